@@ -1,0 +1,3 @@
+"""The warraq command. Private: see `warraq.__all__`."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Cleaning a grey image. Private: see `warraq.__all__`."""
+
+__all__: list[str] = []

@@ -1,0 +1,43 @@
+"""Reading one character at a time, with any classifier."""
+
+import numpy as np
+
+from warraq.arrays import Array, Grey
+from warraq.features.cell import cell_ink
+from warraq.imaging.ink import INK_LEVEL
+from warraq.recognize.lexicon import Lexicon
+from warraq.recognize.model import Model
+from warraq.recognize.reading import NOTHING, Reading, Span, restriction
+
+# --only says what should be there, so this little of the other classes' probability remains as doubt.
+_OUTSIDE_WEIGHT = 0.002
+
+
+class CharacterRecognizer:
+    def __init__(self, model: Model, only: str | None = None) -> None:
+        self.model = model
+        texts = [label.rpartition(":")[0] or label for label in model.card.labels]
+        self.labels = list(dict.fromkeys(texts))  # the forms of one letter are added up
+        self._merge = np.array([[text == label for label in self.labels] for text in texts], np.float32)
+        self._restriction = restriction(self.labels, only, whole_labels=True)
+
+    def probabilities(self, cells: list[Grey]) -> Array:
+        """(cells, labels), before any restriction."""
+        return self.model.run(np.stack([self.model.features.extract(cell) for cell in cells])) @ self._merge
+
+    def read_cell(self, cell: Grey, lexicon: Lexicon | None = None) -> Reading:
+        if not (cell_ink(cell)[0] > INK_LEVEL).any():
+            return NOTHING
+        probabilities = self.probabilities([cell])[0]
+        allowed = self._restriction if lexicon is None else restriction(self.labels, " ".join(lexicon.entries), True)
+        if allowed is not None:
+            kept = probabilities @ allowed
+            if "" in self.labels:  # with the choice narrowed, a character of another kind is not a blank
+                kept[self.labels.index("")] *= kept.sum()
+            probabilities = kept / (kept.sum() + _OUTSIDE_WEIGHT * max(0.0, 1 - kept.sum()) + 1e-12)
+        best, *others = np.argsort(-probabilities)[:5]
+        if not self.labels[best]:
+            return NOTHING
+        confidence = min(1.0, float(probabilities[best]))
+        alternatives = [self.labels[i] for i in others if self.labels[i] and probabilities[i] > 0]
+        return Reading([Span(self.labels[best], confidence, 0, cell.shape[1])], confidence, confidence, alternatives)

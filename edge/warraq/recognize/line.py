@@ -1,0 +1,122 @@
+"""The CTC line reader."""
+
+from dataclasses import replace
+from functools import cached_property
+from math import log, prod
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from warraq.arrays import Array, Ink
+from warraq.features.strip import Strip, make_strip
+from warraq.recognize import ctc
+from warraq.recognize.language import LanguageModel
+from warraq.recognize.lexicon import SPELLING_VARIANTS, Lexicon
+from warraq.recognize.model import Model
+from warraq.recognize.order import to_display
+from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble, logistic, logit, restriction
+from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
+
+_LIST_TEMPERATURE = 1.4  # the network is surer of the gaps between entries than it should be
+
+
+def word_evidence(certainties: list[float], legibility: float) -> list[float]:
+    """What a word's confidence is calibrated on."""
+    return [logit(prod(certainties)), logit(legibility), log(len(certainties))]
+
+
+class LineRecognizer:
+    def __init__(self, model: Model, only: str | None = None) -> None:
+        self._model, self._card = model, model.card
+        self._restriction = restriction(model.card.labels, only)
+        self._index = {label: index for index, label in enumerate(model.card.labels)}
+        self._tries: WeakKeyDictionary[Lexicon, ctc.Trie] = WeakKeyDictionary()
+
+    def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
+        strip = make_strip(ink)
+        if strip is None:
+            return NOTHING
+        probabilities = self.probabilities(strip)
+        allowed, kept = probabilities, probabilities
+        if self._restriction is not None:
+            kept = probabilities @ self._restriction
+            allowed = (kept + 1e-12 * self._restriction.diagonal()) / (kept.sum(axis=1, keepdims=True) + 1e-10)
+        symbols, frames = self.decode(allowed)
+        # Certainty is judged before renormalising, so that writing outside --only is not read confidently.
+        reading = self._assemble(strip, np.maximum(kept, allowed * np.sqrt(kept)), symbols, frames)
+        if lexicon is not None:
+            entries, share, evidence = self.rank(allowed, lexicon)
+            confidence = share * logistic(self._card.calibration["lexicon"], evidence)
+            return as_entry(entries[0], confidence, reading, ink.shape[1], entries[1:])
+        if explain and len(symbols):
+            return replace(reading, alternatives=self._alternatives(strip, allowed, symbols, frames, reading.text))
+        return reading
+
+    def probabilities(self, strip: Strip) -> Array:
+        """(frames, labels), from left to right."""
+        return self._model.run(strip.pixels[None, None] * np.float32(1 / 255))[:, 0]
+
+    def decode(self, probabilities: Array) -> tuple[Array, Array]:
+        if self._card.language_model and probabilities.max(axis=1).min() < 0.97:
+            return self._language.decode(probabilities)
+        return ctc.best_path(probabilities)
+
+    def prepare(self, lexicon: Lexicon) -> ctc.Trie:
+        if lexicon not in self._tries:
+            shown = (to_display(entry) for entry in lexicon.entries)
+            self._tries[lexicon] = ctc.Trie([self._index[c] for c in entry if c in self._index] for entry in shown)
+        return self._tries[lexicon]
+
+    def rank(self, probabilities: Array, lexicon: Lexicon) -> tuple[list[str], float, list[float]]:
+        """The likeliest entries, the first one's share of the list, and evidence that the writing is in the list."""
+        frames = ctc.squeeze_blanks(probabilities)
+        scores = self.prepare(lexicon).likelihoods(frames @ self._leniency + 1e-9)
+        free = ctc.Trie([ctc.best_path(frames)[0].tolist()]).likelihoods(frames)[0]
+        best = np.argsort(-scores, kind="stable")[:5]
+        share = 1 / np.exp((scores - scores[best[0]]) / _LIST_TEMPERATURE).sum()
+        shortfall, length = float(np.clip(free - scores[best[0]], 0, 60)), len(lexicon.entries[best[0]])
+        evidence = [shortfall / length, log(1 + shortfall), min(-free / length, 1.0), log(length)]
+        return [lexicon.entries[index] for index in best], float(share), evidence
+
+    @cached_property
+    def _language(self) -> LanguageModel:
+        return LanguageModel(self._card.language_model, self._card.labels, *self._card.settings["language_weights"])
+
+    @cached_property
+    def _leniency(self) -> Array:
+        """How much seeing one label counts as seeing another, when matching a list."""
+        matrix = np.eye(len(self._index), dtype=np.float32)
+        groups = [(variants, 0.15) for variants in SPELLING_VARIANTS]
+        groups += [(western + arabic, 1.0) for western, arabic in zip(WESTERN_DIGITS, ARABIC_DIGITS, strict=True)]
+        for group, weight in groups:
+            members = [self._index[character] for character in group if character in self._index]
+            matrix[np.ix_(members, members)] = weight
+        matrix[0, self._index[" "]], matrix[self._index[" "], 0] = 0.01, 0.1
+        np.fill_diagonal(matrix, 1)
+        return matrix
+
+    def _assemble(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array) -> Reading:
+        if not len(symbols):
+            return NOTHING
+        certainties = ctc.certainties(probabilities, symbols, frames)
+        centres = np.concatenate([[-frames[0]], frames + 0.5, [2 * len(probabilities) - frames[-1]]])
+        is_space = np.pad(symbols == self._index[" "], 1)
+        # A word runs up to the middle of the space beside it; the ink then says where it really ends.
+        edges = np.where(is_space[:-1], centres[:-1], np.where(is_space[1:], centres[1:], (centres[:-1] + centres[1:]) / 2))
+        columns = [strip.column(edge) for edge in edges.tolist()]
+        labels = self._card.labels
+        glyphs = list(map(Glyph, [labels[symbol] for symbol in symbols], certainties.tolist(), columns, columns[1:]))
+        weights, legibility = self._card.calibration["word"], float(certainties.mean())
+        return assemble(glyphs, lambda word: logistic(weights, word_evidence(word, legibility)))
+
+    def _alternatives(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array, text: str) -> list[str]:
+        """The reading with its closest calls decided the other way."""
+        rivals = probabilities[frames].copy()
+        rivals[np.arange(len(symbols)), symbols] = 0
+        texts = []
+        for flat in np.argsort(-rivals, axis=None)[:6]:
+            position, rival = divmod(int(flat), rivals.shape[1])
+            changed = symbols.copy()
+            changed[position] = rival
+            texts.append(self._assemble(strip, probabilities, changed[changed > 0], frames[changed > 0]).text)
+        return [other for other in dict.fromkeys(texts) if other and other != text][:4]

@@ -1,0 +1,98 @@
+"""What reading returns. Text is NFC in logical order; a confidence is a probability from 0 to 1."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+Value: TypeAlias = str | bool | list[str] | None
+
+
+class Box(NamedTuple):
+    """A rectangle in the input's pixels, after any EXIF rotation."""
+
+    x: int
+    y: int
+    width: int
+    height: int
+
+
+@dataclass(frozen=True)
+class Word:
+    text: str
+    confidence: float  # that the word is exactly right
+    box: Box
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"text": self.text, "confidence": round(self.confidence, 4), "box": list(self.box)}
+
+
+@dataclass(frozen=True)
+class Line:
+    text: str
+    confidence: float  # that the whole line is exactly right
+    box: Box
+    words: tuple[Word, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        words = [word.to_dict() for word in self.words]
+        return {"text": self.text, "confidence": round(self.confidence, 4), "box": list(self.box), "words": words}
+
+
+@dataclass(frozen=True)
+class Page:
+    source: str
+    page: int  # from 1
+    lines: tuple[Line, ...]
+    width: int
+    height: int
+    rotation: int = 0  # 0, 90, 180 or 270: how far the writing is turned clockwise in the input
+
+    @property
+    def text(self) -> str:
+        return "\n".join(line.text for line in self.lines)
+
+    @property
+    def confidence(self) -> float:
+        """The mean of the lines' confidences, weighted by length; 0 when nothing was read."""
+        length = sum(len(line.text) for line in self.lines)
+        return sum(line.confidence * len(line.text) for line in self.lines) / max(1, length)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "source": self.source,
+            "page": self.page,
+            "text": self.text,
+            "confidence": round(self.confidence, 4),
+            "lines": [line.to_dict() for line in self.lines],
+        }
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Field:
+    value: Value  # the best guess, even under review
+    text: str  # as written, in the writer's own digits
+    confidence: float
+    status: Literal["accepted", "empty", "review"]
+    reason: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        row = {"value": self.value, "text": self.text, "confidence": round(self.confidence, 4), "status": self.status}
+        return row | ({"reason": self.reason} if self.reason else {})
+
+
+@dataclass(frozen=True)
+class Form:
+    source: str
+    page: int
+    form: str  # the template's id
+    fields: dict[str, Field]
+
+    @property
+    def status(self) -> Literal["accepted", "review"]:
+        return "review" if any(field.status == "review" for field in self.fields.values()) else "accepted"
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = {name: field.to_dict() for name, field in self.fields.items()}
+        return {"source": self.source, "page": self.page, "form": self.form, "status": self.status, "fields": fields}

@@ -1,0 +1,42 @@
+"""Text files as people really save them."""
+
+import codecs
+from pathlib import Path
+
+from warraq.errors import UsageError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode_text(data: bytes) -> str:
+    """UTF-8, UTF-16, UTF-32 or Windows Arabic, with any line ending."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and (b"\0" in data or b"\x06" in data):
+        # In UTF-16 every high byte of Latin text is 0, and of Arabic 6.
+        even, odd = (half.count(0) + half.count(6) for half in (data[::2], data[1::2]))
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    if encoding:
+        text = data.decode(encoding)
+    else:
+        try:
+            text = data.decode("utf-8")
+        except UnicodeDecodeError:
+            text = data.decode("cp1256")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: Path) -> str:
+    try:
+        text = decode_text(path.read_bytes())
+    except OSError as error:
+        raise UsageError(f"{path}: {(error.strerror or 'cannot be opened').lower()}") from error
+    except UnicodeDecodeError as error:
+        raise UsageError(f"{path}: this is not a text file; save it as UTF-8") from error
+    if "\0" in text:
+        raise UsageError(f"{path}: this is not a text file; save it as UTF-8")
+    return text

@@ -1,0 +1,3 @@
+"""Reading training and test data."""
+
+__all__: list[str] = []

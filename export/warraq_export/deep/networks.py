@@ -1,0 +1,95 @@
+"""The two networks. Each trains with batch normalisation, and is exported and fine-tuned with it folded away."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn.utils.fusion import fuse_conv_bn_eval
+
+Pair = tuple[int, int]
+
+
+class Block(nn.Module):
+    """Convolution and ReLU, added to the input if `residual`."""
+
+    def __init__(
+        self,
+        inputs: int,
+        outputs: int,
+        kernel: Pair = (3, 3),
+        stride: Pair = (1, 1),
+        padding: Pair = (1, 1),
+        residual: bool = False,
+    ) -> None:
+        super().__init__()
+        self.conv = nn.Conv2d(inputs, outputs, kernel, stride, padding, bias=False)
+        self.norm: nn.Module = nn.BatchNorm2d(outputs)
+        self.residual = residual
+
+    def forward(self, x: Tensor) -> Tensor:
+        y = torch.relu_(self.norm(self.conv(x)))
+        return x + y if self.residual else y
+
+
+def _along_line(width: int) -> Block:
+    return Block(width, width, (1, 3), padding=(0, 1), residual=True)
+
+
+class LineNetwork(nn.Module):
+    """(batch, 1, 48, width) ink in 0..1 to (width / 4, batch, classes) logits; class 0 is the CTC blank."""
+
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        self.blocks = nn.Sequential(
+            Block(1, 16, (4, 4), (2, 2)),
+            Block(16, 48, stride=(2, 2)),
+            Block(48, 48, residual=True),
+            Block(48, 96, stride=(2, 1)),
+            Block(96, 96, residual=True),
+            Block(96, 128, stride=(2, 1)),
+            Block(128, 256, (3, 1), padding=(0, 0)),
+            _along_line(256),
+            _along_line(256),
+        )
+        self.lstm = nn.LSTM(256, 128, bidirectional=True)
+        self.mix = nn.Linear(256, 256)
+        self.head = nn.Linear(256, classes)
+        self.drop = nn.Dropout(0.1)
+
+    def forward(self, strips: Tensor) -> Tensor:
+        frames = self.drop(self.blocks(strips).squeeze(2).permute(2, 0, 1).contiguous())
+        frames = frames + 2 * self.lstm(frames)[0]
+        logits: Tensor = self.head(torch.relu(self.mix(frames)))
+        return logits
+
+
+class CharacterNetwork(nn.Module):
+    """(batch, 32 * 32 + 4) values of the cell feature set to (batch, classes) logits."""
+
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        self.blocks = nn.Sequential(
+            Block(1, 48, (4, 4), (2, 2)),
+            Block(48, 64),
+            Block(64, 64, residual=True),
+            Block(64, 128, stride=(2, 2)),
+            Block(128, 128, residual=True),
+            Block(128, 192, stride=(2, 2)),
+            Block(192, 192, residual=True),
+            Block(192, 256, (4, 4), padding=(0, 0)),
+        )
+        self.size = nn.Linear(4, 256)
+        self.mix = nn.Linear(256, 256)
+        self.head = nn.Linear(256, classes)
+        self.drop = nn.Dropout(0.1)
+
+    def forward(self, cells: Tensor) -> Tensor:
+        pixels = cells[:, :-4].reshape(-1, 1, 32, 32).contiguous(memory_format=torch.channels_last)
+        summary = self.drop(self.blocks(pixels).flatten(1)) + self.size(cells[:, -4:])
+        logits: Tensor = self.head(torch.relu(self.mix(summary)))
+        return logits
+
+
+def fold_normalisation(network: nn.Module) -> None:
+    network.eval()
+    for block in network.modules():
+        if isinstance(block, Block) and isinstance(block.norm, nn.BatchNorm2d):
+            block.conv, block.norm = fuse_conv_bn_eval(block.conv, block.norm), nn.Identity()

@@ -1,0 +1,169 @@
+"""The `text` recipe: a CTC line reader for print and handwriting."""
+
+from collections.abc import Iterator
+from random import Random
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from warraq.arrays import Array, Ink
+from warraq.features.strip import HEIGHT, make_strip
+from warraq.imaging.ink import INK_LEVEL, components, extent, select
+from warraq.recognize import ctc
+from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
+from warraq_export.data.samples import hold_out
+from warraq_export.deep.loop import Trainer, fast_precision
+from warraq_export.deep.networks import LineNetwork
+from warraq_export.measure.scoring import character_error_rate
+from warraq_export.recipes.request import Request
+from warraq_export.synth.fonts import VALIDATION_FAMILIES, find_fonts, load_font, training_fonts
+from warraq_export.synth.hands import LetterBank, WordBank
+from warraq_export.synth.lines import ALPHABET, Example, LineMix, Scans, padded_width
+from warraq_export.synth.phrases import Phrases
+
+LABELS = ["", *ALPHABET]
+_INDEX = {label: index for index, label in enumerate(LABELS)}
+_BATCH_COLUMNS = 6144
+_ALIGN_FROM, _ALIGN_EVERY = 2000, 6000
+_SAME_DIGIT = ["".join(pair) for pair in zip(WESTERN_DIGITS, ARABIC_DIGITS, strict=True)]
+_SAME_LETTER = ["اأإآ", "يى"]
+
+
+class LineData:
+    """The training mix, and what is held out of it."""
+
+    def __init__(self, request: Request, rng: Random) -> None:
+        corpus = request.corpus
+        fonts = find_fonts(corpus.font_folders()) + [load_font(path) for path in request.fonts]
+        printed, held_printed = hold_out(corpus.public("printed"), 0.015)
+        cursive = corpus.public("cursive")
+        _, held_written = hold_out([s for s in cursive if s.source == "khatt_lines"], 0.06)
+        unseen = {sample.group for sample in held_written}  # the KHATT sets share their writers
+        own, held_own = hold_out(corpus.own(), 0.15)
+        self.mix = LineMix(
+            Phrases(corpus, rng),
+            training_fonts(fonts),
+            LetterBank(corpus.public("characters", ("hmbd", "hijja", "mnist")), rng),
+            Scans(printed, rng),
+            Scans([sample for sample in cursive if sample.group not in unseen], rng),
+            Scans(own, rng, exact_digits=True),
+        )
+        fixed = Random(1)
+        nothing = Scans([], fixed)
+        other_fonts = [font for font in fonts if font.family in VALIDATION_FAMILIES] or self.mix.fonts
+        rendering = LineMix(Phrases(corpus, fixed), other_fonts, self.mix.letters, nothing, nothing, nothing)
+        held = {"print": held_printed, "handwriting": held_written, "own": held_own}
+        self.held = {name: [line for _, line in Scans(samples, fixed).lines] for name, samples in held.items()}
+        self.held["fonts"] = [line for _ in range(250) if (line := rendering.rendered())]
+
+
+def fit(network: LineNetwork, data: LineData, request: Request, steps: int, rate: float) -> nn.Module:
+    trainer = Trainer(network, rate, request.checkpoint, data.mix.rng)
+    batches = data.mix.batches(_BATCH_COLUMNS)
+
+    def cut_words() -> None:
+        for scans in (data.mix.written, data.mix.printed):
+            _study(trainer.average, scans)
+
+    def at_checkpoint() -> str:
+        if trainer.step % _ALIGN_EVERY == _ALIGN_FROM:
+            cut_words()
+        return held_out_errors(trainer.average, data)
+
+    if _ALIGN_FROM <= trainer.step < steps:
+        cut_words()
+    trainer.run(steps, lambda: _loss(network, next(batches)), at_checkpoint)
+    return trainer.average
+
+
+def held_out_errors(network: nn.Module, data: LineData) -> str:
+    rates = {name: character_error_rate(_readings(network, lines)) for name, lines in data.held.items() if lines}
+    return "held-out CER " + ", ".join(f"{name} {rate:.2%}" for name, rate in rates.items())
+
+
+def _readings(network: nn.Module, lines: list[Example]) -> Iterator[tuple[str, str]]:
+    for line in lines:
+        if strip := make_strip(line.ink):
+            symbols, _ = ctc.best_path(_scores(network, strip.pixels))
+            yield line.glyphs, "".join(LABELS[symbol] for symbol in symbols)
+
+
+def _stack(strips: list[Ink]) -> Tensor:
+    pixels = np.zeros((len(strips), 1, HEIGHT, padded_width(max(strip.shape[1] for strip in strips))), np.float32)
+    for row, strip in zip(pixels, strips, strict=True):
+        row[0, :, : strip.shape[1]] = strip
+    return torch.from_numpy(pixels).div_(255).contiguous(memory_format=torch.channels_last)
+
+
+@torch.no_grad()
+def _scores(network: nn.Module, strip: Ink) -> Array:
+    with fast_precision():
+        logits = network(_stack([strip]))
+    return np.asarray(logits[:, 0].float().log_softmax(1).numpy())
+
+
+def _loss(network: nn.Module, batch: list[Example]) -> Tensor:
+    with fast_precision():
+        logits = network(_stack([example.ink for example in batch]))
+    # Where a label cannot tell two classes apart, their probabilities are pooled, so neither is taught as the other.
+    pools = torch.eye(len(LABELS)).repeat(len(batch), 1, 1)
+    targets = []
+    for pool, example in zip(pools.numpy(), batch, strict=True):
+        glyphs = example.glyphs
+        for first, *others in _SAME_DIGIT * example.any_digits + _SAME_LETTER * example.any_hamza:
+            for other in others:
+                pool[_INDEX[other], _INDEX[other]], pool[_INDEX[other], _INDEX[first]] = 0, 1
+                glyphs = glyphs.replace(other, first)
+        targets += [_INDEX[glyph] for glyph in glyphs]
+    pooled = torch.bmm(logits.float().softmax(2).transpose(0, 1), pools).transpose(0, 1)
+    total = nn.functional.ctc_loss(
+        (pooled + 1e-20).log(),
+        torch.tensor(targets, dtype=torch.long),
+        torch.full((len(batch),), len(logits)),
+        torch.tensor([len(example.glyphs) for example in batch]),
+        reduction="sum",
+        zero_infinity=True,
+    )
+    return total / (_BATCH_COLUMNS / 14)  # about the characters in a batch
+
+
+def _study(network: nn.Module, scans: Scans) -> None:
+    """Find the lines whose labels belong to another line, and cut the others into words."""
+    scans.words = WordBank(scans.rng)
+    mislabelled = set()
+    long_lines = [(s, line) for s, line in scans.lines if len(line.glyphs) > 20]
+    for sample, line in long_lines[:: 1 + len(long_lines) // 2000]:
+        strip = make_strip(line.ink)
+        if strip is None:
+            continue
+        scores = _scores(network, strip.pixels)
+        reading = "".join(LABELS[symbol] for symbol in ctc.best_path(scores)[0])
+        if character_error_rate([(line.glyphs, reading)]) > 0.5:
+            mislabelled.add(sample.name)
+        elif sample.source not in ("khatt_fixed_lines", "muqtabas"):
+            frames, _ = ctc.align(scores, [_INDEX[glyph] for glyph in line.glyphs])
+            columns = [strip.column(frame + 0.5) for frame in frames]
+            for ink, glyphs in cut_words(line.ink, line.glyphs, columns):
+                scans.words.add(sample.group, ink, glyphs)
+    scans.distrust(mislabelled)
+
+
+def cut_words(ink: Ink, glyphs: str, columns: list[float]) -> Iterator[tuple[Ink, str]]:
+    """Cut a line at those of its spaces where the words stand clear of each other."""
+    labels, stats = components(ink > INK_LEVEL // 2)
+    centres = stats[:, 0] + stats[:, 2] / 2
+    load = np.convolve((ink > INK_LEVEL).sum(axis=0), np.hanning(9), "same")
+    cuts = [(-1, 0)]
+    for index in range(1, len(glyphs) - 1):
+        low, high = max(0, int(columns[index - 1]) + 2), min(len(load), int(columns[index + 1]) - 1)
+        if glyphs[index] == " " and low < high:
+            cut = low + int((load[low:high] + 0.15 * np.abs(np.arange(low, high) - columns[index])).argmin())
+            if load[cut] < 3:
+                cuts.append((index, cut))
+    cuts.append((len(glyphs), len(load)))
+    for (first, left), (last, right) in zip(cuts, cuts[1:], strict=False):
+        own = select(labels, (left <= centres) & (centres < right))
+        words = glyphs[first + 1 : last]
+        if own.any() and len(words) > 1 and not any(glyph.isdigit() for glyph in words):
+            yield (ink * own)[extent(own)], words

@@ -1,0 +1,3 @@
+"""Recipes that need no PyTorch."""
+
+__all__: list[str] = []

@@ -1,0 +1,22 @@
+"""What `warraq-export train` asks of a recipe."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from warraq_export.data.corpus import Corpus
+
+
+@dataclass(frozen=True)
+class Request:
+    corpus: Corpus
+    output: Path
+    seed: int = 0
+    steps: int | None = None
+    threads: int = 1
+    as_published: bool = False
+    start_from: Path | None = None
+    fonts: tuple[Path, ...] = ()
+
+    @property
+    def checkpoint(self) -> Path:
+        return self.output.with_suffix(".checkpoint")

@@ -1,0 +1,3 @@
+"""Drawing and degrading samples."""
+
+__all__: list[str] = []

@@ -1,0 +1,200 @@
+"""The endless mix of rendered, scanned and handwritten lines that the line reader learns from."""
+
+import re
+import string
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from random import Random
+
+import cv2
+import numpy as np
+
+from warraq.arrays import Ink
+from warraq.features.strip import make_strip
+from warraq.imaging.ink import resize, to_ink
+from warraq.recognize.order import to_display, to_logical
+from warraq.script import DIGITS, HONORIFIC, LETTERS, arabic_digits
+from warraq_export.data.samples import Sample
+from warraq_export.synth import degrade
+from warraq_export.synth.fonts import Font
+from warraq_export.synth.hands import LetterBank, WordBank, paste, redraw_with_pen
+from warraq_export.synth.phrases import Phrases
+
+ALPHABET = " " + LETTERS + DIGITS + string.ascii_letters + ".,:;!?،؛؟()[]{}«»\"'-/%٪٫٬*+=_@#&$<>" + HONORIFIC
+_KNOWN = frozenset(ALPHABET)
+_STYLE_WEIGHTS = {"naskh": 1.6, "sans": 1.3, "thuluth": 4.0, "ruqaa": 1.2, "kufi": 0.5, "display": 0.4}
+_HAND_WEIGHTS = {"ruqaa": 12.0, "handwriting": 2.5, "nastaliq": 2.5, "diwani": 2.0, "naskh": 0.7, "thuluth": 1.0}
+_SET_WEIGHTS = {"khatt_fragments": 0.06, "khatt_fixed_lines": 0.5, "ahdb_words": 0.25, "muqtabas": 1.3, "jstor": 0.8}
+
+
+@dataclass(frozen=True)
+class Example:
+    ink: Ink
+    glyphs: str  # display order
+    any_digits: bool = False  # the label does not say which digit system is on the page
+    any_hamza: bool = False  # the label is in modernised spelling
+
+
+def transcribed(sample: Sample, exact_digits: bool = False) -> Example | None:
+    """A scanned line with its label in display order; None if the label is outside the alphabet."""
+    text = sample.text.replace("صعلم", HONORIFIC)  # how the scanned books type the ligature
+    if not _KNOWN.issuperset(text):
+        return None
+    ink = to_ink(sample.image)
+    if len(ink) > 96:
+        ink = resize(ink, ink.shape[1] * 96 / len(ink), 96)
+    return Example(ink, to_display(text), not exact_digits, sample.source == "muqtabas")
+
+
+class Scans:
+    """Real lines, and the words cut from them once a model can align them."""
+
+    def __init__(self, samples: list[Sample], rng: Random, exact_digits: bool = False) -> None:
+        self.rng = rng
+        self.lines = [(sample, line) for sample in samples if (line := transcribed(sample, exact_digits))]
+        self.words = WordBank(rng)
+        self.distrust(set())
+
+    def distrust(self, names: set[str]) -> None:
+        """Stop drawing these lines: their labels do not fit their pictures."""
+        weights = [_SET_WEIGHTS.get(s.source, 1.0) * (s.name not in names) + 1e-9 for s, _ in self.lines]
+        self._cumulative = np.cumsum(weights).tolist()
+
+    def line(self) -> Example:
+        return self.rng.choices(self.lines, cum_weights=self._cumulative)[0][1]
+
+    def recombined(self) -> Example:
+        return Example(*self.words.write(), any_digits=True) if self.words else self.line()
+
+
+class LineMix:
+    def __init__(
+        self, phrases: Phrases, fonts: list[Font], letters: LetterBank, printed: Scans, written: Scans, own: Scans
+    ) -> None:
+        self.rng, self.phrases, self.fonts, self.letters = phrases.rng, phrases, fonts, letters
+        self.printed, self.written, self.own = printed, written, own
+        self._print_weights = [_STYLE_WEIGHTS.get(font.style, 0.9) for font in fonts]
+        self._hand_weights = [_HAND_WEIGHTS.get(font.style, 0.25) for font in fonts]
+        # Shares count samples. A scanned line is about three times as long as a made one.
+        self._sources: list[tuple[float, Callable[[], Example | None]]] = [
+            (38, self.rendered),
+            (11, self._font_as_hand),
+            (9, self._composed),
+            (2, self._handwritten_number),
+            (0.7, self._not_text),
+            (7 * bool(printed.lines), lambda: self._as_print(printed.line())),
+            (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
+            (9 * bool(written.lines), lambda: self._as_hand(written.line())),
+            (20 * bool(written.lines), lambda: self._as_hand(written.recombined())),
+            (30 * bool(own.lines), lambda: self._as_print(own.line())),
+        ]
+
+    def batches(self, columns: int) -> Iterator[list[Example]]:
+        """Strips of similar width, about `columns` pixels in all."""
+        waiting: dict[int, list[Example]] = defaultdict(list)
+        weights, makers = zip(*self._sources, strict=True)
+        while True:
+            example = self.rng.choices(makers, weights)[0]()
+            strip = make_strip(example.ink) if example else None
+            if strip is None or not 4.5 * len(example.glyphs) <= strip.pixels.shape[1] <= 1600:
+                continue
+            width = padded_width(strip.pixels.shape[1])
+            waiting[width].append(Example(strip.pixels, example.glyphs, example.any_digits, example.any_hamza))
+            if (len(waiting[width]) + 0.5) * width >= columns:
+                yield waiting.pop(width)
+
+    def rendered(self) -> Example | None:
+        rng = self.rng
+        text = self.phrases.any_line()
+        ink = self._draw(text, self.phrases.decorate(text), self._print_weights, rng.choice((20, 26, 32, 38, 44, 50)))
+        if ink is None:
+            return None
+        if rng.random() < 0.6:
+            elastic = rng.choice((0, 0, 0.008, 0.018))
+            ink = degrade.warp(ink, rng, elastic=elastic, slant=0.06, stretch=0.12, turn=0.006)
+        return Example(self._wear(ink, 0.55), to_display(text))
+
+    def _draw(self, text: str, shown: str, weights: list[float], size: int) -> Ink | None:
+        # A label must say what is on the page: leave out text whose order the page does not determine.
+        if not text or not _KNOWN.issuperset(text) or to_logical(to_display(text)) != text:
+            return None
+        if not re.search("[ء-ي]", text) and re.search("[٠-٩].* .*[٠-٩]", text):
+            return None
+        font = next((font for font in self.rng.choices(self.fonts, weights, k=8) if font.covers(shown)), None)
+        if font is None:
+            return None
+        if self.rng.random() < 0.08:
+            shown = shown.replace(" ", " " * self.rng.randint(2, 5))
+        if "-" in shown and font.covers("–") and self.rng.random() < 0.3:
+            shown = shown.replace(" -", " –")
+        return font.draw(shown, size)
+
+    def _font_as_hand(self) -> Example | None:
+        rng = self.rng
+        text = self.phrases.handwritten_line()
+        ink = self._draw(text, text, self._hand_weights, 44)
+        if ink is None:
+            return None
+        if rng.random() < 0.8:
+            ink = redraw_with_pen(ink, rng)
+        return self._as_hand(Example(ink, to_display(text)), 1.4)
+
+    def _composed(self) -> Example | None:
+        text = " ".join(re.findall(f"[{LETTERS}]+", self.phrases.handwritten_line())[:3])
+        ink = self.letters.write(text)
+        return None if ink is None else self._as_hand(Example(ink, text[::-1]), 0.7)
+
+    def _handwritten_number(self) -> Example | None:
+        rng = self.rng
+        number = "".join(rng.choices("00123456789", k=rng.randint(2, 11)))
+        number = arabic_digits(number) if rng.random() < 0.65 else number
+        ink = self.letters.write(number)
+        if ink is None:
+            return None
+        if self.written.words and rng.random() < 0.4:
+            words, glyphs = self.written.words.write()
+            line = np.zeros((120, ink.shape[1] + words.shape[1] + 14), np.uint8)
+            paste(line, ink, 0, 58 - len(ink) // 2)
+            paste(line, words, ink.shape[1] + 14, 60 - len(words) // 2)
+            ink, number = line[max(0, 55 - max(len(ink), len(words)) // 2) :], f"{number} {glyphs}"
+        return self._as_hand(Example(ink, number), 0.6)
+
+    def _not_text(self) -> Example:
+        rng = self.rng
+        width = rng.randint(40, 300)
+        if rng.random() < 0.4:
+            return Example(degrade.scribble(rng, 48, width, rng.randint(14, 40)), "")
+        blobs = degrade.smooth_noise(rng, 48, width, rng.uniform(1.5, 9)) > rng.uniform(0, 1.6)
+        return Example(blobs.view(np.uint8) * 255, "")
+
+    def _as_print(self, example: Example) -> Example:
+        ink = degrade.warp(example.ink, self.rng, elastic=self.rng.choice((0, 0.012)), slant=0.04, stretch=0.12)
+        return Example(self._wear(ink, 0.45), example.glyphs, example.any_digits, example.any_hamza)
+
+    def _as_hand(self, example: Example, strength: float = 1.0) -> Example:
+        rng = self.rng
+        turn = min(0.07, 0.15 * len(example.ink) / example.ink.shape[1])
+        elastic = strength * rng.uniform(0.005, 0.035)
+        ink = degrade.warp(example.ink, rng, elastic=elastic, slant=0.18, stretch=0.17, turn=turn)
+        if rng.random() < 0.15:
+            ink = cv2.dilate(ink, np.ones((rng.randint(1, 3), rng.randint(1, 3)), np.uint8))
+        return Example(self._wear(ink, 0.3), example.glyphs, example.any_digits)
+
+    def _wear(self, ink: Ink, camera_share: float) -> Ink:
+        rng = self.rng
+        if len(ink) > 38 and rng.random() < 0.35:
+            ink = degrade.change_weight(ink, rng, 0.52)
+        if rng.random() < 0.1:
+            ink = degrade.add_clutter(ink, rng)
+        if rng.random() < camera_share:
+            ink = to_ink(degrade.photograph(ink, rng, min(1.0, max(0.42, 24 / len(ink)))))
+        if len(ink) > 34 and rng.random() < 0.08:
+            ink = (ink > rng.randint(70, 150)).view(np.uint8) * 255
+        return ink
+
+
+def padded_width(width: int) -> int:
+    """Few distinct widths keep batches full and the convolution kernels cached."""
+    step = 32 if width <= 384 else 64 if width <= 896 else 128
+    return -(-width // step) * step
