@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
@@ -61,7 +62,7 @@ class Reader:
             raise UsageError(f"unit must be page, line, word or char, not {unit!r}")
         if threads is not None and threads < 1:
             raise UsageError("threads must be at least 1")
-        self._unit = unit
+        self._unit, self._only = unit, only
         self._lexicon = None if lexicon is None else load_lexicon(lexicon)
         if not isinstance(model, Model):
             model = Library().load(model or ("characters" if unit == "char" else "text"))
@@ -70,7 +71,7 @@ class Reader:
         if unit == "char" and model.card.decoder == "character":
             self._characters = CharacterRecognizer(model, only)
         else:
-            self._recognizer = _line_recognizer(model, only)
+            self._recognizer = _line_recognizer(model, only, unit)
         self._threads = threads or available_cores()
         self._pool = ThreadPoolExecutor(self._threads) if self._threads > 1 else None
 
@@ -107,7 +108,8 @@ class Reader:
         return _Trace(Page(name, picture.number, lines, width, height, rotation), picture, found)
 
     def _read_page(self, picture: Picture, explain: bool) -> tuple[list[tuple[Crop, Reading]], int]:
-        layout = Layout(dark_on_light(picture.grey), on_desk=not picture.pen)
+        by_projection = self._model.card.settings.get("lines") == "projection"
+        layout = Layout(dark_on_light(picture.grey), not picture.pen, by_projection)
         angle, crops, known = (0.0, layout.lines(0), {}) if picture.pen else self._upright(layout)
         reusable = {} if explain or self._lexicon else known
 
@@ -144,9 +146,13 @@ class Reader:
         _, angle, lines, known = best
         return angle, layout.lines(angle) if lines is None else lines, known if self._judge is self._recognizer else {}
 
-    @property
+    @cached_property
     def _judge(self) -> Recognizer:
-        return self._recognizer
+        """Which way up a page is, only an unrestricted line reader can tell."""
+        is_line_reader = self._model.card.decoder == "ctc"
+        if is_line_reader and self._only is None:
+            return self._recognizer
+        return LineRecognizer(self._model if is_line_reader else Library().load("text"))
 
 
 def read(
@@ -166,7 +172,7 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _line_recognizer(model: Model, only: str | None) -> Recognizer:
+def _line_recognizer(model: Model, only: str | None, unit: Unit) -> Recognizer:
     if model.card.decoder == "ctc":
         return LineRecognizer(model, only)
     if model.card.decoder == "frames":
@@ -177,7 +183,7 @@ def _line_recognizer(model: Model, only: str | None) -> Recognizer:
         raise UsageError(f"the model {model.card.name} reads single characters; give --unit char")
     from warraq.recognize.pieces import PieceRecognizer
 
-    return PieceRecognizer(model, only)
+    return PieceRecognizer(model, only, one_piece=unit == "char")
 
 
 def _is_writing(reading: Reading) -> bool:

@@ -3,10 +3,13 @@
 import importlib
 from types import ModuleType
 
-_MODULES = ("strip", "cell", "gradient", "directional", "frames", "statistical", "bitmap", "moments", "zoned_moments")
+OF_CHARACTERS = ("cell", "gradient", "directional", "directional-plus", "moments", "zoned-moments")
+OF_PIECES = ("statistical", "statistical-plus", "bitmap", "scaled-bitmap")
+OF_FRAMES = ("frames", "frames-plus")
 
 
 def feature_set(name: str) -> ModuleType | None:
     """The module with the set's NAME, VERSION and extraction."""
-    module = name.replace("-", "_")
-    return importlib.import_module(f"warraq.features.{module}") if module in _MODULES else None
+    if name not in ("strip", *OF_CHARACTERS, *OF_PIECES, *OF_FRAMES):
+        return None
+    return importlib.import_module(f"warraq.features.{name.replace('-', '_')}")

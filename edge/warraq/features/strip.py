@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Ink
-from warraq.imaging.ink import INK_LEVEL, extent, resize
+from warraq.imaging.ink import INK_LEVEL, extent, resize, runs
 
 NAME, VERSION = "strip", 1
 HEIGHT = 48
@@ -25,6 +25,14 @@ class Strip:
     def column(self, frame: float) -> float:
         """Where a frame lies in the source image."""
         return self.left + (frame * FRAME_WIDTH - MARGIN) / self.scale
+
+    def widest_gap(self, start: float, stop: float) -> float:
+        """The middle of the emptiest stretch between two frames, in frames."""
+        low, high = max(0, int((start - 1) * FRAME_WIDTH)), int((stop + 1) * FRAME_WIDTH)
+        # Tails reach under the next word, so the bottom rows do not count.
+        ink = self.pixels[: HEIGHT * 3 // 4, low:high].sum(axis=0)
+        gaps = runs(ink <= ink.min() + 100)
+        return float(low + gaps[(gaps[:, 1] - gaps[:, 0]).argmax()].mean()) / FRAME_WIDTH
 
 
 def make_strip(ink: Ink) -> Strip | None:

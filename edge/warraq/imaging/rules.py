@@ -31,11 +31,11 @@ def _level_rules(pixels: Array, length: int) -> Mask:
     band = cv2.dilate(reach.view(np.uint8), np.ones((3, 9), np.uint8)) & pixels
     tops = band[1:] > band[:-1]  # one for each column of each rule: crossing strokes are few but heavy
     for thickness in range(2, 14):
-        if np.count_nonzero(tops & (_taller_than(pixels, thickness - 1)[1:] > 0)) < 0.45 * np.count_nonzero(tops):
+        if np.count_nonzero(tops & (taller_than(pixels, thickness - 1)[1:] > 0)) < 0.45 * np.count_nonzero(tops):
             break
-    return band > _taller_than(pixels, thickness)
+    return band > taller_than(pixels, thickness)
 
 
-def _taller_than(pixels: Array, height: int) -> Array:
+def taller_than(pixels: Array, height: int) -> Array:
     bar = np.ones((height + 1, 1), np.uint8)
     return cv2.dilate(cv2.erode(pixels, bar, anchor=(0, 0), borderValue=(0,)), bar, anchor=(0, height))

@@ -4,7 +4,7 @@ import numpy as np
 
 from warraq.arrays import Array, Grey
 from warraq.features.cell import cell_ink
-from warraq.imaging.ink import INK_LEVEL
+from warraq.imaging.ink import INK_LEVEL, median_otsu
 from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.model import Model
 from warraq.recognize.reading import NOTHING, Reading, Span, restriction
@@ -25,7 +25,7 @@ class CharacterRecognizer:
         """(cells, labels), before any restriction."""
         return self.model.run(np.stack([self.model.features.extract(cell) for cell in cells])) @ self._merge
 
-    def read_cell(self, cell: Grey, lexicon: Lexicon | None = None) -> Reading:
+    def read_cell(self, cell: Grey, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
         if not (cell_ink(cell)[0] > INK_LEVEL).any():
             return NOTHING
         probabilities = self.probabilities([cell])[0]
@@ -40,4 +40,10 @@ class CharacterRecognizer:
             return NOTHING
         confidence = min(1.0, float(probabilities[best]))
         alternatives = [self.labels[i] for i in others if self.labels[i] and probabilities[i] > 0]
-        return Reading([Span(self.labels[best], confidence, 0, cell.shape[1])], confidence, confidence, alternatives)
+        word = Span(self.labels[best], confidence, 0, cell.shape[1])
+        working = None
+        if explain and self.model.card.settings.get("thins"):
+            from warraq.recognize.working import draw_skeleton
+
+            working = draw_skeleton(median_otsu(cell, median=False))
+        return Reading([word], confidence, confidence, alternatives, working)

@@ -27,7 +27,7 @@ def word_evidence(certainties: list[float], legibility: float) -> list[float]:
 
 class LineRecognizer:
     def __init__(self, model: Model, only: str | None = None) -> None:
-        self._model, self._card = model, model.card
+        self._model, self._card, self.labels = model, model.card, model.card.labels
         self._restriction = restriction(model.card.labels, only)
         self._index = {label: index for index, label in enumerate(model.card.labels)}
         self._tries: WeakKeyDictionary[Lexicon, ctc.Trie] = WeakKeyDictionary()
@@ -60,6 +60,9 @@ class LineRecognizer:
         if self._card.language_model and probabilities.max(axis=1).min() < 0.97:
             return self._language.decode(probabilities)
         return ctc.best_path(probabilities)
+
+    def word_confidence(self, certainties: list[float], legibility: float) -> float:
+        return logistic(self._card.calibration["word"], word_evidence(certainties, legibility))
 
     def prepare(self, lexicon: Lexicon) -> ctc.Trie:
         if lexicon not in self._tries:
@@ -100,14 +103,13 @@ class LineRecognizer:
             return NOTHING
         certainties = ctc.certainties(probabilities, symbols, frames)
         centres = np.concatenate([[-frames[0]], frames + 0.5, [2 * len(probabilities) - frames[-1]]])
-        is_space = np.pad(symbols == self._index[" "], 1)
-        # A word runs up to the middle of the space beside it; the ink then says where it really ends.
-        edges = np.where(is_space[:-1], centres[:-1], np.where(is_space[1:], centres[1:], (centres[:-1] + centres[1:]) / 2))
+        edges = (centres[:-1] + centres[1:]) / 2
+        for at in np.flatnonzero(symbols == self._index[" "]):
+            edges[at : at + 2] = strip.widest_gap(centres[at], centres[at + 2])
         columns = [strip.column(edge) for edge in edges.tolist()]
-        labels = self._card.labels
-        glyphs = list(map(Glyph, [labels[symbol] for symbol in symbols], certainties.tolist(), columns, columns[1:]))
-        weights, legibility = self._card.calibration["word"], float(certainties.mean())
-        return assemble(glyphs, lambda word: logistic(weights, word_evidence(word, legibility)))
+        glyphs = list(map(Glyph, [self.labels[s] for s in symbols], certainties.tolist(), columns, columns[1:]))
+        legibility = float(certainties.mean())
+        return assemble(glyphs, lambda word: self.word_confidence(word, legibility))
 
     def _alternatives(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array, text: str) -> list[str]:
         """The reading with its closest calls decided the other way."""

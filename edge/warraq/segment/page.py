@@ -13,6 +13,7 @@ from warraq.imaging.light import darkness, ink_threshold, shrink
 from warraq.imaging.rules import find_rules, stroke_width
 from warraq.segment.blobs import find_blobs
 from warraq.segment.lines import find_lines, keep_only
+from warraq.segment.projection import lines_by_projection
 
 _LAYOUT_SIDE = 1400
 _MIN_TEXT_HEIGHT = 4  # pixels
@@ -32,7 +33,8 @@ class Crop:
 class Layout:
     """A page with its light and perspective undone, ready to be cut into lines at any angle."""
 
-    def __init__(self, grey: Grey, on_desk: bool = True) -> None:
+    def __init__(self, grey: Grey, on_desk: bool = True, by_projection: bool = False) -> None:
+        self._find_lines = lines_by_projection if by_projection else find_lines
         self._dark = darkness(grey)
         self._factor = max(1, round(max(grey.shape) / _LAYOUT_SIDE)) if min(grey.shape) > 600 else 1
         self._small = shrink(self._dark, self._factor)
@@ -70,7 +72,7 @@ class Layout:
         blobs = find_blobs(mask & ~_rules(mask))
         if blobs.text_height * self._factor < _MIN_TEXT_HEIGHT:
             return []
-        numbers, count = find_lines(blobs)
+        numbers, count = self._find_lines(blobs)
         from_picture = to_upright @ sheet.scaling(1 / self._factor)
         # Small print is enlarged here, so that it is resampled once and not twice.
         zoom = max(self._factor, min(3.0, 26 / blobs.text_height))

@@ -47,6 +47,9 @@ class Corpus:
         for name in set(self.without) - known:
             raise UsageError(f"--without {name}: no such set; there are {', '.join(sorted(known))}")
 
+    def __str__(self) -> str:
+        return ", ".join(map(str, self.roots)) or "--data"
+
     def public(self, kind: str, names: tuple[str, ...] = ()) -> list[Sample]:
         """Training samples from the collection's sets of one kind."""
         samples = []
@@ -56,12 +59,16 @@ class Corpus:
                 samples += self._load(folder)
         return samples
 
-    def own(self) -> list[Sample]:
-        """Training samples from every root that is a single data set."""
+    def own(self, part: str) -> list[Sample]:
+        """Training samples from every root that is a single data set. Of a kiosk's data set, "cells" or "lines"."""
+        samples = []
         for root in self.roots:
             if root.name.split(".")[0] == "test":
                 raise UsageError(f"{root}: a test split is for measuring, never for training")
-        return [sample for root in self.roots if not _is_collection(root) for sample in self._load(root)]
+            if not _is_collection(root):
+                is_kiosk_set = (root / "cells").is_dir() and (root / "lines").is_dir()
+                samples += self._load(root / part if is_kiosk_set else root)
+        return samples
 
     def font_folders(self) -> list[Path]:
         return self._folders("fonts")

@@ -9,7 +9,16 @@ from torch import Tensor, nn
 
 from warraq.arrays import Array, Ink
 from warraq.features.strip import HEIGHT, make_strip
-from warraq.imaging.ink import INK_LEVEL, components, extent, select
+from warraq.features import strip as strip_features
+from warraq.recognize.card import Card
+from warraq.recognize.model import Model
+from warraq_export.alignment import cut_words, locate_glyphs
+from warraq_export.deep.convert import line_graph, load_weights, probabilities_of
+from warraq_export.deep.text_calibration import UNCALIBRATED, calibrate
+from warraq_export.graph import export
+from warraq_export.language import build_language_model
+from warraq.recognize.order import to_logical
+from dataclasses import replace
 from warraq.recognize import ctc
 from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
 from warraq_export.data.samples import hold_out
@@ -24,6 +33,7 @@ from warraq_export.synth.phrases import Phrases
 
 LABELS = ["", *ALPHABET]
 _INDEX = {label: index for index, label in enumerate(LABELS)}
+_STEPS = 21_000
 _BATCH_COLUMNS = 6144
 _ALIGN_FROM, _ALIGN_EVERY = 2000, 6000
 _SAME_DIGIT = ["".join(pair) for pair in zip(WESTERN_DIGITS, ARABIC_DIGITS, strict=True)]
@@ -40,7 +50,7 @@ class LineData:
         cursive = corpus.public("cursive")
         _, held_written = hold_out([s for s in cursive if s.source == "khatt_lines"], 0.06)
         unseen = {sample.group for sample in held_written}  # the KHATT sets share their writers
-        own, held_own = hold_out(corpus.own(), 0.15)
+        own, held_own = hold_out(corpus.own("lines"), 0.15)
         self.mix = LineMix(
             Phrases(corpus, rng),
             training_fonts(fonts),
@@ -58,21 +68,60 @@ class LineData:
         self.held["fonts"] = [line for _ in range(250) if (line := rendering.rendered())]
 
 
-def fit(network: LineNetwork, data: LineData, request: Request, steps: int, rate: float) -> nn.Module:
+def train(request: Request) -> None:
+    torch.manual_seed(request.seed)
+    torch.set_num_threads(request.threads)
+    data = LineData(request, Random(request.seed))
+    network = LineNetwork(len(LABELS))
+    if request.start_from:
+        load_weights(network, request.start_from)
+        trained = _fit(network, data, request, request.steps or 300, 1.5e-4)
+        parent = Model(request.start_from).card
+        card = replace(parent, training_data=parent.training_data | request.corpus.used)
+    else:
+        trained = _fit(network, data, request, request.steps or _STEPS, 2e-3)
+        card = _new_card(request, data)
+    graph = line_graph(trained)
+    if data.held["handwriting"] or not request.start_from:  # else the parent's calibration is the better one
+        card = calibrate(graph, card, data.held, data.mix.phrases.words + data.mix.phrases.places)
+    probe = _stack([example.ink for example in next(data.mix.batches(2000))]).contiguous().numpy()
+    export(graph, card, request.output, probe, probabilities_of(trained, probe), tolerance=0.05)
+
+
+def _new_card(request: Request, data: LineData) -> Card:
+    phrases = data.mix.phrases
+    scanned = [to_logical(line.glyphs) for _, line in data.mix.printed.lines + data.mix.own.lines]
+    sentences = phrases.sentences + 3 * (scanned + phrases.names + phrases.places)
+    return Card(
+        name="text",
+        decoder="ctc",
+        feature_set=strip_features.NAME,
+        feature_version=strip_features.VERSION,
+        labels=LABELS,
+        reject_threshold=0.9,
+        training_data=request.corpus.used,
+        calibration=UNCALIBRATED,
+        settings={"language_weights": [0.3, 0.7]},
+        notes="A convolutional and recurrent line reader for print and handwriting. Vowel marks are read past.",
+        language_model=build_language_model(sentences) if len(phrases.sentences) > 1000 else "",
+    )
+
+
+def _fit(network: LineNetwork, data: LineData, request: Request, steps: int, rate: float) -> nn.Module:
     trainer = Trainer(network, rate, request.checkpoint, data.mix.rng)
     batches = data.mix.batches(_BATCH_COLUMNS)
 
-    def cut_words() -> None:
+    def study_scans() -> None:
         for scans in (data.mix.written, data.mix.printed):
             _study(trainer.average, scans)
 
     def at_checkpoint() -> str:
         if trainer.step % _ALIGN_EVERY == _ALIGN_FROM:
-            cut_words()
+            study_scans()
         return held_out_errors(trainer.average, data)
 
     if _ALIGN_FROM <= trainer.step < steps:
-        cut_words()
+        study_scans()
     trainer.run(steps, lambda: _loss(network, next(batches)), at_checkpoint)
     return trainer.average
 
@@ -137,33 +186,10 @@ def _study(network: nn.Module, scans: Scans) -> None:
         strip = make_strip(line.ink)
         if strip is None:
             continue
-        scores = _scores(network, strip.pixels)
-        reading = "".join(LABELS[symbol] for symbol in ctc.best_path(scores)[0])
-        if character_error_rate([(line.glyphs, reading)]) > 0.5:
+        columns = locate_glyphs(strip, _scores(network, strip.pixels), LABELS, line.glyphs)
+        if columns is None:
             mislabelled.add(sample.name)
         elif sample.source not in ("khatt_fixed_lines", "muqtabas"):
-            frames, _ = ctc.align(scores, [_INDEX[glyph] for glyph in line.glyphs])
-            columns = [strip.column(frame + 0.5) for frame in frames]
-            for ink, glyphs in cut_words(line.ink, line.glyphs, columns):
-                scans.words.add(sample.group, ink, glyphs)
+            for word in cut_words(line.ink, line.glyphs, columns):
+                scans.words.add(sample.group, word.ink, word.glyphs)
     scans.distrust(mislabelled)
-
-
-def cut_words(ink: Ink, glyphs: str, columns: list[float]) -> Iterator[tuple[Ink, str]]:
-    """Cut a line at those of its spaces where the words stand clear of each other."""
-    labels, stats = components(ink > INK_LEVEL // 2)
-    centres = stats[:, 0] + stats[:, 2] / 2
-    load = np.convolve((ink > INK_LEVEL).sum(axis=0), np.hanning(9), "same")
-    cuts = [(-1, 0)]
-    for index in range(1, len(glyphs) - 1):
-        low, high = max(0, int(columns[index - 1]) + 2), min(len(load), int(columns[index + 1]) - 1)
-        if glyphs[index] == " " and low < high:
-            cut = low + int((load[low:high] + 0.15 * np.abs(np.arange(low, high) - columns[index])).argmin())
-            if load[cut] < 3:
-                cuts.append((index, cut))
-    cuts.append((len(glyphs), len(load)))
-    for (first, left), (last, right) in zip(cuts, cuts[1:], strict=False):
-        own = select(labels, (left <= centres) & (centres < right))
-        words = glyphs[first + 1 : last]
-        if own.any() and len(words) > 1 and not any(glyph.isdigit() for glyph in words):
-            yield (ink * own)[extent(own)], words

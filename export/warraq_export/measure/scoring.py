@@ -39,6 +39,16 @@ def matched(truth: list[str], reading: list[str]) -> list[bool]:
     return right
 
 
+def matched_words(truth: list[str], reading: list[str]) -> list[bool]:
+    """As `matched`, allowing for labels that differ in their digits and in the spaces around punctuation."""
+
+    def bare(words: list[str]) -> list[str]:
+        return ["".join(filter(str.isalnum, western_digits(word))) or word for word in words]
+
+    right = matched(bare(truth), bare(reading))
+    return [hit or (not any(map(str.isalnum, word)) and word in "".join(truth)) for hit, word in zip(right, reading, strict=True)]
+
+
 def calibration_error(confidence: Array, right: Array) -> float:
     """Expected calibration error over ten equal bins."""
     bins = np.minimum((confidence * 10).astype(int), 9)

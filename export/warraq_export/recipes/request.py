@@ -16,7 +16,8 @@ class Request:
     as_published: bool = False
     start_from: Path | None = None
     fonts: tuple[Path, ...] = ()
+    checkpoint_folder: Path | None = None
 
     @property
     def checkpoint(self) -> Path:
-        return self.output.with_suffix(".checkpoint")
+        return (self.checkpoint_folder or self.output.parent) / f"{self.output.stem}.checkpoint"

@@ -54,6 +54,16 @@ def written_part(sample: Sample) -> Ink:
     return ink[extent(ink > 40)] if ink.max() > 40 else ink
 
 
+def jitter(image: Grey, rng: Random) -> Grey:
+    """A slight turn, shear and stretch of a whole cell."""
+    height, width = image.shape
+    matrix = cv2.getRotationMatrix2D((width / 2, height / 2), rng.gauss(0, 6), rng.uniform(0.88, 1.08))
+    shear, stretch = rng.gauss(0, 0.1), rng.gauss(0, 0.08)
+    matrix[0] += (stretch, shear, -shear * height / 2 - stretch * width / 2 + rng.uniform(-0.5, 0.5))
+    paper = float(np.partition(image.ravel(), image.size * 3 // 4)[image.size * 3 // 4])
+    return cv2.warpAffine(image, matrix, (width, height), flags=cv2.INTER_CUBIC, borderValue=(paper,))
+
+
 class CellMix:
     def __init__(self, samples: list[Sample], fonts: list[Font], rng: Random) -> None:
         self.rng, self.fonts = rng, fonts
@@ -84,7 +94,7 @@ class CellMix:
     def vary(self, sample: Sample) -> Grey:
         rng = self.rng
         if rng.random() < 0.35:
-            return self._jitter(sample.image)
+            return jitter(sample.image, rng)
         ink = written_part(sample)
         if sample.source in _SIZE_NORMALISED:
             if rng.random() < 0.6 and sample.text != "٠":
@@ -102,14 +112,6 @@ class CellMix:
         if rng.random() < 0.5 and label != "٠":
             ink = grow(skeletonize(ink > 110).view(np.uint8) * 255, 2)
         return self._boxed(ink, label), (label,)
-
-    def _jitter(self, image: Grey) -> Grey:
-        rng = self.rng
-        height, width = image.shape
-        matrix = cv2.getRotationMatrix2D((width / 2, height / 2), rng.gauss(0, 6), rng.uniform(0.88, 1.08))
-        shear, stretch = rng.gauss(0, 0.1), rng.gauss(0, 0.08)
-        matrix[0] += (stretch, shear, -shear * height / 2 - stretch * width / 2 + rng.uniform(-0.5, 0.5))
-        return cv2.warpAffine(image, matrix, (width, height), flags=cv2.INTER_CUBIC, borderValue=(int(image.max()),))
 
     def _boxed(self, ink: Ink, label: str) -> Grey:
         rng = self.rng

@@ -24,9 +24,9 @@ def smooth_noise(rng: Random, height: int, width: int, cell: float) -> Array:
     return cv2.resize(coarse, (width, height), interpolation=cv2.INTER_CUBIC)
 
 
-def warp(ink: Ink, rng: Random, *, elastic: float, slant: float, stretch: float, turn: float = 0.0) -> Ink:
+def warp(ink: Ink, rng: Random, *, elastic: float, slant: float, stretch: float, turn: float = 0.0, smooth: bool = True) -> Ink:
     """Shear, stretch, tilt and bend in one resampling. `elastic` is a share of the height."""
-    height, width = ink.shape
+    height, width = ink.shape[:2]
     shear, tilt, scale = rng.gauss(0, slant), rng.gauss(0, turn), float(np.exp(rng.gauss(0, stretch)))
     pad = 2 + int(2.5 * elastic * height)
     out_height = height + 2 * pad + int(abs(tilt) * width * scale)
@@ -39,7 +39,7 @@ def warp(ink: Ink, rng: Random, *, elastic: float, slant: float, stretch: float,
         cell = height * rng.uniform(0.3, 0.7)
         x += smooth_noise(rng, out_height, out_width, cell) * (1.3 * elastic * height)
         y += smooth_noise(rng, out_height, out_width, cell) * (elastic * height)
-    return cv2.remap(ink, x, y, cv2.INTER_LINEAR)
+    return cv2.remap(ink, x, y, cv2.INTER_LINEAR if smooth else cv2.INTER_NEAREST)
 
 
 def change_weight(ink: Ink, rng: Random, thinnest: float = 0.6) -> Ink:

@@ -60,7 +60,7 @@ def shipped_font() -> Font:
     return load_font(FONT_FILE, "Amiri")
 
 
-def find_fonts(folders: list[Path]) -> list[Font]:
+def find_fonts(folders: list[Path], stems: tuple[str, ...] = ()) -> list[Font]:
     """Every Arabic font in the folders, described by FONTS.tsv where there is one."""
     fonts = []
     for folder in folders:
@@ -68,7 +68,7 @@ def find_fonts(folders: list[Path]) -> list[Font]:
         if (folder / "FONTS.tsv").exists():
             with (folder / "FONTS.tsv").open(encoding="utf-8") as table:
                 notes = {folder / r["file"]: r for r in csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE)}
-        for path in sorted(folder.rglob("*.[ot]tf")):
+        for path in sorted(path for path in folder.rglob("*.[ot]tf") if path.stem in stems or not stems):
             note = notes.get(path, {})
             fonts.append(
                 load_font(path, note.get("family", ""), note.get("style", "naskh"), note.get("arabic_digits") != "0")

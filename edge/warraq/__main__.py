@@ -1,0 +1,3 @@
+from warraq.cli.main import main
+
+main()

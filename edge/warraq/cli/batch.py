@@ -1,0 +1,144 @@
+"""Running over many inputs: in order, on every core, with failures reported and passed."""
+
+import re
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, Generic, TypeVar
+
+import cv2
+
+from warraq.arrays import Array
+from warraq.durable import replacing
+from warraq.errors import InputError, UsageError
+from warraq.inputs.files import list_folder, load_pages
+from warraq.inputs.picture import MAX_BYTES, Picture
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Failure:
+    source: str
+    cause: str
+    page: int | None = None
+
+    def to_dict(self) -> dict[str, str | int]:
+        return {"source": self.source, **({"page": self.page} if self.page else {}), "error": self.cause}
+
+
+class Batch(Generic[T]):
+    def __init__(self, inputs: list[str], work: Callable[[Picture, str], T], threads: int, cell: bool = False) -> None:
+        self.names = [name for given in inputs for name in _expand(given)]
+        self.failed = False
+        self.show_progress = not sys.stdout.isatty()  # results that scroll past are their own progress
+        self._work, self._threads, self._cell = work, threads, cell
+        cv2.setNumThreads(1 if threads == 1 or len(self.names) > 1 else threads)
+
+    def __iter__(self) -> Iterator[T | Failure]:
+        for outcome in self._outcomes():
+            if isinstance(outcome, Failure):
+                self.failed = True
+                page = f" (page {outcome.page})" if outcome.page else ""
+                print(f"warraq: {outcome.source}{page}: {outcome.cause}", file=sys.stderr)
+            yield outcome
+
+    def _outcomes(self) -> Iterator[T | Failure]:
+        if self._threads == 1:
+            yield from map(self._attempt, self._pictures())
+            return
+        with ThreadPoolExecutor(self._threads) as pool:
+            waiting: deque[Future[T | Failure]] = deque()
+            for item in self._pictures():
+                waiting.append(pool.submit(self._attempt, item))
+                while waiting and (len(waiting) > self._threads or waiting[0].done()):  # so memory stays flat
+                    yield waiting.popleft().result()
+            for future in waiting:
+                yield future.result()
+
+    def _attempt(self, item: tuple[Picture, str] | Failure) -> T | Failure:
+        if isinstance(item, Failure):
+            return item
+        picture, name = item
+        page = picture.number if picture.number > 1 else None
+        try:
+            return self._work(picture, name)
+        except InputError as error:
+            return Failure(name, error.cause, page)
+        except MemoryError:
+            return Failure(name, "there is not enough memory to read it", page)
+
+    def _pictures(self) -> Iterator[tuple[Picture, str] | Failure]:
+        for name in _with_progress(self.names, self.show_progress):
+            try:
+                if name != "-" and Path(name).is_dir():
+                    raise InputError("the folder holds no pictures, PDFs or pen files")
+                for picture in load_pages(sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name, self._cell):
+                    yield picture, name
+            except InputError as error:
+                yield Failure(name, error.cause)
+            except OSError as error:
+                yield Failure(name, str(error.strerror).lower())
+
+
+@contextmanager
+def destination(path: Path | None, inputs: list[str] | None = None) -> Iterator[BinaryIO]:
+    """Standard output, or a file that replaces an older one only once it is complete."""
+    if path is None or str(path) == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif path.is_dir() or not path.parent.is_dir():
+        raise UsageError(f"{path}: cannot write there; give a file in a folder that exists")
+    elif path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs or []):
+        raise UsageError(f"{path}: this is one of the inputs; write the result to another file")
+    elif path.is_symlink() or (path.exists() and not path.is_file()):
+        with path.open("wb") as stream:
+            yield stream
+    else:
+        with replacing(path) as partial, partial.open("wb") as stream:
+            yield stream
+
+
+class PictureFolder:
+    """Where --annotate writes. No picture replaces an input or another of the same run."""
+
+    def __init__(self, folder: Path) -> None:
+        if folder.exists() and not folder.is_dir():
+            raise UsageError(f"{folder}: --annotate needs a folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        self._folder = folder
+        self._taken: set[str] = set()
+
+    def save(self, source: str, page: int, picture: Array) -> None:
+        stem = ("stdin" if source == "-" else Path(source).stem[:100]) + (f"-p{page}" if page > 1 else "")
+        name, count = stem, 1
+        while name in self._taken:
+            count += 1
+            name = f"{stem}-{count}"
+        self._taken.add(name)
+        (self._folder / f"{name}.annotated.png").write_bytes(cv2.imencode(".png", picture)[1].tobytes())
+
+
+def _expand(given: str) -> list[str]:
+    try:
+        files = list_folder(Path(given)) if given != "-" and Path(given).is_dir() else []
+    except OSError:
+        return [given]
+    names = [re.sub("/*$", "/", given, count=1) + file.name for file in files]
+    return [name for name in names if not name.endswith(".annotated.png")] or [given]
+
+
+def _with_progress(names: list[str], wanted: bool) -> Iterator[str]:
+    if len(names) < 4 or not sys.stderr.isatty() or not wanted:
+        yield from names
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        yield from progress.track(names, description="reading")

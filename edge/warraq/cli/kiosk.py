@@ -1,0 +1,3 @@
+def serve():pass
+def collect():pass
+def doctor():pass

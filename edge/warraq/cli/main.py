@@ -1,0 +1,53 @@
+"""The `warraq` command. Each subcommand imports what it needs when it runs, because a Pi pays for every import."""
+
+import logging
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from warraq import __version__
+from warraq.cli import form, kiosk, models, read, records
+from warraq.errors import InputError, WarraqError
+
+app = typer.Typer(help="Read Arabic forms, pages and handwriting, offline.", no_args_is_help=True)
+app.command()(read.read)
+app.add_typer(form.app, name="form")
+app.command()(kiosk.serve)
+app.add_typer(records.app, name="records")
+app.command()(kiosk.collect)
+app.add_typer(models.app, name="models")
+app.command()(kiosk.doctor)
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+    if version:
+        print(f"warraq {__version__}")
+        raise typer.Exit
+
+
+def run(command: typer.Typer, name: str) -> None:
+    """Run a command, turning expected failures into one line and an exit status."""
+    logging.basicConfig(format=f"{name}: %(message)s")
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        typer.main.get_command(command)(prog_name=name)
+    except WarraqError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        sys.exit(1 if isinstance(error, InputError) else 2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(128 + signal.SIGPIPE)
+    except OSError as error:
+        print(f"{name}: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", file=sys.stderr)
+        sys.exit(1)
+
+
+def main() -> None:
+    # Warraq shares out the cores itself; idle BLAS threads would only spin and take memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    run(app, "warraq")

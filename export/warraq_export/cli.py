@@ -1,0 +1,100 @@
+"""The `warraq-export` command."""
+
+import importlib.util
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from warraq.cli.main import run
+from warraq.cli.read import Unit
+from warraq.errors import UsageError
+
+app = typer.Typer(help="Train, export and measure Warraq's models, on a workstation.", no_args_is_help=True)
+Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+Split = Annotated[str, typer.Option(help="Which part of a folder that is divided into train and test.")]
+
+
+@app.callback()
+def _check_installed() -> None:
+    if importlib.util.find_spec("skl2onnx") is None:
+        raise UsageError("this needs the training libraries: install Warraq with the extra [train]")
+
+
+@app.command()
+def train(
+    recipe: Annotated[str, typer.Argument(help="The name of any shipped model.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL.onnx")],
+    data: Annotated[list[Path] | None, typer.Option(metavar="DIR", help="The collection, or your own set. Repeatable.")] = None,
+    without: Annotated[list[str] | None, typer.Option(metavar="SET", help="Leave a public set out. Repeatable.")] = None,
+    font: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="A font to learn. Repeatable.")] = None,
+    start_from: Annotated[Path | None, typer.Option("--from", metavar="MODEL", help="Fine-tune or retrain this.")] = None,
+    as_published: Annotated[bool, typer.Option("--as-published", help="Follow the method's paper.")] = False,
+    steps: Annotated[int | None, typer.Option(min=1, help="Updates of a network, or lines to render.")] = None,
+    threads: Annotated[int, typer.Option(min=1, help="Cores for a network.")] = 1,
+    seed: Seed = 0,
+) -> None:
+    """Train a model. A network's run that was cut short resumes from the .checkpoint beside the output."""
+    from warraq_export.data.corpus import Corpus
+    from warraq_export.recipes import catalogue
+    from warraq_export.recipes.request import Request
+
+    if not data and not font:
+        raise UsageError("give --data DIR")
+    corpus = Corpus(data or [], without or [])
+    catalogue.train(recipe, Request(corpus, output, seed, steps, threads, as_published, start_from, tuple(font or ())))
+    print(f"wrote {output}")
+
+
+@app.command("eval")
+def evaluate(
+    model: Annotated[str, typer.Argument(help="A name or an .onnx file.")],
+    data: Path,
+    report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a full report.")] = None,
+    unit: Annotated[Unit | None, typer.Option(help="Guessed from the labels by default.")] = None,
+    only: Annotated[str | None, typer.Option(help='For characters, the classes of the set by default; "" for all.')] = None,
+    lexicon: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
+    modernised: Annotated[bool, typer.Option("--modernised", help="Ignore hamza on alef, ى and punctuation.")] = False,
+    split: Split = "test",
+) -> None:
+    """Measure a model through the device's own code."""
+    from warraq.recognize.lexicon import load_lexicon
+    from warraq.recognize.library import Library
+    from warraq_export.data.samples import load_samples
+    from warraq_export.measure.evaluate import evaluate
+    from warraq_export.measure.report import html_report
+
+    entries = load_lexicon(lexicon).entries if lexicon else None
+    result = evaluate(Library().load(model), load_samples(data, split), unit and unit.value, only, entries, modernised)
+    print(result.summary())
+    if report:
+        report.write_text(html_report(f"{Path(model).name} on {data.name}", result), "utf-8")
+
+
+@app.command()
+def features(
+    data: Path,
+    sets: Annotated[list[str] | None, typer.Option("--set", help="A feature set. Repeatable.")] = None,
+) -> None:
+    """Vet feature sets on labelled characters with Gaussian and kernel-density naive Bayes."""
+    from warraq.features import registry
+    from warraq_export.data.samples import hold_out, load_samples
+    from warraq_export.measure.vetting import vet
+
+    known = registry.OF_CHARACTERS + registry.OF_PIECES + registry.OF_FRAMES
+    training, testing = hold_out(load_samples(data), 0.2)
+    if not training or not testing:
+        raise UsageError(f"{data}: too few samples to hold some out")
+    print(f"{'feature set':18}{'values':>7}{'Gaussian':>10}{'kernel':>9}")
+    for name in sets or ["directional", "frames", "statistical", "moments", "gradient"]:
+        module = registry.feature_set(name)
+        if module is None or name not in known:
+            raise UsageError(f"there is no feature set '{name}'; there are {', '.join(known)}")
+        length, gaussian, kernel = vet(module, training, testing)
+        print(f"{name:18}{length:7}{gaussian:10.1%}{kernel:9.1%}")
+
+
+def main() -> None:
+    os.environ.setdefault("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "4096")  # lines come in many widths
+    run(app, "warraq-export")

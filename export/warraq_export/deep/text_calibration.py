@@ -1,0 +1,104 @@
+"""Fitting the line reader's decoder and confidence on held-out lines, through the device's own code."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import onnx
+
+from warraq.arrays import Array, Ink
+from warraq.features.strip import make_strip
+from warraq.recognize.card import Card
+from warraq.recognize.lexicon import Lexicon
+from warraq.recognize.line import LineRecognizer, word_evidence
+from warraq.recognize.model import Model
+from warraq.recognize.order import to_logical
+from warraq.script import plain
+from warraq_export.alignment import words_of_line
+from warraq_export.calibration import fit_logistic, reject_threshold
+from warraq_export.graph import serialise
+from warraq_export.measure.scoring import character_error_rate, matched_words
+from warraq_export.progress import note
+from warraq_export.synth.lines import Example
+
+UNCALIBRATED = {"word": [1.0, 0.0, 0.0, 0.0], "lexicon": [-2.0, -1.0, 0.0, 0.0, 3.0]}
+_LANGUAGE_WEIGHTS = [(weight, bonus * weight) for weight in (0.15, 0.3, 0.45, 0.6) for bonus in (1.5, 2.3, 3.0)]
+
+
+def calibrate(graph: onnx.ModelProto, card: Card, held: dict[str, list[Example]], vocabulary: list[str]) -> Card:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "draft.onnx").write_bytes(serialise(graph, card))
+        model = Model(Path(folder, "draft.onnx"))
+    recognizer = LineRecognizer(model)
+    lines = [line for group in held.values() for line in group]
+    words = [word for line in held["handwriting"] + held["print"][:40] for word in _words(recognizer, line)]
+    if card.language_model:
+        model.card = card = _tune_language(model, lines, held["handwriting"])
+        recognizer = LineRecognizer(model)
+
+    evidence, right = [], []
+    for line in lines + words:
+        found, texts = _word_evidence(recognizer, line.ink)
+        evidence += found
+        right += matched_words(plain(to_logical(line.glyphs)).split(), texts)
+    word_weights = fit_logistic(evidence, right, card.calibration["word"])
+    calibration = {
+        "word": word_weights,
+        "lexicon": _fit_lexicon(recognizer, words + held["fonts"], vocabulary, card.calibration["lexicon"]),
+        "fitted_on": "KHATT writers and font families left out of training, and printed lines held out of it",
+    }
+    confidence = 1 / (1 + np.exp(-(np.reshape(evidence, (-1, 3)) @ word_weights[:-1] + word_weights[-1])))
+    return replace(card, calibration=calibration, reject_threshold=reject_threshold(confidence, np.array(right, bool)))
+
+
+def _probabilities(recognizer: LineRecognizer, lines: list[Example]) -> list[tuple[Example, Array]]:
+    return [(line, recognizer.probabilities(strip)) for line in lines if (strip := make_strip(line.ink))]
+
+
+def _words(recognizer: LineRecognizer, line: Example) -> list[Example]:
+    return [Example(word.ink, word.glyphs) for word in words_of_line(recognizer, line.ink, line.glyphs)]
+
+
+def _tune_language(model: Model, lines: list[Example], handwriting: list[Example]) -> Card:
+    card = model.card
+    scored = _probabilities(LineRecognizer(model), lines + handwriting)  # handwriting counts double
+
+    def error_rate(candidate: Card) -> float:
+        model.card = candidate
+        decode = LineRecognizer(model).decode
+        return character_error_rate((line.glyphs, "".join(card.labels[s] for s in decode(p)[0])) for line, p in scored)
+
+    candidates = [replace(card, settings={"language_weights": list(weights)}) for weights in _LANGUAGE_WEIGHTS]
+    rates = [error_rate(candidate) for candidate in candidates]
+    note(f"held-out CER {error_rate(replace(card, language_model='')):.2%}, with the language model {min(rates):.2%}")
+    return candidates[int(np.argmin(rates))]
+
+
+def _word_evidence(recognizer: LineRecognizer, ink: Ink) -> tuple[list[list[float]], list[str]]:
+    found: list[list[float]] = []
+
+    def record(certainties: list[float], legibility: float) -> float:
+        found.append(word_evidence(certainties, legibility))
+        return 1.0
+
+    recognizer.word_confidence = record  # type: ignore[method-assign]
+    return found, [word.text for word in recognizer.read(ink).words]
+
+
+def _fit_lexicon(recognizer: LineRecognizer, items: list[Example], vocabulary: list[str], fallback: list[float]) -> list[float]:
+    """Each item is matched against a list that holds it, and against one that does not."""
+    rng = Random(0)
+    scored = [(plain(to_logical(line.glyphs)), p) for line, p in _probabilities(recognizer, items)]
+    scored = [(text, p) for text, p in scored if 3 <= len(text) <= 25 and text.replace(" ", "").isalpha()]
+    rng.shuffle(scored)
+    others = rng.sample(vocabulary, min(1000, len(vocabulary)))
+    halves = scored[::2], scored[1::2]
+    evidence, listed = [], []
+    for half in halves:
+        lexicon = Lexicon(others + [text for text, _ in half])
+        for text, probabilities in scored:
+            evidence.append(recognizer.rank(probabilities, lexicon)[2])
+            listed.append(text in lexicon.entries)
+    return fit_logistic(evidence, listed, fallback)

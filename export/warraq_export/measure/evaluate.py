@@ -1,0 +1,91 @@
+"""A model's readings of labelled samples, through the device's own code."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from warraq.arrays import Array
+from warraq.reader import Reader, Unit
+from warraq.recognize.model import Model
+from warraq.results import Page
+from warraq.script import bare_alef
+from warraq_export.data.samples import Sample
+from warraq_export.measure import scoring
+from warraq_export.progress import track
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    unit: Unit
+    samples: list[Sample]
+    pages: list[Page]
+    fold: Callable[[str], str]
+    seconds: float
+
+    @property
+    def pairs(self) -> list[tuple[str, str]]:
+        return [(self.fold(s.text), self.fold(p.text)) for s, p in zip(self.samples, self.pages, strict=True)]
+
+    @property
+    def right(self) -> Array:
+        return np.array([truth == reading for truth, reading in self.pairs])
+
+    @property
+    def confidence(self) -> Array:
+        return np.array([page.confidence for page in self.pages])
+
+    @property
+    def error(self) -> float:
+        """The share of characters wrong."""
+        return 1 - float(self.right.mean()) if self.unit == "char" else scoring.character_error_rate(self.pairs, str)
+
+    def judged(self) -> tuple[Array, Array]:
+        """Confidence and rightness of each character, or of each word that was read."""
+        if self.unit == "char":
+            return self.confidence, self.right
+        confidence, right = [], []
+        for sample, page in zip(self.samples, self.pages, strict=True):
+            words = [word for line in page.lines for word in line.words]
+            confidence += [word.confidence for word in words]
+            right += scoring.matched_words(sample.text.split(), [word.text for word in words])
+        return np.array(confidence or [0.0]), np.array(right or [False])
+
+    def summary(self) -> str:
+        confidence, right = self.judged()
+        headline = f"accuracy {1 - self.error:.2%}" if self.unit == "char" else f"CER {self.error:.2%}, exact {self.right.mean():.2%}"
+        return (
+            f"{len(self.samples)} samples: {headline}; calibration error {scoring.calibration_error(confidence, right):.2%}; "
+            f"surest 80% of {'characters' if self.unit == 'char' else 'words'} "
+            f"{scoring.accuracy_of_surest(confidence, right, 0.8):.2%} right; "
+            f"{1000 * self.seconds / len(self.samples):.2f} ms each"
+        )
+
+
+def evaluate(
+    model: Model,
+    samples: list[Sample],
+    unit: Unit | None = None,
+    only: str | None = None,
+    lexicon: list[str] | None = None,
+    modernised: bool = False,
+) -> Evaluation:
+    """By default the unit is guessed, and characters are restricted to the classes that the samples have."""
+    unit = unit or _guess_unit(model, samples)
+    if unit == "char" and only is None and model.card.decoder == "character":
+        only = " ".join(sorted({sample.text for sample in samples}))
+    reader = Reader(unit=unit, model=model, only=only or None, lexicon=lexicon, threads=1)
+    start = time.process_time()
+    pages = [reader.read(sample.image) for sample in track(samples, "reading")]
+    fold = bare_alef if unit == "char" else scoring.modernised if modernised else scoring.comparable
+    return Evaluation(unit, samples, pages, fold, time.process_time() - start)
+
+
+def _guess_unit(model: Model, samples: list[Sample]) -> Unit:
+    if all(len(sample.text) < 3 for sample in samples):
+        return "char"
+    if model.card.decoder == "character" and not any(" " in sample.text for sample in samples):
+        return "char" if {s.text for s in samples} & set(model.card.labels) else "word"
+    is_page = [len(sample.text) > 130 and sample.image.shape[1] < 8 * len(sample.image) for sample in samples]
+    return "page" if np.mean(is_page) > 0.5 else "line"

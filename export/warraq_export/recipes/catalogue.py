@@ -1,0 +1,57 @@
+"""Every recipe by name, and what any of them does with --from."""
+
+import importlib
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from warraq.errors import UsageError
+from warraq.recognize.library import Library
+from warraq_export.data.samples import Sample, hold_out
+from warraq_export.measure.evaluate import evaluate
+from warraq_export.recipes.request import Request
+
+_PUBLISHED = ("directional-mlp", "frames-mlp", "print-svm", "thuluth-match", "moments-pnn")
+RECIPES = {
+    "text": "deep.text:train",
+    "characters": "deep.characters:train",
+    "gradient-svm": "recipes.gradient:train_svm",
+    "gradient-mlp": "recipes.gradient:train_mlp",
+} | {name: f"recipes.{name.replace('-', '_')}:train" for name in _PUBLISHED}
+
+
+def train(name: str, request: Request) -> None:
+    if name not in RECIPES:
+        raise UsageError(f"there is no recipe '{name}'; there are {', '.join(RECIPES)}")
+    if request.as_published and name not in _PUBLISHED:
+        raise UsageError(f"--as-published is for {', '.join(_PUBLISHED)}")
+    if request.output.is_dir():
+        raise UsageError(f"{request.output}: -o needs a file name")
+    request.output.parent.mkdir(parents=True, exist_ok=True)
+    module, function = RECIPES[name].split(":")
+    try:
+        recipe = getattr(importlib.import_module(f"warraq_export.{module}"), function)
+    except ModuleNotFoundError as error:
+        raise UsageError(f"`{name}` needs {error.name}: install Warraq with the extra [deep]") from error
+    if request.start_from is None:
+        recipe(request)
+        return
+    parent = Library().load(str(request.start_from))
+    if parent.card.name != name:
+        raise UsageError(f"{parent.path}: this is a `{parent.card.name}` model, not `{name}`")
+    held = _held_out(request, of_cells=parent.card.decoder == "character")
+    before = {title: evaluate(parent, samples).error for title, samples in held.items()}
+    with tempfile.TemporaryDirectory() as folder:  # short runs, which must not resume from an earlier one
+        recipe(replace(request, start_from=parent.path, checkpoint_folder=Path(folder)))
+    for title, samples in held.items():
+        after = evaluate(Library().load(request.output), samples).error
+        print(f"{title} ({len(samples)} held out): error {before[title]:.2%} before, {after:.2%} after")
+
+
+def _held_out(request: Request, of_cells: bool) -> dict[str, list[Sample]]:
+    """The user's samples that every recipe holds out, and some public ones that show any forgetting."""
+    corpus = replace(request.corpus, used={})
+    own = hold_out(corpus.own("cells" if of_cells else "lines"), 0.15)[1]
+    public = corpus.public("characters", ("ahcd", "hmbd")) if of_cells else corpus.public("cursive", ("khatt_lines",))
+    held = {"your samples": own, "public samples": hold_out(public, 0.05)[1]}
+    return {title: samples for title, samples in held.items() if samples}
