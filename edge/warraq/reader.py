@@ -10,12 +10,12 @@ from typing import Literal, get_args
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.errors import InputError, UsageError
+from warraq.errors import UsageError
 from warraq.features.cell import cell_ink
 from warraq.imaging import sheet
 from warraq.imaging.ink import INK_LEVEL, extent, resize
 from warraq.imaging.light import cell_dark_on_light, dark_on_light
-from warraq.inputs.files import Source, load_pages, source_name
+from warraq.inputs.files import Source, load_pages, only_page, source_name
 from warraq.inputs.picture import Picture
 from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.lexicon import load_lexicon
@@ -77,18 +77,11 @@ class Reader:
 
     def read(self, source: Source) -> Page:
         """Read a path, a file's bytes, or a grey or RGB array. For a file of several pages, use `read_pages`."""
-        pictures = self._load(source)
-        first = next(pictures)
-        if next(pictures, None) is not None:
-            raise InputError("it has several pages; use Reader.read_pages", source_name(source))
-        return self._trace(first, source_name(source)).page
+        return self._trace(only_page(source, self._unit == "char"), source_name(source)).page
 
     def read_pages(self, source: Source) -> Iterator[Page]:
-        for picture in self._load(source):
+        for picture in load_pages(source, self._unit == "char"):
             yield self._trace(picture, source_name(source)).page
-
-    def _load(self, source: Source) -> Iterator[Picture]:
-        return load_pages(source, cell=self._unit == "char")
 
     def _trace(self, picture: Picture, name: str, explain: bool = False) -> _Trace:
         rotation = 0

@@ -13,6 +13,7 @@ from warraq.errors import UsageError
 
 app = typer.Typer(help="Train, export and measure Warraq's models, on a workstation.", no_args_is_help=True)
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
+Collection = Annotated[Path, typer.Option(metavar="DIR", help="The data collection of docs/training.md.")]
 Split = Annotated[str, typer.Option(help="Which part of a folder that is divided into train and test.")]
 
 
@@ -56,7 +57,8 @@ def evaluate(
     only: Annotated[str | None, typer.Option(help='For characters, the classes of the set by default; "" for all.')] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
     modernised: Annotated[bool, typer.Option("--modernised", help="Ignore hamza on alef, ى and punctuation.")] = False,
-    split: Split = "test",
+    split: Collection = Annotated[Path, typer.Option(metavar="DIR", help="The data collection of docs/training.md.")]
+Split = "test",
 ) -> None:
     """Measure a model through the device's own code."""
     from warraq.recognize.lexicon import load_lexicon
@@ -93,6 +95,23 @@ def features(
             raise UsageError(f"there is no feature set '{name}'; there are {', '.join(known)}")
         length, gaussian, kernel = vet(module, training, testing)
         print(f"{name:18}{length:7}{gaussian:10.1%}{kernel:9.1%}")
+
+
+@app.command()
+def simulate(
+    template: Annotated[Path | None, typer.Argument(help="By default, the form that the docs measure.")] = None,
+    *,
+    data: Collection,
+    sheets: Annotated[int, typer.Option(min=1)] = 200,
+    held_out: Annotated[bool, typer.Option("--held-out", help="Use held-out training writers, to tune on.")] = False,
+    risk: Annotated[float | None, typer.Option(help="As for `warraq form read`.")] = None,
+    keep: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the photographs and their values.")] = None,
+    seed: Seed = 0,
+) -> None:
+    """Fill a form with real handwriting, photograph it, and measure how it reads."""
+    from warraq_export.measure.forms import simulate
+
+    print("\n".join(simulate(data, template, sheets, "held-out" if held_out else "test", risk, keep, seed)))
 
 
 def main() -> None:

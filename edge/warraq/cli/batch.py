@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO, Generic, TypeVar
+from typing import Any, BinaryIO, Generic, TypeVar
 
 import cv2
 
@@ -27,7 +27,7 @@ class Failure:
     cause: str
     page: int | None = None
 
-    def to_dict(self) -> dict[str, str | int]:
+    def to_dict(self) -> dict[str, Any]:
         return {"source": self.source, **({"page": self.page} if self.page else {}), "error": self.cause}
 
 
@@ -113,8 +113,9 @@ class PictureFolder:
         self._folder = folder
         self._taken: set[str] = set()
 
-    def save(self, source: str, page: int, picture: Array) -> None:
+    def save(self, source: str, page: int, picture: Array, part: str = "") -> None:
         stem = ("stdin" if source == "-" else Path(source).stem[:100]) + (f"-p{page}" if page > 1 else "")
+        stem += "-" + re.sub(r"[^\w-]", "_", part)[:40] if part else ""
         name, count = stem, 1
         while name in self._taken:
             count += 1

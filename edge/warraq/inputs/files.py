@@ -54,6 +54,14 @@ def load_pages(source: Source, cell: bool = False) -> Iterator[Picture]:
         raise InputError("there is not enough memory to open it", source_name(source)) from error
 
 
+def only_page(source: Source, cell: bool = False) -> Picture:
+    pictures = load_pages(source, cell)
+    first = next(pictures)
+    if next(pictures, None) is not None:
+        raise InputError("it has several pages, where one is expected", source_name(source))
+    return first
+
+
 def _open(path: Path) -> BinaryIO:
     try:
         stream = path.open("rb")

@@ -33,6 +33,19 @@ def csv_row(cells: Iterable[Value | int | float]) -> str:
     return _delimited([map(spreadsheet_cell, cells)])
 
 
+def form_header(before: list[str], fields: list[str], *after: str) -> str:
+    """A column for each field's value, and one that lists the fields to review with their reasons."""
+    own = [*before, "review", *after]
+    columns = [f"field:{name}" if name in own else name for name in fields]
+    return EXCEL_MARK + csv_row([*before, *columns, "review", *after])
+
+
+def form_row(before: list[Any], fields: dict[str, Any], names: list[str], *after: Any) -> str:
+    values = [fields.get(name, {}).get("value") for name in names]
+    review = [f"{name}: {field['reason']}" for name, field in fields.items() if field["status"] == "review"]
+    return csv_row([*before, *values, review, *after])
+
+
 def inert(text: str) -> str:
     """Text that no spreadsheet will run as a formula."""
     text = re.sub("[\t\r\n]", " ", text)

@@ -55,10 +55,17 @@ class LanguageModel:
         symbols_and_frames = np.array(found[::-1], np.intp).reshape(-1, 2)
         return symbols_and_frames[:, 0], symbols_and_frames[:, 1]
 
-    def _factor(self, context: str, symbol: int) -> float:
+    def cost(self, before: str, character: str) -> float:
+        """The negative log-probability of a letter or a space after some text."""
+        return COST_STEP * self._costs[self._row(before[-CONTEXT:]) + SYMBOLS.index(character)]
+
+    def _row(self, context: str) -> int:
         while context not in self._rows:
             context = context[1:]
-        return self._factors[self._costs[self._rows[context] + self._columns[symbol]]]
+        return self._rows[context]
+
+    def _factor(self, context: str, symbol: int) -> float:
+        return self._factors[self._costs[self._row(context) + self._columns[symbol]]]
 
     def _search(self, probabilities: Array, history: str, is_last: bool) -> list[tuple[int, int]]:
         """CTC prefix beam search. A beam is [ending in blank, ending in its symbol, context, frames]."""

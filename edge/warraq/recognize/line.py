@@ -58,11 +58,16 @@ class LineRecognizer:
 
     def decode(self, probabilities: Array) -> tuple[Array, Array]:
         if self._card.language_model and probabilities.max(axis=1).min() < 0.97:
-            return self._language.decode(probabilities)
+            return self.language.decode(probabilities)
         return ctc.best_path(probabilities)
 
     def word_confidence(self, certainties: list[float], legibility: float) -> float:
         return logistic(self._card.calibration["word"], word_evidence(certainties, legibility))
+
+    def warm_up(self, lexicons: list[Lexicon]) -> None:
+        self.decode(np.full((1, len(self.labels)), 1 / len(self.labels)))
+        for lexicon in lexicons:
+            self.prepare(lexicon)
 
     def prepare(self, lexicon: Lexicon) -> ctc.Trie:
         if lexicon not in self._tries:
@@ -82,7 +87,7 @@ class LineRecognizer:
         return [lexicon.entries[index] for index in best], float(share), evidence
 
     @cached_property
-    def _language(self) -> LanguageModel:
+    def language(self) -> LanguageModel:
         return LanguageModel(self._card.language_model, self._card.labels, *self._card.settings["language_weights"])
 
     @cached_property

@@ -46,7 +46,7 @@ def fit_pipeline(pipeline: Pipeline, training: Table) -> Pipeline:
     last.set_params(batch_size=min(last.batch_size, len(features)))
     epochs = max(last.max_iter, min(300, 1500 * last.batch_size // len(features)))
     for epoch in track(range(epochs), "training"):
-        last.partial_fit(features, training.classes, np.unique(training.classes))
+        last.partial_fit(features, training.classes, classes=np.unique(training.classes))
         last._optimizer.learning_rate_init = last.learning_rate_init * min(1, 1.6 * (1 - (epoch + 1) / (epochs + 1)))
     return pipeline
 

@@ -1,0 +1,184 @@
+"""Filling in a printed form, with real handwriting or with a pen that traces a font."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Callable
+from random import Random
+
+import cv2
+import numpy as np
+
+from warraq.arrays import Grey, Ink
+from warraq.errors import UsageError
+from warraq.features.cell import cell_ink
+from warraq.forms import artwork
+from warraq.forms.printing import form_image
+from warraq.forms.rules import broken_rule, date_digits
+from warraq.forms.template import BOXED, FieldSpec, Rect, Template
+from warraq.imaging.ink import extent, grow, resize
+from warraq.results import Value
+from warraq.script import LETTERS, arabic_digits, glyphs
+from warraq_export.data.samples import Sample
+from warraq_export.synth import degrade
+from warraq_export.synth.cells import BUILT_FROM_PARTS, compose, written_part
+from warraq_export.synth.fonts import Font
+from warraq_export.synth.hands import LetterBank, paste, redraw_with_pen
+
+SCALE = 10  # pixels a millimetre
+INKS = {"black": 0.88, "blue": 0.7, "pencil": 0.48}
+_CELL = 64
+
+
+class FontHand:
+    """Stands in for a writer where no data set may be used, as in examples and tests."""
+
+    def __init__(self, font: Font, rng: Random) -> None:
+        self.font, self.rng = font, rng
+
+    def cell(self, glyph: str) -> Ink:
+        """A whole cell with the glyph in it."""
+        if glyph == "٠":
+            return cv2.circle(np.zeros((96, 96), np.uint8), (48, 50), 3, (255,), -1, cv2.LINE_AA)
+        ink = self._traced(glyph, 76)
+        cell = np.zeros((max(96, len(ink) + 16),) * 2, np.uint8)
+        paste(cell, ink, (len(cell) - ink.shape[1]) // 2 + self.rng.randint(-3, 3), (len(cell) - len(ink)) // 2)
+        return cell
+
+    def words(self, text: str) -> Ink:
+        return self._traced(text, 70)
+
+    def _traced(self, text: str, size: int) -> Ink:
+        from skimage.morphology import skeletonize
+
+        ink = grow(skeletonize(self.font.draw(text, size) > 90).view(np.uint8) * 255, 4)
+        ink = degrade.warp(ink, self.rng, elastic=0.012, slant=0.06, stretch=0.05, turn=0.015)
+        return ink[extent(ink > 0)]
+
+
+class RealHand:
+    """One writer of a data set at a time. Characters that the writer lacks come from others."""
+
+    def __init__(self, samples: list[Sample], rng: Random) -> None:
+        self.rng, self._bank = rng, LetterBank(samples, rng)
+        self._samples: dict[str, list[Sample]] = defaultdict(list)
+        for sample in samples:
+            if sample.form in ("isolated", ""):
+                self._samples[sample.text].append(sample)
+        self._writers = sorted({sample.group for sample in samples if sample.source == "hmbd"})
+        if not self._writers:
+            raise UsageError("the simulator needs characters/hmbd in the data folder")
+        self.writer = ""
+
+    def next_writer(self) -> None:
+        self.writer = self.rng.choice(self._writers)
+
+    def cell(self, glyph: str) -> Ink:
+        if glyph not in self._samples:
+            body, hamza = (written_part(self._sample(part)) for part in (BUILT_FROM_PARTS[glyph], "ء"))
+            ink = compose(glyph, body, hamza, self.rng)
+        elif (sample := self._sample(glyph)).source == "mnist":  # size-normalised, and written with a marker
+            ink = redraw_with_pen(np.pad(written_part(sample), 4), self.rng, join_dots=False)
+            ink = resize(grow(ink, 2), ink.shape[1] * 0.6, len(ink) * 0.6)
+        else:
+            return cell_ink(sample.image)[0]
+        cell = np.zeros((_CELL, _CELL), np.uint8)
+        paste(cell, ink, (_CELL - ink.shape[1]) // 2, (_CELL - len(ink)) // 2)
+        return cell
+
+    def words(self, text: str) -> Ink:
+        for _ in range(20):
+            if (ink := self._bank.write(text)) is not None:
+                return resize(ink, ink.shape[1] * 1.5, len(ink) * 1.5)
+        raise UsageError(f"the data has no letters to write '{text}' with")
+
+    def _sample(self, glyph: str) -> Sample:
+        choices = self._samples[glyph]
+        return self.rng.choice([sample for sample in choices if sample.group == self.writer] or choices)
+
+
+class FormFiller:
+    def __init__(self, template: Template, hand: FontHand | RealHand) -> None:
+        self.template, self.hand, self.rng = template, hand, hand.rng
+        self.blank = np.asarray(form_image(template, SCALE * 25.4))
+
+    def fill(self, values: dict[str, Value], arabic: bool = True, ink: str = "black") -> Grey:
+        """In a boxed value, a space leaves its cell empty and # scribbles it out."""
+        layer = np.zeros_like(self.blank)
+        for spec in self.template.fields:
+            value = values.get(spec.name)
+            if not value:
+                continue
+            if spec.kind in BOXED:
+                text = date_digits(spec.order, str(value)) if spec.kind == "date" else str(value)
+                self._write_cells(layer, spec, arabic_digits(text) if arabic else text)
+            elif spec.kind == "text":
+                self._write_lines(layer, spec.box, str(value).split("\n"))
+            elif spec.kind == "signature":
+                self._put(layer, degrade.scribble(self.rng, 90, 300, 9), spec.box.grown(-2))
+            else:
+                chosen = [value] if isinstance(value, str) else value
+                for index, box in enumerate(artwork.borders(spec)):
+                    if chosen is True or spec.options[index] in chosen:  # type: ignore[operator]
+                        self._put(layer, self._tick(), box.grown(self.rng.uniform(-0.5, 1)))
+        return (self.blank * (1 - layer * np.float32(INKS[ink] / 255))).astype(np.uint8)
+
+    def _write_cells(self, layer: Ink, spec: FieldSpec, text: str) -> None:
+        rng = self.rng
+        for glyph, slot in zip(glyphs(text), spec.slots(), strict=False):
+            if glyph != " ":
+                side = min(slot[2:]) * rng.uniform(0.95, 1.25)  # large enough that some strokes cross the border
+                x, y = slot.x + (slot.width - side) / 2 + rng.gauss(0, 0.4), slot.y + (slot.height - side) / 2 + rng.gauss(0, 0.5)
+                ink = np.pad(degrade.scribble(rng, 70, 70, 18), 10) if glyph == "#" else self.hand.cell(glyph)
+                self._put(layer, ink, Rect(x, y, side, side))
+
+    def _write_lines(self, layer: Ink, box: Rect, lines: list[str]) -> None:
+        pitch = (box.height - 2) / len(lines)
+        for row, text in enumerate(lines):
+            ink = self.hand.words(text)
+            scale = min(1 / SCALE, (pitch - 1) / len(ink), (box.width - 6) / ink.shape[1])
+            width, height = ink.shape[1] * scale, len(ink) * scale
+            self._put(layer, ink, Rect(box.right - 3 - width, box.y + 1 + row * pitch + (pitch - height) / 2, width, height))
+
+    def _tick(self) -> Ink:
+        ink = np.zeros((70, 70), np.uint8)
+        shapes = ([[(12, 38), (28, 56), (62, 8)]], [[(12, 12), (58, 58)], [(58, 12), (12, 58)]])
+        for stroke in self.rng.choice(shapes):
+            points = np.array([(x + self.rng.randint(-5, 5), y + self.rng.randint(-5, 5)) for x, y in stroke], np.int32)
+            cv2.polylines(ink, [points], False, (255,), 3, cv2.LINE_AA)
+        return ink
+
+    def _put(self, layer: Ink, ink: Ink, place: Rect) -> None:
+        paste(layer, resize(ink, place.width * SCALE, place.height * SCALE), round(place.x * SCALE), round(place.y * SCALE))
+
+
+def invent_values(template: Template, names: list[str], rng: Random) -> dict[str, Value]:
+    """A valid value for every field."""
+
+    def first(make: Callable[[], str], fits: Callable[[str], bool], spec: FieldSpec) -> str:
+        for _ in range(20_000):
+            if fits(text := make()):
+                return text
+        raise UsageError(f"field '{spec.name}': the simulator cannot think of a value that fits it")
+
+    def invent(spec: FieldSpec) -> Value:
+        if spec.kind == "date":
+            day = datetime.date(1940, 1, 1) + datetime.timedelta(rng.randrange(31_000))
+            return day.isoformat() if spec.calendar != "hijri" else f"{day.year - 580}-{day.month:02}-{min(day.day, 30):02}"
+        if spec.kind == "digits":
+
+            def number() -> str:
+                if spec.maximum is not None:
+                    return str(rng.randint(spec.minimum or 0, spec.maximum))
+                return "".join(rng.choices("0123456789", k=spec.cells))
+
+            return first(number, lambda text: not broken_rule(spec, text), spec)
+        if spec.kind in ("letters", "text"):
+            room = spec.cells if spec.kind == "letters" else 25
+            pool = spec.lexicon.entries if spec.lexicon else names
+            return first(lambda: rng.choice(pool), lambda text: len(text) <= room and set(text) <= set(LETTERS + " "), spec)
+        if spec.kind == "choice":
+            option = rng.choice(spec.options)
+            return [option] if spec.multiple else option
+        return spec.kind == "signature" or rng.random() < 0.5
+
+    return {spec.name: invent(spec) for spec in template.fields}
