@@ -57,8 +57,7 @@ def evaluate(
     only: Annotated[str | None, typer.Option(help='For characters, the classes of the set by default; "" for all.')] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
     modernised: Annotated[bool, typer.Option("--modernised", help="Ignore hamza on alef, ى and punctuation.")] = False,
-    split: Collection = Annotated[Path, typer.Option(metavar="DIR", help="The data collection of docs/training.md.")]
-Split = "test",
+    split: Split = "test",
 ) -> None:
     """Measure a model through the device's own code."""
     from warraq.recognize.lexicon import load_lexicon

@@ -1,3 +1,82 @@
-def serve():pass
-def collect():pass
-def doctor():pass
+"""`warraq serve`, `warraq collect` and `warraq doctor`."""
+
+import logging
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from warraq.errors import InputError, UsageError
+
+if TYPE_CHECKING:
+    from warraq.kiosk.store import Store
+
+ConfigFile = Annotated[
+    Path | None, typer.Option("--config", metavar="FILE", help="By default ./warraq.toml, then /etc/warraq/warraq.toml.")
+]
+
+
+def serve(config: ConfigFile = None) -> None:
+    """Run the kiosk."""
+    from warraq.kiosk.config import load_config
+    from warraq.kiosk.service import serve
+
+    logging.getLogger("warraq").setLevel(logging.INFO)
+    serve(load_config(config))
+
+
+def collect(
+    bundles: Annotated[list[Path] | None, typer.Argument(help="Bundles, or folders of them, to import in place of listening.")] = None,
+    config: ConfigFile = None,
+    gaps: Annotated[bool, typer.Option("--gaps", help="List what has not arrived, and stop.")] = False,
+    resend: Annotated[str | None, typer.Option(metavar="DEVICE:FIRST-LAST", help="Ask a device for a range again.")] = None,
+) -> None:
+    """At the office: gather the devices' records from the broker, or from bundles."""
+    from warraq.kiosk import collector
+    from warraq.kiosk.config import load_config
+    from warraq.kiosk.store import Store
+    from warraq.kiosk.worker import stop_on_signals
+
+    logging.getLogger("warraq").setLevel(logging.INFO)
+    settings = load_config(config)
+    store = Store(settings.state_dir)
+    if bundles or gaps:
+        failed = _import(store, bundles or [])
+        missing = collector.describe_gaps(collector.find_gaps(store))
+        print("\n".join(missing) or "no gaps")
+        raise typer.Exit(int(failed or (gaps and bool(missing))))
+    if settings.mqtt is None:
+        raise UsageError("the configuration has no [mqtt]; add it, or name a bundle to import")
+    if resend is None:
+        collector.Collector(store, settings.mqtt).run(stop_on_signals())
+    elif request := re.fullmatch(r"(\w+):([0-9]+)-([0-9]+)", resend):
+        collector.ask_to_resend(settings.mqtt, store, request[1], int(request[2]), int(request[3]))
+    else:
+        raise UsageError("--resend takes DEVICE:FIRST-LAST, such as 3f2a9c0d1e4b5a67:10-25")
+
+
+def _import(store: "Store", given: list[Path]) -> bool:
+    from warraq.kiosk.transfer import BUNDLE_SUFFIX, import_bundle
+
+    failed = False
+    for path in (file for path in given for file in sorted(path.glob(f"[!.]*{BUNDLE_SUFFIX}")) or [path]):
+        try:
+            print(f"{path}: {import_bundle(store, path)} new events")
+        except InputError as error:
+            print(f"warraq: {error}", file=sys.stderr)
+            failed = True
+    return failed
+
+
+def doctor(config: ConfigFile = None) -> None:
+    """Check the camera, tablet, models, disk, clock, power and heat."""
+    from warraq.kiosk.config import DEFAULT_PATHS, load_config
+    from warraq.kiosk.doctor import examine
+
+    healthy = True
+    for finding in examine(load_config(config) if config or any(path.exists() for path in DEFAULT_PATHS) else None):
+        print(f"{finding.level:8}{finding.subject:10}{finding.text}", flush=True)
+        healthy &= finding.level != "problem"
+    raise typer.Exit(int(not healthy))

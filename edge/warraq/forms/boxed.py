@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from rapidfuzz import fuzz, process
 
 from warraq.arrays import Array
 from warraq.forms.cells import Cell
@@ -29,6 +30,7 @@ class Guess:
     text: str
     confidence: float
     reason: str = ""  # a key of rules.REASONS, if it needs review whatever its confidence
+    alternatives: tuple[str, ...] = ()
 
 
 class Scores:
@@ -111,9 +113,16 @@ def read_number(spec: FieldSpec, scores: Scores, arabic_odds: float) -> Guess:
     confidence *= _legibility(scores.normalised(ARABIC_DIGITS + WESTERN_DIGITS), scores)
     support = [prior * sum(p for cells, p in found.items() if cells.strip() == best) for prior, found in zip(priors, by_system, strict=True)]
     text = arabic_digits(best) if support[0] >= support[1] else best
-    digits = best.replace(" ", "")
-    value = date_value(spec, digits) if spec.kind == "date" and len(digits) == 8 else digits if spec.kind == "digits" else None
-    return Guess(value or None, text, float(confidence), "scribble" if scores.scribbled() else faults[best])
+    others = [_number_value(spec, w) for w in sorted(weights, key=lambda w: -weights[w])[:5] if w != best and not faults[w]]
+    reason = "scribble" if scores.scribbled() else faults[best]
+    return Guess(_number_value(spec, best), text, float(confidence), reason, tuple(filter(None, others)))
+
+
+def _number_value(spec: FieldSpec, written: str) -> str | None:
+    digits = written.replace(" ", "")
+    if spec.kind == "date":
+        return date_value(spec, digits) if len(digits) == 8 else None
+    return digits or None
 
 
 def read_letters(spec: FieldSpec, scores: Scores, plausibility: Callable[[str, str], float]) -> Guess:
@@ -125,16 +134,16 @@ def read_letters(spec: FieldSpec, scores: Scores, plausibility: Callable[[str, s
     readings: dict[str, float] = defaultdict(float)
     for cells, probability in _search(table, (*_LETTERS, " "), None if spec.lexicon else plausibility).items():
         readings[" ".join(cells.split())] += probability
-    text = max(readings, key=readings.__getitem__)
+    text, *others = sorted(readings, key=lambda reading: -readings[reading])[:5]
     if spec.lexicon is None or not text:
-        return Guess(text or None, text, legibility * readings[text] / sum(readings.values()), reason)
+        confidence = legibility * readings[text] / sum(readings.values())
+        return Guess(text or None, text, confidence, reason, tuple(filter(None, others)))
     entry, share, closeness = _best_entry(spec.lexicon, table)
+    nearest = tuple(match for match, _, _ in process.extract(text, spec.lexicon.entries, scorer=fuzz.ratio, limit=4) if match != entry)
     if entry is None:
-        from rapidfuzz import fuzz, process
-
-        return Guess(process.extract(text, spec.lexicon.entries, scorer=fuzz.ratio, limit=1)[0][0], text, 0.0, reason or "unlisted")
+        return Guess(nearest[0], text, 0.0, reason or "unlisted", nearest[1:])
     confidence = share * closeness / (closeness + _UNLISTED * (1 - closeness))
-    return Guess(entry, text, confidence, reason or ("unlisted" if closeness < 0.02 else ""))
+    return Guess(entry, text, confidence, reason or ("unlisted" if closeness < 0.02 else ""), nearest)
 
 
 def _legibility(table: Array, scores: Scores) -> float:

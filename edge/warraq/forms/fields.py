@@ -34,6 +34,7 @@ class ReadField:
     field: Field
     crop: Grey
     samples: list[Grey]  # each written cell or line as the model saw it, to learn from
+    alternatives: tuple[str, ...]
 
 
 class FieldReader:
@@ -71,7 +72,7 @@ class FieldReader:
                 guess, samples = self._read_text(spec, lines), [255 - line for line in lines]
             else:
                 guess = _read_marks(writing, blots, hand)
-            results.append(ReadField(spec, _judge(spec, guess, risk), writing.crop, samples))
+            results.append(ReadField(spec, _judge(spec, guess, risk), writing.crop, samples, guess.alternatives))
         return results
 
     def _score(self, cells: list[Cell]) -> Scores:
@@ -91,13 +92,14 @@ class FieldReader:
     def _read_text(self, spec: FieldSpec, lines: list[Ink]) -> Guess:
         if not lines:
             return Guess(None, "", 1.0)
-        readings = [self.lines.read(line) for line in lines]
+        readings = [self.lines.read(line, explain=True) for line in lines]
         text = "\n".join(reading.text for reading in readings if reading.words)
         if spec.lexicon is None or not text:
-            return Guess(text or None, text, prod(reading.confidence for reading in readings), "" if text else "unsure")
+            others = tuple(readings[0].alternatives) if len(readings) == 1 else ()
+            return Guess(text or None, text, prod(r.confidence for r in readings), "" if text else "unsure", others)
         joined = np.hstack([np.pad(resize(n, n.shape[1] * 64 / len(n), 64), ((0, 0), (8, 8))) for n in lines[::-1]])
         listed = self.lines.read(joined if len(lines) > 1 else lines[0], spec.lexicon)
-        return Guess(listed.text, text, listed.confidence, "unlisted" if listed.confidence < 0.3 else "")
+        return Guess(listed.text, text, listed.confidence, "unlisted" if listed.confidence < 0.3 else "", tuple(listed.alternatives))
 
 
 def _text_lines(writing: Writing, blots: Blots, hand: Hand) -> list[Ink]:

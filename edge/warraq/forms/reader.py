@@ -26,6 +26,7 @@ class Sheet:
     form: Form
     template: Template
     pose: Pose
+    writings: list[Writing]
     fields: list[ReadField]
 
 
@@ -58,8 +59,9 @@ class FormReader:
 
     def _sheet(self, grey: Grey, name: str = "", page: int = 1) -> Sheet:
         template, pose = register(grey, self._templates)
-        fields = self._fields.read(lift_fields(template, pose), self._risk or template.risk)
-        return Sheet(Form(name, page, template.id, {read.spec.name: read.field for read in fields}), template, pose, fields)
+        writings = lift_fields(template, pose)
+        fields = self._fields.read(writings, self._risk or template.risk)
+        return Sheet(Form(name, page, template.id, {read.spec.name: read.field for read in fields}), template, pose, writings, fields)
 
     def _written(self, template: Template, spec: FieldSpec, strokes: list[Array]) -> ReadField:
         """A field filled in by pen. The strokes are in millimetres from the top left of its box."""

@@ -1,0 +1,97 @@
+"""A pen tablet or touch screen, through evdev."""
+
+import select
+from contextlib import suppress
+from typing import Any
+
+from warraq.inputs.camera import DeviceError
+from warraq.inputs.picture import MAX_POINTS
+
+# From linux/input-event-codes.h
+_EV_SYN, _EV_KEY, _EV_ABS = 0, 1, 3
+_SYN_REPORT, _SYN_DROPPED = 0, 3
+_AXES = (0, 1)
+_BTN_TOOL_PEN, _BTN_TOUCH = 0x140, 0x14A
+
+Stroke = list[tuple[float, float]]
+
+
+class Tablet:
+    """Points are fractions of the surface's width, in both directions, so that shapes keep their proportions."""
+
+    def __init__(self, path: str | None = None) -> None:
+        self._device = _open(path)
+        axes = [self._device.absinfo(axis) for axis in _AXES]
+        self._ranges = [(axis.min, max(axis.max, axis.min + 1)) for axis in axes]
+        per_mm = [axis.resolution if all(a.resolution for a in axes) else 1 for axis in axes]
+        width, height = ((high - low) / units for (low, high), units in zip(self._ranges, per_mm, strict=True))
+        self.name, self.aspect = self._device.name, height / width
+        self._stroke: Stroke = []
+        self._dropping = False
+        self._query()
+
+    def strokes(self, timeout: float) -> list[Stroke]:
+        """The strokes that were finished while waiting."""
+        try:
+            if not select.select([self._device.fd], [], [], timeout)[0]:
+                return []
+            return [stroke for event in self._device.read() if (stroke := self._take(event))]
+        except BlockingIOError:
+            return []
+        except OSError as error:
+            raise DeviceError("unplugged", "the tablet is unplugged; plug it in again") from error
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._device.close()
+
+    def _query(self) -> None:
+        self._position = [self._device.absinfo(axis).value for axis in _AXES]
+        self._touching = _BTN_TOUCH in self._device.active_keys()
+
+    def _take(self, event: Any) -> Stroke | None:
+        """Only changed values arrive, so a point is complete at each report."""
+        if event.type == _EV_SYN and event.code == _SYN_DROPPED:
+            self._dropping = True
+        elif event.type == _EV_SYN and event.code == _SYN_REPORT:
+            if self._dropping:
+                self._dropping = False
+                self._query()
+            if not self._touching:
+                finished, self._stroke = self._stroke, []
+                return finished
+            x, y = (min(1, max(0, (at - low) / (high - low))) for at, (low, high) in zip(self._position, self._ranges, strict=True))
+            if len(self._stroke) < MAX_POINTS // 100:
+                self._stroke.append((round(x, 4), round(y * self.aspect, 4)))
+        elif not self._dropping and event.type == _EV_ABS and event.code in _AXES:
+            self._position[event.code] = event.value
+        elif not self._dropping and event.type == _EV_KEY and event.code == _BTN_TOUCH:
+            self._touching = bool(event.value)
+        return None
+
+
+def _open(path: str | None) -> Any:
+    """The given device, or else the first pen, or else the first touch surface."""
+    try:
+        import evdev
+    except ImportError as error:
+        raise DeviceError("missing", "evdev is not installed; install python3-evdev") from error
+    found = []
+    for candidate in [path] if path else sorted(evdev.list_devices()):
+        try:
+            device = evdev.InputDevice(candidate)
+        except PermissionError as error:
+            raise DeviceError("busy", f"{candidate} may not be opened; add this user to the group input") from error
+        except OSError:
+            continue
+        abilities = device.capabilities(absinfo=False)
+        if _BTN_TOUCH in abilities.get(_EV_KEY, []) and set(_AXES) <= set(abilities.get(_EV_ABS, [])):
+            found.append((_BTN_TOOL_PEN not in abilities[_EV_KEY], len(found), device))
+        else:
+            device.close()
+    if not found:
+        raise DeviceError("missing", "no pen or touch device is found; plug it in, and check that this user is in the group input")
+    *others, chosen = (device for _, _, device in sorted(found, reverse=True))
+    for device in others:
+        device.close()
+    return chosen

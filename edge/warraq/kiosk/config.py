@@ -1,0 +1,122 @@
+"""The configuration of a kiosk, or of the office's collector."""
+
+import ipaddress
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from warraq.errors import UsageError
+from warraq.textfile import read_text
+from warraq.tomlfile import Table
+
+CONFIG_VERSION = 1
+DEFAULT_PATHS = (Path("warraq.toml"), Path("/etc/warraq/warraq.toml"))
+
+
+@dataclass(frozen=True)
+class CameraConfig:
+    kind: str
+    device: str  # the camera's number, its /dev path, or what to replay
+    mains_hz: int = 50
+    hold: float = 2.0
+    loop: bool = False
+
+
+@dataclass(frozen=True)
+class MqttConfig:
+    host: str
+    port: int
+    prefix: str = "warraq"
+    tls: bool = False
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Config:
+    state_dir: Path
+    host: str = "127.0.0.1"
+    port: int = 8420
+    forms: tuple[Path, ...] = ()
+    risk: float | None = None
+    retention_days: float | None = None
+    clear_after: float = 45
+    hosts: tuple[str, ...] = ()
+    camera: CameraConfig | None = None
+    tablet: str | None = None  # "" finds one
+    mqtt: MqttConfig | None = None
+
+    @property
+    def models_dir(self) -> Path:
+        return self.state_dir / "models"
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ipaddress.ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host == "localhost"
+
+
+def load_config(path: Path | None) -> Config:
+    path = path or next((default for default in DEFAULT_PATHS if default.exists()), None)
+    if path is None:
+        raise UsageError(f"give --config FILE, or create {' or '.join(map(str, DEFAULT_PATHS))}")
+    top = Table.load(path.absolute(), CONFIG_VERSION)
+    top.allow(("version", "state_dir", "listen", "forms", "risk", "retention_days", "clear_after", "hosts", "camera", "tablet", "mqtt"))
+    listen = re.fullmatch(r"\[?([^\[\]]+?)\]?:([0-9]{1,5})", top.get("listen", str, "127.0.0.1:8420").strip())
+    if not listen or int(listen[2]) > 65535:
+        top.fail("'listen' must be an address and a port, such as \"127.0.0.1:8420\"")
+    camera, tablet, mqtt = top.table("camera"), top.table("tablet"), top.table("mqtt")
+    if tablet:
+        tablet.allow(("device",))
+    return Config(
+        state_dir=top.path("state_dir"),
+        host=listen[1],
+        port=int(listen[2]),
+        forms=tuple(map(top.resolve, _texts(top, "forms"))),
+        risk=top.get("risk", float, None),
+        retention_days=top.within("retention_days", float, 0.00001, 36500, None),
+        clear_after=top.within("clear_after", float, 1, 600, 45),
+        hosts=tuple(host.lower() for host in _texts(top, "hosts")),
+        camera=_camera(camera) if camera else None,
+        tablet=tablet.get("device", str, "") if tablet else None,
+        mqtt=_mqtt(mqtt) if mqtt else None,
+    )
+
+
+def _texts(table: Table, key: str) -> list[str]:
+    values: list[str] = table.get(key, list, [])
+    if not all(isinstance(value, str) for value in values):
+        table.fail(f"'{key}' must be a list of texts in quotes")
+    return values
+
+
+def _camera(table: Table) -> CameraConfig:
+    kind = table.one_of("kind", ("picamera2", "usb", "replay"), "replay" if "source" in table.values else "picamera2")
+    table.allow(("kind", *{"picamera2": ("number", "mains_hz"), "usb": ("device",), "replay": ("source", "hold", "loop")}[kind]))
+    if kind == "replay":
+        return CameraConfig(kind, str(table.path("source")), 50, table.within("hold", float, 0.01, 3600, 2.0), table.get("loop", bool, False))
+    if kind == "usb":
+        return CameraConfig(kind, table.get("device", str, "/dev/video0"))
+    return CameraConfig(kind, str(table.within("number", int, 0, 9, 0)), table.within("mains_hz", int, 50, 60, 50))
+
+
+def _mqtt(table: Table) -> MqttConfig:
+    files = ("ca_file", "cert_file", "key_file")
+    table.allow(("host", "port", "prefix", "tls", *files, "username", "password", "password_file"))
+    paths = {key: table.path(key, None) for key in files}
+    for key, path in paths.items():
+        if path and not path.is_file():
+            table.fail(f"'{key}': there is no file {path}")
+    tls = table.get("tls", bool, any(paths.values()))
+    prefix, host = table.get("prefix", str, "warraq").strip("/"), table.get("host", str).strip()
+    if not host or not prefix or set(prefix) & set("#+"):
+        table.fail("'host' and 'prefix' must not be empty, and 'prefix' must not hold # or +")
+    secret = table.path("password_file", None)
+    password = read_text(secret).strip() if secret else table.get("password", str, None)
+    port = table.within("port", int, 1, 65535, 8883 if tls else 1883)
+    return MqttConfig(host, port, prefix, tls, **paths, username=table.get("username", str, None), password=password)

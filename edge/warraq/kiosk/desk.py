@@ -1,0 +1,129 @@
+"""What the kiosk does with sheets, strokes and corrections, whichever way they arrive."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import cv2
+
+from warraq import __version__
+from warraq.arrays import Array
+from warraq.errors import InputError, UsageError
+from warraq.forms.fields import ReadField
+from warraq.forms.reader import FormReader, Sheet
+from warraq.forms.rules import REASONS
+from warraq.forms.template import BOXED, FieldSpec, Template
+from warraq.imaging.ink import resize
+from warraq.inputs.pen import draw_strokes, to_strokes
+from warraq.kiosk.config import Config
+from warraq.kiosk.events import Json
+from warraq.kiosk.store import Images, Store
+from warraq.kiosk.values import BadValueError, clean_value, layout_of, unmet_rule
+from warraq.reader import Reader, Unit
+from warraq.recognize.library import Library
+
+_log = logging.getLogger("warraq")
+
+
+def png(image: Array) -> bytes:
+    return cv2.imencode(".png", image, [cv2.IMWRITE_PNG_COMPRESSION, 4])[1].tobytes()
+
+
+class Desk:
+    """Its reading methods run on the working loop."""
+
+    def __init__(self, config: Config, store: Store) -> None:
+        self.store = store
+        self.on_change: Callable[[], None] = lambda: None
+        self.forms = FormReader(*config.forms, risk=config.risk)
+        self.forms._warm_up(Library(config.models_dir))
+        self.templates = self.forms._templates
+        self._text, self._characters = self.forms._fields.text_model, self.forms._fields.characters.model
+        self.models = {"warraq": __version__} | {model.card.name: model.version for model in (self._text, self._characters)}
+        self._readers: dict[str, Reader] = {}
+
+    def reader(self, unit: Unit) -> Reader:
+        if unit not in self._readers:
+            self._readers[unit] = Reader(unit=unit, model=self._characters if unit == "char" else self._text, threads=1)
+        return self._readers[unit]
+
+    def record(self, sheet: Sheet, source: str, request: str | None = None, extra: Images = (), note: str = "") -> Json:
+        return self._store(sheet.template, sheet.fields, source, extra, request=request, note=note)
+
+    def correct(self, record: Json, given: Json, by: str) -> Json | None:
+        """A visitor is held to the form's rules. The operator may enter what is really on the paper."""
+        values = {name: clean_value(name, record["layout"].get(name), value) for name, value in given.items()}
+        if by == "visitor":
+            self._check_rules(record["form"], values)
+        corrected = self.store.correct(record["id"], values, by)
+        self.on_change()
+        return corrected
+
+    def read_strokes(self, body: Json) -> Json:
+        """Pen writing, free or for one field, with other readings to pick from."""
+        strokes = to_strokes(body.get("strokes"))
+        if "field" not in body:
+            trace = self.reader("page")._trace(draw_strokes(strokes), "", explain=True)
+            others = trace.lines[0][1].alternatives if len(trace.lines) == 1 else []
+            return {"value": trace.page.text, "confidence": trace.page.confidence, "alternatives": others}
+        template = self._template(body.get("form"))
+        read = self.forms._written(template, self._spec(template, body["field"]), strokes)
+        return read.field.to_dict() | {"alternatives": read.alternatives}
+
+    def record_strokes(self, body: Json, request: str | None) -> Json:
+        """A form filled in by pen: each field's strokes, and the value that its writer saw and settled on."""
+        template, given = self._template(body.get("form")), body.get("fields")
+        if not isinstance(given, dict) or not all(isinstance(entry, dict) for entry in given.values()):
+            raise InputError('"fields" must give an object for each field')
+        specs = [self._spec(template, name) for name in given]
+        checked = {s.name: clean_value(s.name, layout_of(s), given[s.name]["value"]) for s in specs if "value" in given[s.name]}
+        self._check_rules(template.id, checked)
+        fields = [self.forms._written(template, s, to_strokes(given.get(s.name, {}).get("strokes", []))) for s in template.fields]
+        return self._store(template, fields, "pen", request=request, checked=checked)
+
+    def describe_forms(self) -> list[Json]:
+        def describe(spec: FieldSpec) -> Json:
+            cells = spec.cells if spec.kind in BOXED else 1
+            return {"name": spec.name, "size": spec.box[2:], "cells": cells, "required": spec.required} | layout_of(spec)
+
+        return [{"id": t.id, "title": t.title or t.id, "fields": list(map(describe, t.fields))} for t in self._latest()]
+
+    def _latest(self) -> list[Template]:
+        """Of several layouts of one form, the first listed is the one in use."""
+        return list({template.id: template for template in reversed(self.templates)}.values())[::-1]
+
+    def _template(self, identifier: Any) -> Template:
+        for template in self.templates:
+            if template.id == identifier:
+                return template
+        raise UsageError("this kiosk has no such form")
+
+    def _spec(self, template: Template, name: Any) -> FieldSpec:
+        for spec in template.fields:
+            if spec.name == name:
+                return spec
+        raise UsageError(f"the form '{template.id}' has no such field")
+
+    def _check_rules(self, form: str, values: Json) -> None:
+        for spec in (spec for template in self._latest() if template.id == form for spec in template.fields):
+            if spec.name in values and (problem := unmet_rule(spec, values[spec.name])):
+                raise BadValueError(spec.name, problem, REASONS[problem])
+
+    def _store(self, template: Template, fields: list[ReadField], source: str, extra: Images = (), **options: Any) -> Json:
+        content = {
+            "form": template.id,
+            "source": source,
+            "fields": {read.spec.name: read.field.to_dict() for read in fields},
+            "layout": {read.spec.name: layout_of(read.spec) for read in fields},
+            "models": self.models,
+        }
+        images = list(extra)
+        for read in fields:
+            # Sixteen greys at five pixels a millimetre are plenty to check by eye, and a fifth of the size.
+            crop = resize(read.crop, read.crop.shape[1] * 5 / 7, len(read.crop) * 5 / 7) // 16 * 17
+            images.append((read.spec.name, "crop", png(crop)))
+            images += [(read.spec.name, str(index), png(sample)) for index, sample in enumerate(read.samples)]
+        record = self.store.add(content, images, **options)
+        _log.info("record %s stored from the %s: %s", record["sequence"], source, record["status"])
+        self.on_change()
+        return record

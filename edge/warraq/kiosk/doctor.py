@@ -1,0 +1,172 @@
+"""What is wrong with a device, and how to mend it."""
+
+import os
+import shutil
+import socket
+import subprocess
+import time
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from warraq.arrays import Grey
+from warraq.errors import WarraqError
+from warraq.forms.extraction import lift_fields
+from warraq.forms.parse import load_template
+from warraq.forms.registration import SheetError, register
+from warraq.forms.template import Template
+from warraq.inputs.camera import DeviceError
+from warraq.inputs.tablet import Tablet
+from warraq.kiosk.config import Config
+from warraq.kiosk.database import FILE_NAME, Database
+from warraq.kiosk.devices import open_camera
+from warraq.kiosk.store import EARLIEST, RESERVE
+from warraq.recognize.library import Library
+from warraq.recognize.model import Model
+
+_GOOD_RESOLUTION = 5.0  # pixels a millimetre, at which the dot-like zero is safe from dust
+_UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_SINCE_BOOT = 1, 1 << 16
+_HOT = 80
+
+
+class Finding(NamedTuple):
+    subject: str
+    level: str  # ok, note or problem
+    text: str
+
+
+def examine(config: Config | None, system: Path = Path("/sys")) -> Iterator[Finding]:
+    yield from _models(Library(config.models_dir if config else None))
+    templates = []
+    for path in config.forms if config else ():
+        try:
+            templates.append(load_template(path))
+            yield Finding("form", "ok", templates[-1].id)
+        except WarraqError as error:
+            yield Finding("form", "problem", str(error))
+    yield from _camera(config, templates)
+    yield _tablet(config)
+    yield _disk(config.state_dir if config else Path.cwd())
+    newest = ""
+    if config and os.path.exists(config.state_dir / FILE_NAME):
+        try:
+            with closing(Database(config.state_dir / FILE_NAME, read_only=True)) as db:
+                newest, whole = db.value("SELECT max(created) FROM records") or "", db.value("PRAGMA quick_check") == "ok"
+                counts = f"{db.value('SELECT count(*) FROM records')} stored, {db.value('SELECT count(*) FROM outbox')} events to deliver"
+                yield Finding("records", "ok", counts) if whole else Finding("records", "problem", "the store is damaged; restore a back-up")
+        except WarraqError as error:
+            yield Finding("records", "problem", str(error))
+    yield _clock(newest)
+    yield _power(system)
+    yield _heat(system)
+    if config and config.mqtt:
+        yield _broker(config.mqtt.host, config.mqtt.port)
+
+
+def _models(library: Library) -> Iterator[Finding]:
+    good = []
+    for name in dict.fromkeys(["text", "characters", *library.names()]):
+        try:
+            model: Model = library.load(name)
+        except WarraqError as error:
+            yield Finding("models", "problem", f"{error}; install Warraq again")
+            continue
+        good.append(name)
+        if model.path != library.candidates(name)[0]:
+            yield Finding("models", "problem", f"the installed {name} is damaged and not in use; run `warraq models rollback {name}`")
+    yield Finding("models", "ok", ", ".join(good))
+
+
+def _camera(config: Config | None, templates: list[Template]) -> Iterator[Finding]:
+    if config is None or config.camera is None:
+        yield Finding("camera", "note", "none is configured; add [camera] to use one")
+        return
+    try:
+        with closing(open_camera(config.camera)) as camera:
+            for _ in range(5):  # exposure and focus settle
+                camera.preview()
+                time.sleep(0.1)
+            grey = camera.capture()
+    except DeviceError as error:
+        hint = "; if the kiosk is running, stop it first: sudo systemctl stop warraq" * (error.state == "busy")
+        yield Finding("camera", "problem", f"{error.state}: {error}{hint}")
+        return
+    yield Finding("camera", "ok", f"{grey.shape[1]}x{len(grey)}")
+    if templates:
+        yield _mounting(grey, templates)
+
+
+def _mounting(grey: Grey, templates: list[Template]) -> Finding:
+    try:
+        template, pose = register(grey, templates)
+        lift_fields(template, pose)
+    except SheetError as error:
+        if error.problem == "no_form":
+            return Finding("mounting", "note", "lay a printed form under the camera and run this again")
+        return Finding("mounting", "problem", error.cause)
+    seen = f"'{template.id}' is seen sharply at {pose.resolution * 25.4:.0f} dpi"
+    if pose.resolution < _GOOD_RESOLUTION:
+        return Finding("mounting", "problem", f"{seen}, under {_GOOD_RESOLUTION * 25.4:.0f}; lower the camera until the sheet fills the view")
+    return Finding("mounting", "ok", seen)
+
+
+def _tablet(config: Config | None) -> Finding:
+    if config is None or config.tablet is None:
+        return Finding("tablet", "note", "none is configured; add [tablet] to use one")
+    try:
+        with closing(Tablet(config.tablet or None)) as tablet:
+            return Finding("tablet", "ok", tablet.name)
+    except DeviceError as error:
+        return Finding("tablet", "problem", f"{error.state}: {error}")
+
+
+def _disk(folder: Path) -> Finding:
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.exists(path))
+    if not os.access(existing, os.W_OK):
+        return Finding("disk", "problem", f"{existing} cannot be written by this user; run as the service's user")
+    free = shutil.disk_usage(existing).free
+    if free < 10 * RESERVE:
+        return Finding("disk", "problem", f"only {free >> 20} MB free; export and delete old records, or set retention_days")
+    return Finding("disk", "ok", f"{free >> 20} MB free")
+
+
+def _clock(newest_record: str) -> Finding:
+    now = datetime.now(UTC)
+    if now < EARLIEST or now.strftime("%Y-%m-%dT%H:%M:%SZ") < newest_record:
+        return Finding("clock", "problem", f"{now:%Y-%m-%d %H:%M} UTC is in the past; set it with `sudo date -s`, and fit a clock battery")
+    return Finding("clock", "ok", f"{now:%Y-%m-%d %H:%M} UTC; with no network, compare it with a watch")
+
+
+def _power(system: Path) -> Finding:
+    flags = None
+    with suppress(OSError, ValueError, subprocess.SubprocessError):
+        flags = int(subprocess.run(["vcgencmd", "get_throttled"], capture_output=True, text=True, timeout=3).stdout.partition("=")[2], 16)
+    for alarm in system.glob("class/hwmon/*/in0_lcrit_alarm"):
+        with suppress(OSError, ValueError):
+            flags = (flags or 0) | int(alarm.read_text())
+    if flags is None:
+        return Finding("power", "note", "this is not a Raspberry Pi, so it cannot be checked")
+    if flags & (_UNDER_VOLTAGE_NOW | _UNDER_VOLTAGE_SINCE_BOOT):
+        when = "now" if flags & _UNDER_VOLTAGE_NOW else "since boot"
+        return Finding("power", "problem", f"low voltage {when}, which can corrupt the SD card; use the official power supply")
+    return Finding("power", "ok", "no low voltage since boot")
+
+
+def _heat(system: Path) -> Finding:
+    try:
+        degrees = int((system / "class/thermal/thermal_zone0/temp").read_text()) / 1000
+    except (OSError, ValueError):
+        return Finding("heat", "note", "there is no sensor")
+    if degrees >= _HOT:
+        return Finding("heat", "problem", f"{degrees:.0f} °C slows the processor; add a heat sink or a fan, and shade the case")
+    return Finding("heat", "ok", f"{degrees:.0f} °C")
+
+
+def _broker(host: str, port: int) -> Finding:
+    try:
+        socket.create_connection((host, port), 3).close()
+    except OSError as error:
+        return Finding("broker", "note", f"{host}:{port} cannot be reached ({error}); records wait in the outbox")
+    return Finding("broker", "ok", f"{host}:{port} answers")

@@ -1,0 +1,134 @@
+"""The kiosk's parts, put together and run."""
+
+import fcntl
+import logging
+import socket
+import threading
+import time
+from collections.abc import Callable
+
+import cv2
+import uvicorn
+
+from warraq import __version__
+from warraq.errors import UsageError
+from warraq.inputs.tablet import Tablet
+from warraq.kiosk.access import SECRET_FILE, Access
+from warraq.kiosk.capture import Capture
+from warraq.kiosk.config import Config
+from warraq.kiosk.database import StorageError
+from warraq.kiosk.desk import Desk
+from warraq.kiosk.devices import Supervisor, open_camera
+from warraq.kiosk.events import Json
+from warraq.kiosk.routes import Routes
+from warraq.kiosk.screen import Screen
+from warraq.kiosk.store import RESERVE, Store
+from warraq.kiosk.worker import Worker, notify, stop_on_signals
+
+_EXPIRE_EVERY = 60.0  # seconds
+_log = logging.getLogger("warraq")
+
+
+class Kiosk:
+    def __init__(self, config: Config) -> None:
+        self.config = config
+        self.store = Store(config.state_dir, delivering=config.mqtt is not None)
+        self.access = Access(config)
+        self.desk = Desk(config, self.store)
+        self.screen = Screen(self.access.tokens, config.clear_after)
+        self.worker = Worker()
+        self.devices: list[Supervisor] = []
+        if camera := config.camera:
+            capture = Capture(self.desk, self.screen, self.worker)
+            self.devices.append(Supervisor("camera", lambda alive: capture.watch(open_camera(camera), alive)))
+        if config.tablet is not None:
+            self.devices.append(Supervisor("tablet", self._follow_tablet))
+        self._courier = None
+        if config.mqtt:
+            from warraq.kiosk.outbox import Courier
+
+            self._courier = Courier(self.store, config.mqtt, self._status)
+            self.desk.on_change = self._courier.wake
+        self._expire_at = 0.0
+
+    def health(self) -> Json:
+        """Holds no values from any record."""
+        off = {"state": "off"}
+        devices = {"camera": off, "tablet": off, "mqtt": {"state": self._courier.state} if self._courier else off}
+        devices |= {device.name: {"state": device.state} | ({"advice": device.advice} if device.advice else {}) for device in self.devices}
+        is_full = self.store.free_bytes() < RESERVE
+        devices["storage"] = {"state": "full", "advice": "export and delete old records"} if is_full else {"state": "ok"}
+        is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name != "mqtt")
+        return {"status": "ok" if is_well else "degraded", "version": __version__, "devices": devices}
+
+    def run(self, listener: socket.socket, stopping: threading.Event) -> None:
+        app = Routes(self.desk, self.screen, self.worker, self.access, self.config, self.health).app()
+        # No access log: a search puts field values in its address.
+        options = uvicorn.Config(
+            app, log_config=None, log_level="error", access_log=False, lifespan="off", ws="none", loop="asyncio", http="h11",
+            proxy_headers=False, server_header=False, limit_concurrency=128, timeout_graceful_shutdown=5,
+        )  # fmt: skip
+        server = uvicorn.Server(options)
+        web = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
+        web.start()
+        while web.is_alive() and not server.started:
+            time.sleep(0.01)
+        parts = [*self.devices, *filter(None, [self._courier])]
+        for part in parts:
+            part.start()
+        notify("READY=1")
+
+        def finished() -> bool:
+            server.should_exit = stopping.is_set()  # requests under way are still answered
+            return not web.is_alive()
+
+        self.worker.run(finished, self._tick)
+        notify("STOPPING=1")
+        for part in parts:
+            part.stop()
+
+    def _tick(self) -> None:
+        for device in self.devices:
+            device.check()
+        if self.config.retention_days and time.monotonic() > self._expire_at:
+            self._expire_at = time.monotonic() + min(_EXPIRE_EVERY, self.config.retention_days * 86400)
+            try:
+                if count := self.store.expire(self.config.retention_days):
+                    _log.info("%d records passed their retention and were deleted", count)
+            except StorageError as error:
+                _log.error("old records could not be deleted: %s", error)
+
+    def _status(self) -> Json:
+        devices = {name: device["state"] for name, device in self.health()["devices"].items() if name != "mqtt"}
+        return {"version": __version__, "models": self.desk.models} | devices
+
+    def _follow_tablet(self, alive: Callable[[], bool]) -> None:
+        tablet = Tablet(self.config.tablet or None)
+        self.screen.tablet_aspect = tablet.aspect
+        try:
+            while alive():
+                for stroke in tablet.strokes(0.5):
+                    self.screen.add_stroke(stroke)
+        finally:
+            tablet.close()
+
+
+def serve(config: Config) -> None:
+    stopping = stop_on_signals()
+    cv2.setNumThreads(1)
+    kiosk = Kiosk(config)
+    with (config.state_dir / "serve.lock").open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            raise UsageError(f"{config.state_dir}: another kiosk is already running on this state_dir") from error
+        family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
+        try:
+            listener = socket.create_server((config.host, config.port), family=family)
+        except OSError as error:
+            raise UsageError(f"cannot listen on {config.host}:{config.port} ({error.strerror}); change `listen`") from error
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        address = f"http://{config.host}:{listener.getsockname()[1]}/"
+        _log.info("the screen is at %s and the operator's at %soperator", address, address)
+        _log.info("this is device %s; the operator's secret is in %s", kiosk.store.device, config.state_dir / SECRET_FILE)
+        kiosk.run(listener, stopping)
