@@ -91,9 +91,12 @@ def split_cells(writing: Writing, blots: Blots, hand: Hand) -> list[Cell]:
             slice(max(0, min(rows.start, down.start - 2)), max(rows.stop, down.stop + 2)),
             slice(max(0, min(columns.start, across.start - 2)), max(columns.stop, across.stop + 2)),
         )
-        is_dot = blots.reach[own].max() < _DOT_REACH
-        filled = _dot_probability(own, blots, hand, rows, columns) if is_dot else _stroke_probability(own, blots, hand)
-        ink = (writing.dark[window] * grow(mask[window])).astype(np.float32) * max(1.0, 170 / hand.pen)
+        is_dot = blots.reach[own].max() < _DOT_REACH and blots.mass[own].max() > 0.7 * blots.mass[own].sum()
+        only_specks = blots.reach[own].max() < _DOT_REACH
+        filled = _dot_probability(own, blots, hand, rows, columns) if only_specks else _stroke_probability(own, blots, hand)
+        # The faint parts of a stroke lie around its firm ones.
+        near = grow(mask[window], 11) & ~grow((blots.labels[window] > 0) & ~mask[window]) | mask[window]
+        ink = (writing.dark[window] * near).astype(np.float32) * max(1.0, 170 / hand.pen)
         cells.append(Cell(255 - ink.clip(0, 255).astype(np.uint8), filled, bool(is_dot)))
     return cells
 
@@ -115,7 +118,8 @@ def _without_specks(own: Array, blots: Blots, hand: Hand, dotted: bool) -> Array
     if dotted:
         keep = (blots.mass > hand.dust * np.where(apart < 2, 0.45, 1.0)) & (apart < 4.5) | (blots.reach > _DOT_REACH)
     else:
-        keep = (apart < 0.6) & (blots.mass > 0.5 * hand.dust) | (blots.reach > _DOT_REACH) & (blots.mass > 0.1 * blots.mass[main])
+        # A pen that skips leaves a digit in pieces.
+        keep = (apart < 1.6) & (blots.mass > 0.4 * hand.dust) | (blots.reach > _DOT_REACH) & (blots.mass > 0.1 * blots.mass[main])
     keep[main] = True
     return np.asarray(own & keep)
 

@@ -28,7 +28,7 @@ from warraq_export.synth.cells import LABELS, CellMix, possible_labels
 from warraq_export.synth.fonts import find_fonts, load_font, training_fonts
 
 _BATCH = 256
-_STEPS = 4500
+_STEPS = 6000
 _NOTES = (
     "A small CNN for one boxed letter or digit. No data set holds ة, a lone آ, an isolated ئ or لإ: "
     "they were built from real letter bodies with real hamzas and pen-drawn dots and maddas, and from fonts."

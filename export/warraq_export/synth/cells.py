@@ -20,7 +20,7 @@ NOT_A_CHARACTER = ""
 LABELS = [NOT_A_CHARACTER, *LETTERS, *LAM_ALEFS, *DIGITS]
 BUILT_FROM_PARTS = {"ة": "ه", "آ": "ا", "ئ": "ى", "لإ": "لا"}
 _SIDE = 64
-_SHARES = {"ahcd": 17, "hmbd": 36, "hijja": 11, "dhad": 8, "madbase": 5, "mendeley_digits": 4, "mnist": 7}
+_SHARES = {"ahcd": 22, "hmbd": 36, "hijja": 8, "dhad": 7, "madbase": 6, "mendeley_digits": 5, "mnist": 7}
 _SIZE_NORMALISED = ("madbase", "mnist", "dhad")
 _LOOSE_LABELS = {("dhad", "ا"): ("ا", "أ", "إ", "آ"), ("dhad", "ء"): ("ء", "ؤ", "ئ")}
 
@@ -70,10 +70,11 @@ class CellMix:
         self._sets: dict[str, list[Sample]] = defaultdict(list)
         self._parts: dict[str, list[Sample]] = defaultdict(list)
         for sample in samples:
-            # Forms are filled with isolated letters, so those count double.
-            self._sets[sample.source] += [sample] * (2 if sample.form == "isolated" else 1)
+            # Forms are filled with digits and isolated letters, so those count for more.
+            self._sets[sample.source] += [sample] * (4 if sample.text in DIGITS else 2 if sample.form == "isolated" else 1)
             if sample.source == "hmbd" and sample.form in ("isolated", "final"):
                 self._parts[sample.text] += [sample] * (3 if sample.form == "isolated" else 1)
+        self._written: dict[str, Ink] = {}
         self._weights = [_SHARES.get(source, 30) for source in self._sets]
 
     def draw(self) -> tuple[Grey, tuple[str, ...]]:
@@ -95,7 +96,9 @@ class CellMix:
         rng = self.rng
         if rng.random() < 0.35:
             return jitter(sample.image, rng)
-        ink = written_part(sample)
+        if sample.name not in self._written:
+            self._written[sample.name] = written_part(sample).copy()
+        ink = self._written[sample.name]
         if sample.source in _SIZE_NORMALISED:
             if rng.random() < 0.6 and sample.text != "٠":
                 ink = grow(skeletonize(np.pad(ink, 3) > 110).view(np.uint8) * 255, rng.randint(2, 5))
@@ -120,6 +123,8 @@ class CellMix:
             ink = grow(ink, rng.choice((2, 2, 3)))
         elif rng.random() < 0.2:
             ink = degrade.change_weight(ink, rng, 0.42)
+        if rng.random() < 0.2 and min(ink.shape) > 14:
+            ink = degrade.skip(ink, rng)
         ink = ink[extent(ink > 20)] if ink.max() > 20 else ink
         if rng.random() < 0.15:  # a size-normalised crop
             side = int(max(ink.shape) * rng.uniform(1.0, 1.45)) + 1

@@ -51,6 +51,12 @@ def change_weight(ink: Ink, rng: Random, thinnest: float = 0.6) -> Ink:
     return np.clip((soft - level) * (rng.uniform(3, 8) * 255 / peak) + 128, 0, 255).astype(np.uint8)
 
 
+def skip(ink: Ink, rng: Random) -> Ink:
+    """A ballpoint or a pencil that fades and catches along its stroke."""
+    pressure = smooth_noise(rng, *ink.shape, rng.uniform(3, 9)) * rng.uniform(0.2, 0.45) + 0.8
+    return (ink * pressure.clip(0.05, 1)).astype(np.uint8)
+
+
 def photograph(ink: Ink, rng: Random, smallest: float = 0.4) -> Grey:
     """Low resolution, blur, weak contrast, sensor noise and JPEG."""
     scale = rng.uniform(smallest, 1)

@@ -10,7 +10,6 @@ import numpy as np
 
 from warraq.arrays import Grey, Ink
 from warraq.errors import UsageError
-from warraq.features.cell import cell_ink
 from warraq.forms import artwork
 from warraq.forms.printing import form_image
 from warraq.forms.rules import broken_rule, date_digits
@@ -80,7 +79,7 @@ class RealHand:
             ink = redraw_with_pen(np.pad(written_part(sample), 4), self.rng, join_dots=False)
             ink = resize(grow(ink, 2), ink.shape[1] * 0.6, len(ink) * 0.6)
         else:
-            return cell_ink(sample.image)[0]
+            return cv2.normalize(255 - sample.image, np.zeros_like(sample.image), 0, 255, cv2.NORM_MINMAX)
         cell = np.zeros((_CELL, _CELL), np.uint8)
         paste(cell, ink, (_CELL - ink.shape[1]) // 2, (_CELL - len(ink)) // 2)
         return cell

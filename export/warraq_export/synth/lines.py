@@ -177,7 +177,9 @@ class LineMix:
         turn = min(0.07, 0.15 * len(example.ink) / example.ink.shape[1])
         elastic = strength * rng.uniform(0.005, 0.035)
         ink = degrade.warp(example.ink, rng, elastic=elastic, slant=0.18, stretch=0.17, turn=turn)
-        if rng.random() < 0.15:
+        if rng.random() < 0.12:
+            ink = degrade.skip(ink, rng)
+        elif rng.random() < 0.17:
             ink = cv2.dilate(ink, np.ones((rng.randint(1, 3), rng.randint(1, 3)), np.uint8))
         return Example(self._wear(ink, 0.3), example.glyphs, example.any_digits)
 
