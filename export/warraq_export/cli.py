@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,19 @@ from warraq.cli.read import Unit
 from warraq.errors import UsageError
 
 app = typer.Typer(help="Train, export and measure Warraq's models, on a workstation.", no_args_is_help=True)
+_FIGURES = {
+    "print": "figures:text_figures",
+    "handwriting": "figures:handwriting_figures",
+    "characters": "figures:character_figures",
+    "quick": "figures:quick_figures",
+    "directional-mlp": "methods:directional_figures",
+    "frames-mlp": "methods:frames_figures",
+    "print-svm": "methods:print_figures",
+    "print-protocol": "methods:protocol_figures",
+    "thuluth-match": "methods:thuluth_figures",
+    "moments-pnn": "methods:moments_figures",
+    "learning": "learning:learning_figures",
+}
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Collection = Annotated[Path, typer.Option(metavar="DIR", help="The data collection of docs/training.md.")]
 Split = Annotated[str, typer.Option(help="Which part of a folder that is divided into train and test.")]
@@ -111,6 +125,57 @@ def simulate(
     from warraq_export.measure.forms import simulate
 
     print("\n".join(simulate(data, template, sheets, "held-out" if held_out else "test", risk, keep, seed)))
+
+
+@app.command()
+def figures(
+    groups: Annotated[list[str], typer.Argument(help=f"Any of {', '.join(_FIGURES)}.")],
+    data: Collection,
+    held_out: Annotated[bool, typer.Option("--held-out", help="Use nothing from a test split, to tune on.")] = False,
+    models: Annotated[Path | None, typer.Option(metavar="DIR", help="Measure the NAME.onnx here instead.")] = None,
+) -> None:
+    """Measure the accuracy figures of the docs."""
+    import cv2
+
+    from warraq_export.measure.figures import Material
+
+    cv2.setNumThreads(1)
+    material = Material(data, held_out, models)
+    for group in groups:
+        if group not in _FIGURES:
+            raise UsageError(f"there is no group '{group}'; there are {', '.join(_FIGURES)}")
+        module, function = _FIGURES[group].split(":")
+        for title, result in getattr(importlib.import_module(f"warraq_export.measure.{module}"), function)(material):
+            print(f"{group}: {title}: {result}", flush=True)
+
+
+class Benchmark(StrEnum):
+    speed = "speed"
+    kiosk = "kiosk"
+    kills = "kills"
+    delivery = "delivery"
+
+
+@app.command()
+def bench(
+    which: Annotated[Benchmark, typer.Argument()] = Benchmark.speed,
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="For speed on real books and unseen fonts.")] = None,
+    scale: Annotated[float, typer.Option(min=0.001, help="A share of the full run, for a quick look.")] = 1.0,
+) -> None:
+    """Speed beside Tesseract; the kiosk's timing and memory; its SIGKILLs; or delivery under random kills."""
+    from warraq_export.measure import delivery, endurance, speed
+
+    def scaled(count: int) -> int:
+        return max(1, round(count * scale))
+
+    runs = {
+        Benchmark.speed: lambda: speed.benchmark(data, scaled(300), scaled(7)),
+        Benchmark.kiosk: lambda: endurance.kiosk_benchmark(scaled(2000)),
+        Benchmark.kills: lambda: endurance.kill_benchmark(scaled(200)),
+        Benchmark.delivery: lambda: delivery.delivery_benchmark(scaled(50), scaled(10_000)),
+    }
+    for line in runs[which]():
+        print(line, flush=True)
 
 
 def main() -> None:

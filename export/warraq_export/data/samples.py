@@ -17,6 +17,9 @@ from warraq.errors import UsageError
 from warraq.script import plain
 from warraq.textfile import decode_text, read_text
 
+# The share of each kind of data that the networks leave out, to calibrate and choose settings on.
+HELD_OUT = {"characters": 0.05, "cursive": 0.06, "printed": 0.015, "own": 0.15}
+
 
 @dataclass(frozen=True)
 class Sample:

@@ -20,7 +20,7 @@ from torch import Tensor, nn
 
 from warraq.arrays import Array
 from warraq.features import cell
-from warraq_export.data.samples import Sample, hold_out
+from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import CharacterNetwork
 from warraq_export.recipes.request import Request
@@ -40,8 +40,8 @@ class CellData:
 
     def __init__(self, request: Request, rng: Random) -> None:
         corpus = request.corpus
-        kept, self.held = hold_out(corpus.public("characters"), 0.05)
-        self.own, self.held_own = hold_out(corpus.own("cells"), 0.15)
+        kept, self.held = hold_out(corpus.public("characters"), HELD_OUT["characters"])
+        self.own, self.held_own = hold_out(corpus.own("cells"), HELD_OUT["own"])
         fonts = training_fonts(find_fonts(corpus.font_folders())) + [load_font(path) for path in request.fonts]
         self.mix = CellMix(kept + self.own, fonts, rng)
         self.replay = CellMix(kept, fonts, rng)

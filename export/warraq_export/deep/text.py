@@ -21,7 +21,7 @@ from warraq.recognize.order import to_logical
 from dataclasses import replace
 from warraq.recognize import ctc
 from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
-from warraq_export.data.samples import hold_out
+from warraq_export.data.samples import HELD_OUT, hold_out
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import LineNetwork
 from warraq_export.measure.scoring import character_error_rate
@@ -46,11 +46,11 @@ class LineData:
     def __init__(self, request: Request, rng: Random) -> None:
         corpus = request.corpus
         fonts = find_fonts(corpus.font_folders()) + [load_font(path) for path in request.fonts]
-        printed, held_printed = hold_out(corpus.public("printed"), 0.015)
+        printed, held_printed = hold_out(corpus.public("printed"), HELD_OUT["printed"])
         cursive = corpus.public("cursive")
-        _, held_written = hold_out([s for s in cursive if s.source == "khatt_lines"], 0.06)
+        _, held_written = hold_out([s for s in cursive if s.source == "khatt_lines"], HELD_OUT["cursive"])
         unseen = {sample.group for sample in held_written}  # the KHATT sets share their writers
-        own, held_own = hold_out(corpus.own("lines"), 0.15)
+        own, held_own = hold_out(corpus.own("lines"), HELD_OUT["own"])
         self.mix = LineMix(
             Phrases(corpus, rng),
             training_fonts(fonts),

@@ -17,7 +17,7 @@ from warraq.forms.template import Template
 from warraq.output.tables import json_line
 from warraq.script import LETTERS, bare_alef, plain
 from warraq_export.data.corpus import Corpus
-from warraq_export.data.samples import hold_out, load_samples
+from warraq_export.data.samples import HELD_OUT, hold_out, load_samples
 from warraq_export.measure.scoring import calibration_error
 from warraq_export.progress import note, track
 from warraq_export.synth.camera import photocopy, photograph_sheet
@@ -46,7 +46,7 @@ def simulate(
     with tempfile.TemporaryDirectory() as folder:
         reader = FormReader(template or _standard_template(corpus, Path(folder)), risk=risk)
     sets = [load_samples(data / "characters" / name, "test" if split == "test" else "train") for name in ("hmbd", "mnist")]
-    hand = RealHand([s for samples in sets for s in (samples if split == "test" else hold_out(samples, 0.05)[1])], rng)
+    hand = RealHand([s for samples in sets for s in (samples if split == "test" else hold_out(samples, HELD_OUT["characters"])[1])], rng)
     filler = FormFiller(reader._templates[0], hand)
     names = [plain(name) for name in corpus.text_lines("names_*.txt")]
     reader.read(photograph_sheet(filler.blank, Random(0)))

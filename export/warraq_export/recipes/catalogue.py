@@ -7,7 +7,7 @@ from pathlib import Path
 
 from warraq.errors import UsageError
 from warraq.recognize.library import Library
-from warraq_export.data.samples import Sample, hold_out
+from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.measure.evaluate import evaluate
 from warraq_export.recipes.request import Request
 
@@ -51,7 +51,7 @@ def train(name: str, request: Request) -> None:
 def _held_out(request: Request, of_cells: bool) -> dict[str, list[Sample]]:
     """The user's samples that every recipe holds out, and some public ones that show any forgetting."""
     corpus = replace(request.corpus, used={})
-    own = hold_out(corpus.own("cells" if of_cells else "lines"), 0.15)[1]
+    own = hold_out(corpus.own("cells" if of_cells else "lines"), HELD_OUT["own"])[1]
     public = corpus.public("characters", ("ahcd", "hmbd")) if of_cells else corpus.public("cursive", ("khatt_lines",))
-    held = {"your samples": own, "public samples": hold_out(public, 0.05)[1]}
+    held = {"your samples": own, "public samples": hold_out(public, HELD_OUT["characters"])[1]}
     return {title: samples for title, samples in held.items() if samples}

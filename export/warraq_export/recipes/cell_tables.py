@@ -13,7 +13,7 @@ from warraq.errors import UsageError
 from warraq.recognize.card import Card
 from warraq.script import ARABIC_DIGITS, bare_alef
 from warraq_export.calibration import threshold_for
-from warraq_export.data.samples import Sample, hold_out
+from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.graph import export
 from warraq_export.progress import note, track
 from warraq_export.recipes.estimators import Fitted, Table
@@ -46,8 +46,8 @@ def at_most(samples: list[Sample], count: int, key: Callable[[Sample], Any], rng
 
 def tabulate(request: Request, public: list[Sample], features: ModuleType, copies: int = 0) -> CellTables:
     """Hold out some writers, and add `copies` distorted copies of each training sample (more, for a small set)."""
-    kept, held = hold_out(public, 0.07)
-    own, held_own = hold_out(request.corpus.own("cells"), 0.15)
+    kept, held = hold_out(public, HELD_OUT["characters"])
+    own, held_own = hold_out(request.corpus.own("cells"), HELD_OUT["own"])
     known = {sample.text for sample in kept + own}
     kept += own * (3 if kept else 1) + [sample for sample in held + held_own if sample.text not in known]
     held = [sample for sample in held + held_own if sample.text in known] or kept[:200]

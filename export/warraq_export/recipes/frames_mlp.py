@@ -21,7 +21,7 @@ from warraq.recognize.line import LineRecognizer
 from warraq.script import LETTERS, glyphs
 from warraq.segment.frames import Framed, frame_word
 from warraq_export.alignment import words_of_line
-from warraq_export.data.samples import Sample, hold_out
+from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.graph import export
 from warraq_export.progress import note, track
 from warraq_export.recipes import piece_tables
@@ -62,7 +62,7 @@ def train(request: Request) -> None:
         others = find_fonts(request.corpus.font_folders(), _OTHER_STYLES)
         words += styled_words(phrases, others, count // 2) if others else []
         real = request.corpus.public("cursive", ("khatt_lines", "ahdb_words")) + request.corpus.own("lines")
-        kept, unseen = hold_out(real, 0.06)
+        kept, unseen = hold_out(real, HELD_OUT["cursive"])
         written = list(written_words(kept))
         words += written + [_distorted(word, rng) for word in written]
         held += written_words(unseen)

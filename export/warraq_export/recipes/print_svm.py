@@ -1,6 +1,5 @@
 """`print-svm`: printed letters by one-against-all SVMs (Ouled Jaafri 2017)."""
 
-from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -25,7 +24,7 @@ FONTS = ("NotoNaskhArabic-Regular", "NotoSansArabic-Regular", "FreeSerif", "Deja
 PAPER_FORMS = [(glyph, form) for glyph, form in ALL_FORMS if glyph in ALPHABET_28]  # the paper's 100
 _PAPER_SIZES = [round(points * 110 / 72) for points in range(12, 73)]
 _SIGNS = ".،:؛؟!-/()«»%,"
-_ALPHABET = frozenset(LETTERS + DIGITS + _SIGNS + " ")
+ALPHABET = frozenset(LETTERS + DIGITS + _SIGNS + " ")
 
 
 def train(request: Request) -> None:
@@ -38,7 +37,7 @@ def train(request: Request) -> None:
         if roll < 0.45:
             return " ".join(piece_tables.every_letter(phrases) for _ in range(rng.randint(1, 3)))
         line = phrases.record() if roll < 0.6 else phrases.punctuated() if roll < 0.75 else phrases.prose(8)
-        return "".join(character for character in line if character in _ALPHABET)
+        return "".join(character for character in line if character in ALPHABET)
 
     count = request.steps or 600 * len(fonts)
     weighted = fonts + [font for font in fonts if font.path.stem in FONTS[:2]]
@@ -53,7 +52,7 @@ def train(request: Request) -> None:
         testing = piece_tables.collect(statistical_plus, iter(held), rng)
         settings = {"segmenter": "joins", "longest": piece_tables.LONGEST}
         settings |= training.space_weights() | piece_tables.dictionary(request.corpus)
-    write_svm(training, testing, settings, request, request.output, fonts)
+    write_svm(training, testing, settings, request, fonts)
     calibrate_words(request.output, ((255 - line.ink, line.text) for line in held))
 
 
@@ -69,7 +68,7 @@ def paper_shapes(fonts: list[Font], rng: Random, published: bool) -> tuple[Piece
 
 
 def write_svm(
-    training: Pieces, testing: Pieces, settings: dict[str, Any], request: Request, output: Path, fonts: list[Font]
+    training: Pieces, testing: Pieces, settings: dict[str, Any], request: Request, fonts: list[Font]
 ) -> None:
     labels = training.common_labels(12)
     table, held = training.table(labels), testing.table(labels)
@@ -96,4 +95,4 @@ def write_svm(
         f"{'As published. ' if published else ''}One-against-all SVMs on letters cut from print, for the fonts "
         f"{', '.join(font.family for font in fonts)}. Letter labels come from the shaper's glyph positions.",
     )
-    export(fitted.graph, card, output, held.features[:500], fitted.expected[:500])
+    export(fitted.graph, card, request.output, held.features[:500], fitted.expected[:500])
