@@ -28,7 +28,7 @@ from warraq.segment.page import Crop, Layout, single_line
 
 Unit = Literal["page", "line", "word", "char"]
 
-_CLEARLY_UPRIGHT = 0.93  # legibility at which no other way up is tried
+_CLEARLY_UPRIGHT = 0.75  # legibility at which no other way up is tried; upside down, long lines stay under it
 _ILLEGIBLE = 0.5  # below this, a line is a picture or an ornament
 _PROBES = 3
 
@@ -128,10 +128,16 @@ class Reader:
                 score = sum(reading.legibility * len(reading.text) for reading in known.values()) / max(1, length)
                 if score < _ILLEGIBLE:
                     continue
-                if score > _CLEARLY_UPRIGHT and not flipped and (length > 12 or abs(angle) <= 45):
+                if (
+                    score > min(_CLEARLY_UPRIGHT + 3 / length, 0.97)
+                    and not flipped
+                    and (length > 12 or abs(angle) <= 45)
+                ):
                     return angle, crops, known if self._judge is self._recognizer else {}
                 # Most pages come the right way up, and a few glyphs can look well any way up.
-                score += (0.03 + 0.6 / (length + 2)) * (not flipped and abs(angle) <= 45) - 1 / (length + 2) - 0.03 * rank
+                score += (
+                    (0.03 + 0.6 / (length + 2)) * (not flipped and abs(angle) <= 45) - 1 / (length + 2) - 0.03 * rank
+                )
                 if score > best[0]:
                     best = (score, angle + 180, None, {}) if flipped else (score, angle, crops, known)
             if best[0] > 0.8:
@@ -187,15 +193,15 @@ def _is_writing(reading: Reading) -> bool:
 
 def _place(reading: Reading, crop: Crop, to_input: Array, picture: Picture) -> Line:
     written = crop.ink > INK_LEVEL
-
-    def box(left: float, right: float) -> Box:
-        start = int(np.clip(left, 0, written.shape[1] - 1))
+    height, width = written.shape
+    rectangles = []
+    for left, right in [(0, width), *((word.left, word.right) for word in reading.words)]:
+        start = min(max(0, int(left)), width - 1)
         window = written[:, start : max(start + 1, round(right))]
-        rows, columns = extent(window if window.any() else np.ones_like(window))
-        corners = sheet.rectangle(start + columns.start, rows.start, columns.stop - columns.start, rows.stop - rows.start)
-        corners = sheet.transform(corners, to_input @ crop.to_picture).clip(0, picture.size) + picture.origin
-        (x, y), (far_x, far_y) = corners.min(axis=0).round(), corners.max(axis=0).round()
-        return Box(int(x), int(y), max(1, int(far_x - x)), max(1, int(far_y - y)))
-
-    words = tuple(Word(word.text, word.confidence, box(word.left, word.right)) for word in reading.words)
-    return Line(reading.text, reading.confidence, box(0, written.shape[1]), words)
+        rows, columns = extent(window) if window.any() else (slice(0, height), slice(0, window.shape[1]))
+        rectangles.append([(start + x, y) for x in (columns.start, columns.stop) for y in (rows.start, rows.stop)])
+    corners = sheet.transform(np.array(rectangles), to_input @ crop.to_picture).clip(0, picture.size) + picture.origin
+    corners = corners.round().astype(int).reshape(-1, 4, 2)
+    whole, *boxes = (Box(*box) for box in np.hstack([corners.min(axis=1), np.ptp(corners, axis=1).clip(1)]).tolist())
+    words = tuple(Word(word.text, word.confidence, box) for word, box in zip(reading.words, boxes, strict=True))
+    return Line(reading.text, reading.confidence, whole, words)

@@ -47,12 +47,7 @@ def glyphs(text: str) -> list[str]:
 
 def joins(glyph: str, following: str) -> bool:
     """Whether the pen runs on from one glyph into the next."""
-    return (
-        glyph[-1] in LETTERS
-        and glyph[-1] not in _NEVER_JOIN_NEXT
-        and following[0] in LETTERS
-        and following != "ء"
-    )
+    return glyph[-1] in LETTERS and glyph[-1] not in _NEVER_JOIN_NEXT and following[0] in LETTERS and following != "ء"
 
 
 def positional_forms(shapes: list[str]) -> list[str]:

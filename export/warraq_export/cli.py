@@ -41,10 +41,16 @@ def _check_installed() -> None:
 def train(
     recipe: Annotated[str, typer.Argument(help="The name of any shipped model.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="MODEL.onnx")],
-    data: Annotated[list[Path] | None, typer.Option(metavar="DIR", help="The collection, or your own set. Repeatable.")] = None,
-    without: Annotated[list[str] | None, typer.Option(metavar="SET", help="Leave a public set out. Repeatable.")] = None,
-    font: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="A font to learn. Repeatable.")] = None,
-    start_from: Annotated[Path | None, typer.Option("--from", metavar="MODEL", help="Fine-tune or retrain this.")] = None,
+    data: Annotated[
+        list[Path] | None, typer.Option(metavar="DIR", help="The collection, or your own set. Repeatable.")
+    ] = None,
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="SET", help="Leave a public set out. Repeatable.")
+    ] = None,
+    font: Annotated[list[Path] | None, typer.Option(metavar="FILE|DIR", help="Fonts to learn. Repeatable.")] = None,
+    start_from: Annotated[
+        Path | None, typer.Option("--from", metavar="MODEL", help="Fine-tune or retrain this.")
+    ] = None,
     as_published: Annotated[bool, typer.Option("--as-published", help="Follow the method's paper.")] = False,
     steps: Annotated[int | None, typer.Option(min=1, help="Updates of a network, or lines to render.")] = None,
     threads: Annotated[int, typer.Option(min=1, help="Cores for a network.")] = 1,
@@ -68,7 +74,9 @@ def evaluate(
     data: Path,
     report: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Also write a full report.")] = None,
     unit: Annotated[Unit | None, typer.Option(help="Guessed from the labels by default.")] = None,
-    only: Annotated[str | None, typer.Option(help='For characters, the classes of the set by default; "" for all.')] = None,
+    only: Annotated[
+        str | None, typer.Option(help='For characters, the classes of the set by default; "" for all.')
+    ] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE")] = None,
     modernised: Annotated[bool, typer.Option("--modernised", help="Ignore hamza on alef, ى and punctuation.")] = False,
     split: Split = "test",

@@ -1,5 +1,6 @@
 """Building ONNX graphs, and writing a model only if it agrees with what it came from."""
 
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -8,13 +9,14 @@ import onnx
 from onnx import TensorProto, helper, numpy_helper
 
 from warraq.arrays import Array
-from warraq.durable import replacing
+from warraq.durable import write_atomically
 from warraq.errors import ModelError
 from warraq.recognize.card import Card
 from warraq.recognize.model import Model
 
 OPSET, ML_OPSET, _IR_VERSION = 18, 3, 9
 INPUT = "features"
+ORT_DOMAIN = "com.microsoft"
 
 
 class Graph:
@@ -37,7 +39,9 @@ class Graph:
     def constant(self, value: Any, name: str = "") -> str:
         array = np.asarray(value)
         name = name or f"constant_{len(self._constants)}"
-        self._constants.append(numpy_helper.from_array(array.astype(np.float32) if array.dtype == float else array, name))
+        self._constants.append(
+            numpy_helper.from_array(array.astype(np.float32) if array.dtype == float else array, name)
+        )
         return name
 
     def weights(self, value: Array, name: str = "") -> str:
@@ -53,7 +57,11 @@ class Graph:
     def finish(self, probabilities: str) -> onnx.ModelProto:
         output = helper.make_tensor_value_info(probabilities, TensorProto.FLOAT, None)
         graph = helper.make_graph(self._nodes, "warraq", [self._input], [output], self._constants)
-        opsets = [helper.make_opsetid("", OPSET), helper.make_opsetid("ai.onnx.ml", ML_OPSET)]
+        opsets = [
+            helper.make_opsetid("", OPSET),
+            helper.make_opsetid("ai.onnx.ml", ML_OPSET),
+            helper.make_opsetid(ORT_DOMAIN, 1),
+        ]
         return helper.make_model(graph, opset_imports=opsets, ir_version=_IR_VERSION, producer_name="warraq")
 
 
@@ -62,14 +70,24 @@ def serialise(model: onnx.ModelProto, card: Card) -> bytes:
     return bytes(model.SerializeToString())
 
 
-def export(model: onnx.ModelProto, card: Card, path: Path, probe: Array, expected: Array, tolerance: float = 0.02) -> None:
+def draft(model: onnx.ModelProto, card: Card) -> Model:
+    """The model as the device would load it, before it is written."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "draft.onnx").write_bytes(serialise(model, card))
+        return Model(Path(folder, "draft.onnx"))
+
+
+def check_parity(model: Model, probe: Array, expected: Array, tolerance: float = 0.02) -> None:
+    actual = model.run(probe)
+    gap = float(np.abs(actual - expected).max()) if actual.shape == expected.shape else np.inf
+    if not gap <= tolerance:
+        raise ModelError(f"{model.card.name}: not written, because the export differs from its estimator by {gap:.3g}")
+
+
+def export(model: onnx.ModelProto, card: Card, path: Path, probe: Array, expected: Array) -> None:
     """Write the model if, run as the device runs it, it gives the `expected` probabilities for `probe`."""
-    with replacing(path) as partial:
-        partial.write_bytes(serialise(model, card))
-        actual = Model(partial).run(probe)
-        gap = float(np.abs(actual - expected).max()) if actual.shape == expected.shape else np.inf
-        if not gap <= tolerance:
-            raise ModelError(f"{path}: not written, because the export differs from its estimator by {gap:.3g}")
+    check_parity(draft(model, card), probe, expected)
+    write_atomically(path, serialise(model, card))
 
 
 def stored_weights(path: Path) -> dict[str, Array]:

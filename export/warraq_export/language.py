@@ -43,7 +43,9 @@ def build_language_model(sentences: Iterable[str]) -> str:
         parents = np.searchsorted(shorter_keys, contexts[kept] % base ** max(0, length - 1))
         table += (1 - table.sum(axis=1, keepdims=True)) * shorter[parents]
         shorter_keys, shorter = contexts[kept], table
-        names += ["".join(SYMBOLS[key // base**i % base] for i in reversed(range(length))) for key in shorter_keys.tolist()]
+        names += [
+            "".join(SYMBOLS[key // base**i % base] for i in reversed(range(length))) for key in shorter_keys.tolist()
+        ]
         rows.append(table)
     # Capped, so that the model can never forbid a name it has not seen; coarse, so that it packs small.
     costs = np.minimum(-np.log(np.concatenate(rows)), 9.0) / COST_STEP

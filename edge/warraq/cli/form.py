@@ -43,7 +43,9 @@ def read_forms(
     format: Annotated[Format, typer.Option(help="json is one object a sheet.")] = Format.json,
     output: Output = None,
     annotate: Annotate = None,
-    crops: Annotated[Path | None, typer.Option(metavar="DIR", help="Save every field's picture, signatures too.")] = None,
+    crops: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save every field's picture, signatures too.")
+    ] = None,
     risk: Annotated[float | None, typer.Option(help="The share of accepted fields that may be wrong; 0.01.")] = None,
     threads: Threads = None,
 ) -> None:
@@ -56,7 +58,9 @@ def read_forms(
     reader = FormReader(template, risk=risk)
     names = [field.name for field in reader._templates[0].fields]
     pictures, cuttings = (PictureFolder(folder) if folder else None for folder in (annotate, crops))
-    batch = Batch(inputs, lambda picture, name: reader._sheet(picture.grey, name, picture.number), threads or available_cores())
+    batch = Batch(
+        inputs, lambda picture, name: reader._sheet(picture.grey, name, picture.number), threads or available_cores()
+    )
     batch.show_progress |= output is not None
     with destination(output, [*batch.names, str(template)]) as stream:
         if format is Format.csv:
@@ -64,7 +68,11 @@ def read_forms(
         for sheet in batch:
             row = (sheet if isinstance(sheet, Failure) else sheet.form).to_dict()
             start = [row["source"], row.get("page"), row.get("form"), row.get("status", "error")]
-            line = tables.json_line(row) if format is Format.json else tables.form_row(start, row.get("fields", {}), names, row.get("error"))
+            line = (
+                tables.json_line(row)
+                if format is Format.json
+                else tables.form_row(start, row.get("fields", {}), names, row.get("error"))
+            )
             stream.write(line.encode(errors="backslashreplace"))
             stream.flush()
             if isinstance(sheet, Failure):

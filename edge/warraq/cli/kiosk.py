@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from warraq.kiosk.store import Store
 
 ConfigFile = Annotated[
-    Path | None, typer.Option("--config", metavar="FILE", help="By default ./warraq.toml, then /etc/warraq/warraq.toml.")
+    Path | None,
+    typer.Option("--config", metavar="FILE", help="By default ./warraq.toml, then /etc/warraq/warraq.toml."),
 ]
 
 
@@ -28,10 +29,14 @@ def serve(config: ConfigFile = None) -> None:
 
 
 def collect(
-    bundles: Annotated[list[Path] | None, typer.Argument(help="Bundles, or folders of them, to import in place of listening.")] = None,
+    bundles: Annotated[
+        list[Path] | None, typer.Argument(help="Bundles, or folders of them, to import in place of listening.")
+    ] = None,
     config: ConfigFile = None,
     gaps: Annotated[bool, typer.Option("--gaps", help="List what has not arrived, and stop.")] = False,
-    resend: Annotated[str | None, typer.Option(metavar="DEVICE:FIRST-LAST", help="Ask a device for a range again.")] = None,
+    resend: Annotated[
+        str | None, typer.Option(metavar="DEVICE:FIRST-LAST", help="Ask a device for a range again.")
+    ] = None,
 ) -> None:
     """At the office: gather the devices' records from the broker, or from bundles."""
     from warraq.kiosk import collector

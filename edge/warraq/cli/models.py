@@ -60,4 +60,8 @@ def rollback(name: Annotated[str | None, typer.Argument()] = None, config: Kiosk
     """Undo the latest install."""
     library = _library(config)
     model = library.rollback(name)
-    print(f"{model} is back at version {library.load(model).version}" if library.candidates(model) else f"{model} is removed")
+    print(
+        f"{model} is back at version {library.load(model).version}"
+        if library.candidates(model)
+        else f"{model} is removed"
+    )

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from warraq.cli.batch import Failure
     from warraq.reader import _Trace
 
-Inputs = Annotated[list[str], typer.Argument(metavar="INPUT...", help="Images, PDFs, pen files, folders, or - for stdin.")]
+Inputs = Annotated[
+    list[str], typer.Argument(metavar="INPUT...", help="Images, PDFs, pen files, folders, or - for stdin.")
+]
 Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to stdout.")]
 Annotate = Annotated[Path | None, typer.Option(metavar="DIR", help="Save a picture of each result here.")]
 Threads = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use. All, by default.")]
@@ -41,7 +43,9 @@ def read(
     unit: Annotated[Unit, typer.Option(help="What each input holds.")] = Unit.page,
     model: Annotated[str | None, typer.Option(metavar="NAME|FILE", help="See `warraq models`.")] = None,
     only: Annotated[str | None, typer.Option(help="letters, digits, or the characters allowed.")] = None,
-    lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Each line becomes an entry of this list.")] = None,
+    lexicon: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Each line becomes an entry of this list.")
+    ] = None,
     format: Annotated[Format, typer.Option(help="json is one object a page.")] = Format.text,
     output: Output = None,
     annotate: Annotate = None,
@@ -68,7 +72,9 @@ def read(
             if pictures and not isinstance(outcome, Failure):
                 from warraq.output.annotate import annotate_page
 
-                drawing = annotate_page(outcome.page, outcome.picture, outcome.lines, reader._model.card.reject_threshold)
+                drawing = annotate_page(
+                    outcome.page, outcome.picture, outcome.lines, reader._model.card.reject_threshold
+                )
                 pictures.save(outcome.page.source, outcome.page.page, drawing)
             yield outcome
 

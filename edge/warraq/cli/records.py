@@ -34,7 +34,9 @@ def _store(config: Path | None) -> "Store":
 @app.command()
 def export(
     config: ConfigFile = None,
-    format: Annotated[Format, typer.Option(help="A bundle is for `warraq collect`; -o may then be a folder.")] = Format.json,
+    format: Annotated[
+        Format, typer.Option(help="A bundle is for `warraq collect`; -o may then be a folder.")
+    ] = Format.json,
     output: Output = None,
 ) -> None:
     """Write every record, in the order they were stored."""

@@ -15,4 +15,6 @@ def extract(grey: Grey) -> Array:
     skeleton = thin(ink > 110)
     planes = np.concatenate([links(skeleton), [ends(skeleton), ink / 255]], dtype=np.float32)
     pooled = np.sqrt(_POOL @ planes @ _POOL.T)
-    return np.concatenate([directional.describe(skeleton), pooled.ravel(), zones.dot_values(ink > 110)], dtype=np.float32)
+    return np.concatenate(
+        [directional.describe(skeleton), pooled.ravel(), zones.dot_values(ink > 110)], dtype=np.float32
+    )

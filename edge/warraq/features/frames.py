@@ -33,4 +33,6 @@ def tallies(word: Framed) -> Array:
     x, y, width, height, _ = stats[is_dot].T
     dot_slots = (np.searchsorted(word.edges, x + width // 2, "right") - 1) * 2 + (y + height / 2 > lower)
     dots = np.bincount(dot_slots, minlength=2 * count).reshape(count, 2)
-    return np.hstack([np.bincount(slots, minlength=33 * count).reshape(count, 33), dots > 0, 0.3 * dots]).astype(np.float32)
+    return np.hstack([np.bincount(slots, minlength=33 * count).reshape(count, 33), dots > 0, 0.3 * dots]).astype(
+        np.float32
+    )

@@ -19,4 +19,6 @@ def extract(grey: Grey) -> Array:
     apart = np.abs(angle * np.float32(4 / np.pi) - _DIRECTIONS)
     planes = strength * np.maximum(0, 1 - np.minimum(apart, 8 - apart))
     pooled = np.sqrt(_POOL @ planes @ _POOL.T).ravel()
-    return np.concatenate([pooled / (np.linalg.norm(pooled) + 1e-6), values[-4:] * [0.1, 0.1, 0.1, 0]], dtype=np.float32)
+    return np.concatenate(
+        [pooled / (np.linalg.norm(pooled) + 1e-6), values[-4:] * [0.1, 0.1, 0.1, 0]], dtype=np.float32
+    )

@@ -16,7 +16,11 @@ def extract(piece: Piece) -> Array:
     mask = piece.mask
     height, width = mask.shape
     rows, columns = mask.sum(axis=1, dtype=np.float32), mask.sum(axis=0, dtype=np.float32)
-    quadrants = [part for half in (mask[: height // 2], mask[height // 2 :]) for part in (half[:, : width // 2], half[:, width // 2 :])]
+    quadrants = [
+        part
+        for half in (mask[: height // 2], mask[height // 2 :])
+        for part in (half[:, : width // 2], half[:, width // 2 :])
+    ]
     ink = [np.count_nonzero(quadrant) for quadrant in quadrants]
     total = sum(ink)
     values = [

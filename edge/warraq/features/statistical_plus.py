@@ -28,7 +28,12 @@ def placement(piece: Piece) -> list[float]:
     if len(rows):
         side = 1 if rows.mean() < np.flatnonzero((piece.mask ^ piece.dots).any(axis=1)).mean() else -1
         amount = min(3.0, np.sqrt(np.count_nonzero(piece.dots)) / piece.pen)
-        dots = [side, amount, min(4.0, np.count_nonzero(piece.dots.any(axis=0)) / piece.pen) / 2, len(rows) / piece.pen / 2]
+        dots = [
+            side,
+            amount,
+            min(4.0, np.count_nonzero(piece.dots.any(axis=0)) / piece.pen) / 2,
+            len(rows) / piece.pen / 2,
+        ]
     above = piece.baseline / piece.pen
     size = [log(width / piece.pen), log(height / piece.pen), above / 6, (height / piece.pen - above) / 6]
     return [*size, piece.joins_right, piece.joins_left, *dots]

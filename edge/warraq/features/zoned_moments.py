@@ -24,4 +24,6 @@ def extract(grey: Grey) -> Array:
     outline = np.sqrt(_WINDOWS @ np.concatenate([normals.clip(min=0), normals.clip(max=0)]) ** 2 @ _WINDOWS.T)
     outline /= np.sqrt(np.square(outline).mean()) + 1e-6
     hu = np.cbrt(hu_moments(pixels)).clip(-2, 2)
-    return np.concatenate([hu, 0.35 * local.ravel(), outline.ravel(), 4 * zones.dot_values(ink > 110)], dtype=np.float32)
+    return np.concatenate(
+        [hu, 0.35 * local.ravel(), outline.ravel(), 4 * zones.dot_values(ink > 110)], dtype=np.float32
+    )

@@ -66,7 +66,9 @@ def outlines(text: str) -> tuple[list[list[Array]], float]:
 
     glyphs, x = [], 0.0
     for index, run in enumerate(re.split("([ء-ْ]+)", to_display(text))):
-        shaped, width = shape(_shipped(), run[::-1] if index % 2 else run, "rtl" if index % 2 else "ltr") if run else ([], 0.0)
+        shaped, width = (
+            shape(_shipped(), run[::-1] if index % 2 else run, "rtl" if index % 2 else "ltr") if run else ([], 0.0)
+        )
         glyphs += [[contour + (x, 0) for contour in contours] for _, contours in shaped]  # noqa: RUF005
         x += width
     return glyphs, x

@@ -22,8 +22,12 @@ def annotate_sheet(sheet: Sheet) -> Array:
         x, y, width, height = (round(side * _SCALE) for side in read.spec.box.grown(0.8))
         cv2.rectangle(picture, (_PANEL + x, y), (_PANEL + x + width, y + height), colour, 2)
         top, free = max(y, free), max(y, free) + 62
-        value = "، ".join(field.value) if isinstance(field.value, list) else "" if field.value is None else str(field.value)
+        value = (
+            "، ".join(field.value) if isinstance(field.value, list) else "" if field.value is None else str(field.value)
+        )
         status = f"{read.spec.name}: {field.reason or field.status} ({field.confidence:.0%})"
         for text, baseline, size in ((" ".join(value.split()), 28, 34), (status, 54, 19)):
-            draw_text(picture, text, _PANEL - 14, top + baseline, min(size, (_PANEL - 24) / max(outlines(text)[1], 1)), colour)
+            draw_text(
+                picture, text, _PANEL - 14, top + baseline, min(size, (_PANEL - 24) / max(outlines(text)[1], 1)), colour
+            )
     return picture

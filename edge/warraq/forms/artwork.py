@@ -27,7 +27,9 @@ class Caption:
         text = " ".join(text.split())
         ems = max(outlines(text)[1], 0.01)
         size = min(size, area.width / ems)
-        return cls(text, area.right - centred * (area.width - ems * size) / 2, area.y + area.height / 2 + 0.25 * size, size)
+        return cls(
+            text, area.right - centred * (area.width - ems * size) / 2, area.y + area.height / 2 + 0.25 * size, size
+        )
 
 
 def borders(field: FieldSpec) -> list[Rect]:
@@ -40,7 +42,10 @@ def borders(field: FieldSpec) -> list[Rect]:
 def captions(field: FieldSpec, template: Template) -> list[Caption]:
     """The names of a choice's options, and the parts of a date."""
     if field.kind == "choice":
-        areas = [s._replace(x=s.x + 1, width=max(1.0, b.x - s.x - 2.5)) for s, b in zip(field.slots(), borders(field), strict=True)]
+        areas = [
+            s._replace(x=s.x + 1, width=max(1.0, b.x - s.x - 2.5))
+            for s, b in zip(field.slots(), borders(field), strict=True)
+        ]
         return [Caption.fitted(option, area, 4.6) for option, area in zip(field.options, areas, strict=True)]
     below = Rect(field.box.x, field.box.bottom + 0.9, field.box.width, 3.4)
     if field.kind != "date" or any(below.overlaps(other.box) for other in template.fields):
@@ -61,5 +66,7 @@ def draw_fields(template: Template, scale: float) -> Ink:
             corners = (np.array([box[:2], (box.right, box.bottom)]) * scale - 0.5) * 16
             cv2.rectangle(sheet, *map(tuple, corners.round().astype(int).tolist()), (255,), 1, cv2.LINE_AA, 4)
         for caption in captions(field, template):
-            draw_text(sheet, caption.text, caption.right * scale, caption.baseline * scale, caption.size * scale, (255,))
+            draw_text(
+                sheet, caption.text, caption.right * scale, caption.baseline * scale, caption.size * scale, (255,)
+            )
     return sheet

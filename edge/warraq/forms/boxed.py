@@ -21,7 +21,17 @@ _BEAM = 40
 _INVALID, _GAP, _MIXED_DIGITS, _UNLISTED = 0.03, 0.003, 0.003, 0.004
 _CLOSE = 0.12  # a rule may prefer a reading that is at least this likely beside the best one
 _LETTERS = (*LETTERS, *LAM_ALEFS)
-_LOOK_ALIKES = (("ا", "١"), ("ا", "1"), ("١", "1"), ("ه", "٥"), ("ه", "0"), ("٥", "0"), ("ع", "٤"), ("٩", "9"), ("و", "9"))
+_LOOK_ALIKES = (
+    ("ا", "١"),
+    ("ا", "1"),
+    ("١", "1"),
+    ("ه", "٥"),
+    ("ه", "0"),
+    ("٥", "0"),
+    ("ع", "٤"),
+    ("٩", "9"),
+    ("و", "9"),
+)
 
 
 @dataclass(frozen=True)
@@ -52,7 +62,10 @@ class Scores:
 
     def scribbled(self) -> bool:
         not_a_character = self._columns(("",))[:, 0]
-        return any(p > 0.5 and cell.filled > 0.5 and not cell.is_dot for p, cell in zip(not_a_character, self.cells, strict=True))
+        return any(
+            p > 0.5 and cell.filled > 0.5 and not cell.is_dot
+            for p, cell in zip(not_a_character, self.cells, strict=True)
+        )
 
     def normalised(self, wanted: tuple[str, ...] | str) -> Array:
         """(cells, wanted + 1), with the empty cell last. Rows fall short of 1 where the ink looks like none of them."""
@@ -77,7 +90,10 @@ def digit_tables(scores: Scores) -> tuple[Array, Array]:
     both = scores.normalised(ARABIC_DIGITS + WESTERN_DIGITS)
     arabic, western = both[:, [*range(10), 20]], both[:, 10:]
     for digit in (1, 9):  # the same shape and the same value
-        arabic[:, digit], western[:, digit] = arabic[:, digit] + 0.3 * western[:, digit], western[:, digit] + 0.3 * arabic[:, digit]
+        arabic[:, digit], western[:, digit] = (
+            arabic[:, digit] + 0.3 * western[:, digit],
+            western[:, digit] + 0.3 * arabic[:, digit],
+        )
     return arabic, western
 
 
@@ -111,9 +127,14 @@ def read_number(spec: FieldSpec, scores: Scores, arabic_odds: float) -> Guess:
     elsewhere = _MIXED_DIGITS * max(0.0, 1 - sum(masses))
     confidence = weights[best] / (sum(weights.values()) + unexplored + elsewhere + 1e-300)
     confidence *= _legibility(scores.normalised(ARABIC_DIGITS + WESTERN_DIGITS), scores)
-    support = [prior * sum(p for cells, p in found.items() if cells.strip() == best) for prior, found in zip(priors, by_system, strict=True)]
+    support = [
+        prior * sum(p for cells, p in found.items() if cells.strip() == best)
+        for prior, found in zip(priors, by_system, strict=True)
+    ]
     text = arabic_digits(best) if support[0] >= support[1] else best
-    others = [_number_value(spec, w) for w in sorted(weights, key=lambda w: -weights[w])[:5] if w != best and not faults[w]]
+    others = [
+        _number_value(spec, w) for w in sorted(weights, key=lambda w: -weights[w])[:5] if w != best and not faults[w]
+    ]
     reason = "scribble" if scores.scribbled() else faults[best]
     return Guess(_number_value(spec, best), text, float(confidence), reason, tuple(filter(None, others)))
 
@@ -139,7 +160,11 @@ def read_letters(spec: FieldSpec, scores: Scores, plausibility: Callable[[str, s
         confidence = legibility * readings[text] / sum(readings.values())
         return Guess(text or None, text, confidence, reason, tuple(filter(None, others)))
     entry, share, closeness = _best_entry(spec.lexicon, table)
-    nearest = tuple(match for match, _, _ in process.extract(text, spec.lexicon.entries, scorer=fuzz.ratio, limit=4) if match != entry)
+    nearest = tuple(
+        match
+        for match, _, _ in process.extract(text, spec.lexicon.entries, scorer=fuzz.ratio, limit=4)
+        if match != entry
+    )
     if entry is None:
         return Guess(nearest[0], text, 0.0, reason or "unlisted", nearest[1:])
     confidence = share * closeness / (closeness + _UNLISTED * (1 - closeness))
@@ -152,7 +177,9 @@ def _legibility(table: Array, scores: Scores) -> float:
     return float(table.sum(axis=1)[is_stroke].clip(0, 1).prod())
 
 
-def _search(table: Array, symbols: tuple[str, ...] | str, weigh: Callable[[str, str], float] | None = None) -> dict[str, float]:
+def _search(
+    table: Array, symbols: tuple[str, ...] | str, weigh: Callable[[str, str], float] | None = None
+) -> dict[str, float]:
     """The likeliest ways to read a row of cells."""
     beams = {"": 1.0}
     for row in table:

@@ -93,7 +93,9 @@ def split_cells(writing: Writing, blots: Blots, hand: Hand) -> list[Cell]:
         )
         is_dot = blots.reach[own].max() < _DOT_REACH and blots.mass[own].max() > 0.7 * blots.mass[own].sum()
         only_specks = blots.reach[own].max() < _DOT_REACH
-        filled = _dot_probability(own, blots, hand, rows, columns) if only_specks else _stroke_probability(own, blots, hand)
+        filled = (
+            _dot_probability(own, blots, hand, rows, columns) if only_specks else _stroke_probability(own, blots, hand)
+        )
         # The faint parts of a stroke lie around its firm ones.
         near = grow(mask[window], 11) & ~grow((blots.labels[window] > 0) & ~mask[window]) | mask[window]
         ink = (writing.dark[window] * near).astype(np.float32) * max(1.0, 170 / hand.pen)
@@ -105,7 +107,12 @@ def _belongs(writing: Writing, blots: Blots) -> Array:
     """Mostly in the box; or, for letters, a dot just above or below it."""
     rows, columns = writing.window(writing.spec.box)
     x, y, width, height, _ = blots.stats.T
-    near = (y > rows.start - 1.8 * SCALE) & (y + height < rows.stop + 1.8 * SCALE) & (x > columns.start) & (x + width < columns.stop)
+    near = (
+        (y > rows.start - 1.8 * SCALE)
+        & (y + height < rows.stop + 1.8 * SCALE)
+        & (x > columns.start)
+        & (x + width < columns.stop)
+    )
     return np.asarray((blots.inside > 0.35) | (near & (writing.spec.kind in ("letters", "text"))))
 
 
@@ -119,7 +126,9 @@ def _without_specks(own: Array, blots: Blots, hand: Hand, dotted: bool) -> Array
         keep = (blots.mass > hand.dust * np.where(apart < 2, 0.45, 1.0)) & (apart < 4.5) | (blots.reach > _DOT_REACH)
     else:
         # A pen that skips leaves a digit in pieces.
-        keep = (apart < 1.6) & (blots.mass > 0.4 * hand.dust) | (blots.reach > _DOT_REACH) & (blots.mass > 0.1 * blots.mass[main])
+        keep = (apart < 1.6) & (blots.mass > 0.4 * hand.dust) | (blots.reach > _DOT_REACH) & (
+            blots.mass > 0.1 * blots.mass[main]
+        )
     keep[main] = True
     return np.asarray(own & keep)
 

@@ -84,7 +84,9 @@ def _aligned(view: Grey, printed: Ink) -> tuple[Grey, Ink]:
         centres = np.concatenate([[0], centres, [width]])
     across = np.tile(columns + np.interp(columns, centres, shifts[:, 0]), (height, 1)).astype(np.float32)
     down = (np.arange(height)[:, None] + np.interp(columns, centres, shifts[:, 1])).astype(np.float32)
-    crop, dark = (cv2.remap(image, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE) for image in (view, dark))
+    crop, dark = (
+        cv2.remap(image, across, down, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE) for image in (view, dark)
+    )
     return crop, dark
 
 
@@ -112,7 +114,9 @@ def _without_print(dark: Ink, printed: Ink, threshold: int) -> Ink:
     for part in (lines, core & ~lines):
         if part.any():
             level = np.percentile(peaks[part], 70 if part is lines else 97)
-            cover = np.maximum(cover, 1.25 * level * cv2.blur(grow(part, 5).astype(np.float32), (3, 3)).clip(0, 0.6) / 0.6)
+            cover = np.maximum(
+                cover, 1.25 * level * cv2.blur(grow(part, 5).astype(np.float32), (3, 3)).clip(0, 0.6) / 0.6
+            )
     clean = (dark - cover).clip(0, 255).astype(np.uint8)
     # A stroke that shows on both sides of a line goes through it.
     written = np.where(clean > threshold, clean, 0).astype(np.uint8)

@@ -57,11 +57,15 @@ class FieldReader:
         found = [(writing, find_blots(writing)) for writing in writings]
         hand = study_hand(found)
         scores = {w.spec.name: self._score(split_cells(w, blots, hand)) for w, blots in found if w.spec.kind in BOXED}
-        systems = {w.spec.name: system_evidence(scores[w.spec.name]) for w in writings if w.spec.kind in ("digits", "date")}
+        systems = {
+            w.spec.name: system_evidence(scores[w.spec.name]) for w in writings if w.spec.kind in ("digits", "date")
+        }
         results = []
         for writing, blots in found:
             spec = writing.spec
-            samples = [cell.image for cell in scores[spec.name].cells if cell.filled > 0.5] if spec.kind in BOXED else []
+            samples = (
+                [cell.image for cell in scores[spec.name].cells if cell.filled > 0.5] if spec.kind in BOXED else []
+            )
             if spec.kind == "letters":
                 guess = read_letters(spec, scores[spec.name], self._plausibility)
             elif spec.kind in BOXED:
@@ -99,7 +103,13 @@ class FieldReader:
             return Guess(text or None, text, prod(r.confidence for r in readings), "" if text else "unsure", others)
         joined = np.hstack([np.pad(resize(n, n.shape[1] * 64 / len(n), 64), ((0, 0), (8, 8))) for n in lines[::-1]])
         listed = self.lines.read(joined if len(lines) > 1 else lines[0], spec.lexicon)
-        return Guess(listed.text, text, listed.confidence, "unlisted" if listed.confidence < 0.3 else "", tuple(listed.alternatives))
+        return Guess(
+            listed.text,
+            text,
+            listed.confidence,
+            "unlisted" if listed.confidence < 0.3 else "",
+            tuple(listed.alternatives),
+        )
 
 
 def _text_lines(writing: Writing, blots: Blots, hand: Hand) -> list[Ink]:
@@ -112,13 +122,18 @@ def _text_lines(writing: Writing, blots: Blots, hand: Hand) -> list[Ink]:
     if count < 2 or np.sort(sizes)[-2] < 0.08 * sizes.max():
         return [ink]
     lines = [ink * keep_only(numbers, mask, number) for number in np.flatnonzero(sizes) + 1]
-    return [line[np.flatnonzero((line > 60).any(axis=1))[0] : np.flatnonzero((line > 60).any(axis=1))[-1] + 1] for line in lines]
+    return [
+        line[np.flatnonzero((line > 60).any(axis=1))[0] : np.flatnonzero((line > 60).any(axis=1))[-1] + 1]
+        for line in lines
+    ]
 
 
 def _read_marks(writing: Writing, blots: Blots, hand: Hand) -> Guess:
     """Ticks and signatures. Anywhere in an option's place counts, since people also circle its name."""
     spec = writing.spec
-    strokes = writing.dark * select(blots.labels, (blots.inside > 0.1) & (blots.mass > 1.5 * hand.dust) & (blots.reach > 0.9))
+    strokes = writing.dark * select(
+        blots.labels, (blots.inside > 0.1) & (blots.mass > 1.5 * hand.dust) & (blots.reach > 0.9)
+    )
     areas = np.array([strokes[writing.window(slot)].sum() for slot in spec.slots()]) / SCALE**2 / min(hand.pen, 150)
     if spec.kind == "choice":  # the tail of a tick in the next option is not a second tick
         areas[(areas < 0.25 * areas.max()) & (areas < 2.5 * _TICK_AREA)] *= 0.2

@@ -17,7 +17,9 @@ def lay_out(fields: list[FieldSpec], lines: dict[str, int], size: tuple[float, f
         overflow = [field for field in placed if field.name in lines and field.box.bottom > size[1] - _BOTTOM]
         if not overflow:
             return placed
-    raise UsageError(f"field '{overflow[0].name}': it does not fit on the page; use larger paper or split the form in two")
+    raise UsageError(
+        f"field '{overflow[0].name}': it does not fit on the page; use larger paper or split the form in two"
+    )
 
 
 def _flow(fields: list[FieldSpec], lines: dict[str, int], size: tuple[float, float], gap: float) -> list[FieldSpec]:

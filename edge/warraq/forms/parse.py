@@ -38,14 +38,19 @@ def load_template(path: str | os.PathLike[str]) -> Template:
     entries = top.get("field", list, [])
     if not entries or not all(isinstance(entry, dict) for entry in entries):
         top.fail("there are no fields; start each with a line [[field]]")
-    tables = [Table(entry, f"{path}: field {entry.get('name', number)!r}", top.folder) for number, entry in enumerate(entries, 1)]
+    tables = [
+        Table(entry, f"{path}: field {entry.get('name', number)!r}", top.folder)
+        for number, entry in enumerate(entries, 1)
+    ]
     fields = [_field(table) for table in tables]
     for index, (field, table) in enumerate(zip(fields, tables, strict=True)):
         if field.name in (other.name for other in fields[:index]):
             table.fail("this name is a duplicate; give each field its own")
         if blank and "box" not in table.values:
             table.fail("on an existing form every field needs a box; measure it on the blank")
-    lines = {f.name: t.within("lines", int, 1, 15, 1) for f, t in zip(fields, tables, strict=True) if "box" not in t.values}
+    lines = {
+        f.name: t.within("lines", int, 1, 15, 1) for f, t in zip(fields, tables, strict=True) if "box" not in t.values
+    }
     try:
         fields = lay_out(fields, lines, size)
     except UsageError as error:
@@ -91,7 +96,11 @@ def _field(table: Table) -> FieldSpec:
         extra["calendar"] = table.one_of("calendar", ("gregorian", "hijri"), "gregorian")
     if kind == "choice":
         options = table.get("options", list)
-        if not options or not all(isinstance(o, str) and o.strip() for o in options) or len(set(options)) < len(options):
+        if (
+            not options
+            or not all(isinstance(o, str) and o.strip() for o in options)
+            or len(set(options)) < len(options)
+        ):
             table.fail("'options' must be a list of different texts, each in quotes")
         extra |= {"options": tuple(options), "multiple": table.get("multiple", bool, False)}
     if "lexicon" in table.values:
@@ -112,7 +121,12 @@ def _number_rules(table: Table) -> dict[str, Any]:
     low, high = table.get("min", int, None), table.get("max", int, None)
     if low is not None and high is not None and low > high:
         table.fail("'min' is above 'max'; swap them")
-    return {"pattern": pattern, "checksum": table.one_of("checksum", ("luhn", "mod11"), None), "minimum": low, "maximum": high}
+    return {
+        "pattern": pattern,
+        "checksum": table.one_of("checksum", ("luhn", "mod11"), None),
+        "minimum": low,
+        "maximum": high,
+    }
 
 
 def _check_place(field: FieldSpec, table: Table, size: tuple[float, float], reserved: list[Rect]) -> None:

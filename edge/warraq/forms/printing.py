@@ -85,7 +85,10 @@ def _label(field: FieldSpec, template: Template) -> list[Caption]:
     lines = textwrap.wrap(text, len(text) // count + 4, break_long_words=False)
     size = min(_LABEL_SIZE, 8.4 / len(lines)) if len(lines) > 1 else _LABEL_SIZE
     top = area.y + area.height / 2 - len(lines) * 0.6 * size
-    return [Caption.fitted(line, area._replace(y=top + 1.2 * size * i, height=1.2 * size), size) for i, line in enumerate(lines)]
+    return [
+        Caption.fitted(line, area._replace(y=top + 1.2 * size * i, height=1.2 * size), size)
+        for i, line in enumerate(lines)
+    ]
 
 
 def _write(pdf: FPDF, caption: Caption, grey: int = 0) -> None:

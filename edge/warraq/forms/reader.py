@@ -61,7 +61,13 @@ class FormReader:
         template, pose = register(grey, self._templates)
         writings = lift_fields(template, pose)
         fields = self._fields.read(writings, self._risk or template.risk)
-        return Sheet(Form(name, page, template.id, {read.spec.name: read.field for read in fields}), template, pose, writings, fields)
+        return Sheet(
+            Form(name, page, template.id, {read.spec.name: read.field for read in fields}),
+            template,
+            pose,
+            writings,
+            fields,
+        )
 
     def _written(self, template: Template, spec: FieldSpec, strokes: list[Array]) -> ReadField:
         """A field filled in by pen. The strokes are in millimetres from the top left of its box."""
@@ -77,6 +83,8 @@ class FormReader:
     def _warm_up(self, library: Library) -> None:
         """Do now what would otherwise delay the first sheet."""
         self._fields = FieldReader(library)
-        self._fields.lines.warm_up([f.lexicon for t in self._templates for f in t.fields if f.kind == "text" and f.lexicon])
+        self._fields.lines.warm_up(
+            [f.lexicon for t in self._templates for f in t.fields if f.kind == "text" and f.lexicon]
+        )
         for template in self._templates:
             printed_matter(template)

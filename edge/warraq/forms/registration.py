@@ -49,7 +49,11 @@ class Pose:
     @property
     def resolution(self) -> float:
         """Pixels a millimetre."""
-        return float(np.sqrt(cv2.contourArea(sheet.transform(sheet.rectangle(70, 100, 1, 1), self.to_picture).astype(np.float32))))
+        return float(
+            np.sqrt(
+                cv2.contourArea(sheet.transform(sheet.rectangle(70, 100, 1, 1), self.to_picture).astype(np.float32))
+            )
+        )
 
     def view(self, area: Rect, scale: float = SCALE) -> Grey:
         """An area of the sheet, square on."""
@@ -74,7 +78,9 @@ def register(grey: Grey, templates: list[Template]) -> tuple[Template, Pose]:
         pose = pose_from_marks(grey, found, paper)
         _check_sharp(pose, [place for number, place in marks.marks(paper).items() if number in found])
         return _identify(pose, paper, templates), pose
-    matches = [(match, template) for template in templates if template.blank and (match := _match_blank(grey, template))]
+    matches = [
+        (match, template) for template in templates if template.blank and (match := _match_blank(grey, template))
+    ]
     if not matches:
         raise SheetError("no_form")
     (_, pose), template = max(matches, key=lambda found: found[0][0])
@@ -88,7 +94,11 @@ def find_marks(grey: Grey) -> dict[int, Array]:
     for side, windows in ((900, (15, 15, 1)), (1400, (9, 45, 18))):
         small = thumbnail(grey, side)
         parameters = cv2.aruco.DetectorParameters()
-        parameters.adaptiveThreshWinSizeMin, parameters.adaptiveThreshWinSizeMax, parameters.adaptiveThreshWinSizeStep = windows
+        (
+            parameters.adaptiveThreshWinSizeMin,
+            parameters.adaptiveThreshWinSizeMax,
+            parameters.adaptiveThreshWinSizeStep,
+        ) = windows
         parameters.cornerRefinementMethod = cv2.aruco.CORNER_REFINE_SUBPIX
         parameters.cornerRefinementWinSize = 3
         parameters.minMarkerPerimeterRate = 0.035
@@ -164,7 +174,9 @@ def _check_sharp(pose: Pose, places: list[Rect]) -> None:
         view = cv2.GaussianBlur(pose.view(place.grown(1.5)), (3, 3), 0.6)
         dark = darkness(view, 71) if place.width > 20 else 255 - view
         rank = 99.8 if place.width > 20 else 97
-        steepest = min(np.percentile(np.abs(cv2.Sobel(dark, cv2.CV_16S, *axis))[::2, ::2], rank) / 8 for axis in ((1, 0), (0, 1)))
+        steepest = min(
+            np.percentile(np.abs(cv2.Sobel(dark, cv2.CV_16S, *axis))[::2, ::2], rank) / 8 for axis in ((1, 0), (0, 1))
+        )
         widths.append(np.ptp(np.percentile(dark[::2, ::2], [100 - rank, rank])) / max(steepest, 0.1) / SCALE)
     if np.median(widths) > _WIDEST_EDGE + 0.15:  # the measuring adds a little blur of its own
         raise SheetError("blurred")
@@ -179,7 +191,9 @@ def _keypoints(dark: Ink) -> tuple[Array, Array | None]:
 @cache
 def _blank_keypoints(template: Template) -> tuple[Array, Array | None]:
     assert template.blank
-    return _keypoints(darkness(resize(next(load_pages(template.blank)).grey, *(side * SCALE / 2 for side in template.size))))
+    return _keypoints(
+        darkness(resize(next(load_pages(template.blank)).grey, *(side * SCALE / 2 for side in template.size)))
+    )
 
 
 def _match_blank(grey: Grey, template: Template) -> tuple[float, Pose] | None:
@@ -213,7 +227,9 @@ def _refined(pose: Pose, template: Template) -> Pose:
     view = resize(np.minimum(darkness(pose.view(Rect(0, 0, *template.size), 2 * scale)), 80), *size)
     criteria = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 25, 1e-4
     try:
-        _, change = cv2.findTransformECC(blank, view, np.eye(3, dtype=np.float32), cv2.MOTION_HOMOGRAPHY, criteria, None, 9)  # type: ignore[call-overload]
+        _, change = cv2.findTransformECC(
+            blank, view, np.eye(3, dtype=np.float32), cv2.MOTION_HOMOGRAPHY, criteria, None, 9
+        )  # type: ignore[call-overload]
     except cv2.error:
         return pose
     return Pose(pose.grey, pose.to_picture @ sheet.scaling(1 / scale) @ change @ sheet.scaling(scale))

@@ -36,7 +36,9 @@ def broken_rule(spec: FieldSpec, digits: str) -> str:
 
 
 def date_value(spec: FieldSpec, digits: str) -> str:
-    year, month, day = (digits[:4], digits[4:6], digits[6:]) if spec.order == "ymd" else (digits[4:], digits[2:4], digits[:2])
+    year, month, day = (
+        (digits[:4], digits[4:6], digits[6:]) if spec.order == "ymd" else (digits[4:], digits[2:4], digits[:2])
+    )
     return f"{year}-{month}-{day}"
 
 

@@ -63,7 +63,12 @@ class FieldSpec:
         places = (divmod(index, columns) for index in range(count))
         from_left = self.kind in ("digits", "date")
         return [
-            Rect(self.box.x + width * (column if from_left else columns - 1 - column), self.box.y + height * row, width, height)
+            Rect(
+                self.box.x + width * (column if from_left else columns - 1 - column),
+                self.box.y + height * row,
+                width,
+                height,
+            )
             for row, column in places
         ]
 

@@ -49,7 +49,9 @@ def select(labels: Array, chosen: Array) -> Mask:
 
 def runs(flags: Array) -> Array:
     """(n, 2) start and stop of each stretch of True."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(flags) + 2, bool)
+    padded[1:-1] = flags
+    return (padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2)
 
 
 def grow(image: Array, size: int = 3) -> Array:

@@ -45,7 +45,9 @@ class PiCamera:
         except (ImportError, ValueError) as error:  # ValueError: built against another numpy
             raise DeviceError("missing", f"picamera2 cannot be loaded ({error}); run the installer again") from error
         if number >= len(Picamera2.global_camera_info()):
-            raise DeviceError("missing", "no camera is found; check the ribbon cable, then `rpicam-hello --list-cameras`")
+            raise DeviceError(
+                "missing", "no camera is found; check the ribbon cable, then `rpicam-hello --list-cameras`"
+            )
         try:
             self._camera = Picamera2(number)
         except (IndexError, RuntimeError) as error:
@@ -54,7 +56,9 @@ class PiCamera:
             self._start(mains_hz)
         except (RuntimeError, OSError) as error:
             self.close()
-            raise DeviceError("busy", f"the camera does not start ({error}); stop any other program that uses it") from error
+            raise DeviceError(
+                "busy", f"the camera does not start ({error}); stop any other program that uses it"
+            ) from error
 
     def _start(self, mains_hz: int) -> None:
         width, height = self._camera.sensor_resolution

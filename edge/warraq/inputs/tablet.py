@@ -60,7 +60,10 @@ class Tablet:
             if not self._touching:
                 finished, self._stroke = self._stroke, []
                 return finished
-            x, y = (min(1, max(0, (at - low) / (high - low))) for at, (low, high) in zip(self._position, self._ranges, strict=True))
+            x, y = (
+                min(1, max(0, (at - low) / (high - low)))
+                for at, (low, high) in zip(self._position, self._ranges, strict=True)
+            )
             if len(self._stroke) < MAX_POINTS // 100:
                 self._stroke.append((round(x, 4), round(y * self.aspect, 4)))
         elif not self._dropping and event.type == _EV_ABS and event.code in _AXES:
@@ -90,7 +93,9 @@ def _open(path: str | None) -> Any:
         else:
             device.close()
     if not found:
-        raise DeviceError("missing", "no pen or touch device is found; plug it in, and check that this user is in the group input")
+        raise DeviceError(
+            "missing", "no pen or touch device is found; plug it in, and check that this user is in the group input"
+        )
     *others, chosen = (device for _, _, device in sorted(found, reverse=True))
     for device in others:
         device.close()

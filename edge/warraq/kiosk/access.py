@@ -81,10 +81,18 @@ class Access:
         host, origin = request.headers.get("host", ""), request.headers.get("origin")
         if not self._knows(host):
             return JSONResponse({"error": "unknown Host; add it to `hosts` in the configuration"}, 403)
-        is_embedded = request.headers.get("sec-fetch-site") in ("cross-site", "same-site") and request.headers.get("sec-fetch-mode") != "navigate"
+        is_embedded = (
+            request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
+            and request.headers.get("sec-fetch-mode") != "navigate"
+        )
         if is_embedded or origin not in (None, f"http://{host}", f"https://{host}"):
             return JSONResponse({"error": "requests from other sites are refused"}, 403)
-        if self._config.is_loopback or request.url.path == "/healthz" or self.is_operator(request) or self._has_password(request):
+        if (
+            self._config.is_loopback
+            or request.url.path == "/healthz"
+            or self.is_operator(request)
+            or self._has_password(request)
+        ):
             return None
         return JSONResponse({"error": "this needs the token"}, 401, {"WWW-Authenticate": 'Basic realm="Warraq"'})
 
@@ -100,9 +108,15 @@ class Access:
             name = urlsplit(f"//{host}").hostname or ""
         except ValueError:
             return False
-        own = () if self._config.is_loopback else (socket.gethostname().lower(), f"{socket.gethostname().lower()}.local")
+        own = (
+            () if self._config.is_loopback else (socket.gethostname().lower(), f"{socket.gethostname().lower()}.local")
+        )
         try:
-            return name in ("localhost", self._config.host, *self._config.hosts, *own) or ipaddress.ip_address(name).is_loopback or bool(own)
+            return (
+                name in ("localhost", self._config.host, *self._config.hosts, *own)
+                or ipaddress.ip_address(name).is_loopback
+                or bool(own)
+            )
         except ValueError:
             return False
 

@@ -33,7 +33,9 @@ def find_gaps(store: Store) -> dict[str, list[tuple[int, int]]]:
 
 
 def describe_gaps(gaps: dict[str, list[tuple[int, int]]]) -> list[str]:
-    return [f"gap: device {device} is missing {', '.join(f'{a}-{b}' for a, b in ranges)}" for device, ranges in gaps.items()]
+    return [
+        f"gap: device {device} is missing {', '.join(f'{a}-{b}' for a, b in ranges)}" for device, ranges in gaps.items()
+    ]
 
 
 def ask_to_resend(config: MqttConfig, store: Store, device: str, first: int, last: int) -> None:
@@ -47,7 +49,9 @@ def ask_to_resend(config: MqttConfig, store: Store, device: str, first: int, las
         if (reason := answers.get(timeout=10)).is_failure:
             raise WarraqError(f"the broker refused the request: {reason}")
     except queue.Empty as error:
-        raise WarraqError(f"the broker at {config.host}:{config.port} does not answer, or refuses this login") from error
+        raise WarraqError(
+            f"the broker at {config.host}:{config.port} does not answer, or refuses this login"
+        ) from error
     finally:
         client.disconnect()
 
@@ -72,7 +76,11 @@ class Collector:
             while not stopping.is_set():
                 if self._collect(stopping):
                     unchecked = True
-                elif (unchecked or self._reported) and time.monotonic() - asked > _ASK_EVERY and self._client.is_connected():
+                elif (
+                    (unchecked or self._reported)
+                    and time.monotonic() - asked > _ASK_EVERY
+                    and self._client.is_connected()
+                ):
                     self._mend_gaps()
                     asked, unchecked = time.monotonic() - (0 if self._reported else _ASK_EVERY), False
         finally:
@@ -123,7 +131,11 @@ class Collector:
                 elif message.payload:
                     self._note_status(device, json.loads(message.payload))
             except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
-                _log.warning("a message from device %r was not understood, and will show as a gap: %s", device, error if isinstance(error, ValueError) else "malformed")
+                _log.warning(
+                    "a message from device %r was not understood, and will show as a gap: %s",
+                    device,
+                    error if isinstance(error, ValueError) else "malformed",
+                )
         if events:
             self._store.receive(events)
 

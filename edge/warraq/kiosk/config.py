@@ -66,7 +66,21 @@ def load_config(path: Path | None) -> Config:
     if path is None:
         raise UsageError(f"give --config FILE, or create {' or '.join(map(str, DEFAULT_PATHS))}")
     top = Table.load(path.absolute(), CONFIG_VERSION)
-    top.allow(("version", "state_dir", "listen", "forms", "risk", "retention_days", "clear_after", "hosts", "camera", "tablet", "mqtt"))
+    top.allow(
+        (
+            "version",
+            "state_dir",
+            "listen",
+            "forms",
+            "risk",
+            "retention_days",
+            "clear_after",
+            "hosts",
+            "camera",
+            "tablet",
+            "mqtt",
+        )
+    )
     listen = re.fullmatch(r"\[?([^\[\]]+?)\]?:([0-9]{1,5})", top.get("listen", str, "127.0.0.1:8420").strip())
     if not listen or int(listen[2]) > 65535:
         top.fail("'listen' must be an address and a port, such as \"127.0.0.1:8420\"")
@@ -97,9 +111,17 @@ def _texts(table: Table, key: str) -> list[str]:
 
 def _camera(table: Table) -> CameraConfig:
     kind = table.one_of("kind", ("picamera2", "usb", "replay"), "replay" if "source" in table.values else "picamera2")
-    table.allow(("kind", *{"picamera2": ("number", "mains_hz"), "usb": ("device",), "replay": ("source", "hold", "loop")}[kind]))
+    table.allow(
+        ("kind", *{"picamera2": ("number", "mains_hz"), "usb": ("device",), "replay": ("source", "hold", "loop")}[kind])
+    )
     if kind == "replay":
-        return CameraConfig(kind, str(table.path("source")), 50, table.within("hold", float, 0.01, 3600, 2.0), table.get("loop", bool, False))
+        return CameraConfig(
+            kind,
+            str(table.path("source")),
+            50,
+            table.within("hold", float, 0.01, 3600, 2.0),
+            table.get("loop", bool, False),
+        )
     if kind == "usb":
         return CameraConfig(kind, table.get("device", str, "/dev/video0"))
     return CameraConfig(kind, str(table.within("number", int, 0, 9, 0)), table.within("mains_hz", int, 50, 60, 50))

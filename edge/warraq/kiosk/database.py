@@ -61,7 +61,11 @@ class Database:
             if read_only:
                 return
             # FULL, because NORMAL can lose a commit in a power cut.
-            for setting in ("auto_vacuum=INCREMENTAL",) * (version == 0) + ("journal_mode=WAL", "synchronous=FULL", "secure_delete=ON"):
+            for setting in ("auto_vacuum=INCREMENTAL",) * (version == 0) + (
+                "journal_mode=WAL",
+                "synchronous=FULL",
+                "secure_delete=ON",
+            ):
                 self.connection.execute(f"PRAGMA {setting}")
         if version < len(_MIGRATIONS):
             self._migrate()
@@ -119,4 +123,6 @@ class Database:
             try:
                 yield
             except (sqlite3.Error, OSError) as error:
-                raise StorageError(f"{getattr(error, 'filename', None) or self.path}: {getattr(error, 'strerror', error)}") from error
+                raise StorageError(
+                    f"{getattr(error, 'filename', None) or self.path}: {getattr(error, 'strerror', error)}"
+                ) from error

@@ -39,7 +39,9 @@ class Desk:
         self.forms._warm_up(Library(config.models_dir))
         self.templates = self.forms._templates
         self._text, self._characters = self.forms._fields.text_model, self.forms._fields.characters.model
-        self.models = {"warraq": __version__} | {model.card.name: model.version for model in (self._text, self._characters)}
+        self.models = {"warraq": __version__} | {
+            model.card.name: model.version for model in (self._text, self._characters)
+        }
         self._readers: dict[str, Reader] = {}
 
     def reader(self, unit: Unit) -> Reader:
@@ -76,15 +78,22 @@ class Desk:
         if not isinstance(given, dict) or not all(isinstance(entry, dict) for entry in given.values()):
             raise InputError('"fields" must give an object for each field')
         specs = [self._spec(template, name) for name in given]
-        checked = {s.name: clean_value(s.name, layout_of(s), given[s.name]["value"]) for s in specs if "value" in given[s.name]}
+        checked = {
+            s.name: clean_value(s.name, layout_of(s), given[s.name]["value"]) for s in specs if "value" in given[s.name]
+        }
         self._check_rules(template.id, checked)
-        fields = [self.forms._written(template, s, to_strokes(given.get(s.name, {}).get("strokes", []))) for s in template.fields]
+        fields = [
+            self.forms._written(template, s, to_strokes(given.get(s.name, {}).get("strokes", [])))
+            for s in template.fields
+        ]
         return self._store(template, fields, "pen", request=request, checked=checked)
 
     def describe_forms(self) -> list[Json]:
         def describe(spec: FieldSpec) -> Json:
             cells = spec.cells if spec.kind in BOXED else 1
-            return {"name": spec.name, "size": spec.box[2:], "cells": cells, "required": spec.required} | layout_of(spec)
+            return {"name": spec.name, "size": spec.box[2:], "cells": cells, "required": spec.required} | layout_of(
+                spec
+            )
 
         return [{"id": t.id, "title": t.title or t.id, "fields": list(map(describe, t.fields))} for t in self._latest()]
 
@@ -109,7 +118,9 @@ class Desk:
             if spec.name in values and (problem := unmet_rule(spec, values[spec.name])):
                 raise BadValueError(spec.name, problem, REASONS[problem])
 
-    def _store(self, template: Template, fields: list[ReadField], source: str, extra: Images = (), **options: Any) -> Json:
+    def _store(
+        self, template: Template, fields: list[ReadField], source: str, extra: Images = (), **options: Any
+    ) -> Json:
         content = {
             "form": template.id,
             "source": source,

@@ -53,9 +53,16 @@ def examine(config: Config | None, system: Path = Path("/sys")) -> Iterator[Find
     if config and os.path.exists(config.state_dir / FILE_NAME):
         try:
             with closing(Database(config.state_dir / FILE_NAME, read_only=True)) as db:
-                newest, whole = db.value("SELECT max(created) FROM records") or "", db.value("PRAGMA quick_check") == "ok"
+                newest, whole = (
+                    db.value("SELECT max(created) FROM records") or "",
+                    db.value("PRAGMA quick_check") == "ok",
+                )
                 counts = f"{db.value('SELECT count(*) FROM records')} stored, {db.value('SELECT count(*) FROM outbox')} events to deliver"
-                yield Finding("records", "ok", counts) if whole else Finding("records", "problem", "the store is damaged; restore a back-up")
+                yield (
+                    Finding("records", "ok", counts)
+                    if whole
+                    else Finding("records", "problem", "the store is damaged; restore a back-up")
+                )
         except WarraqError as error:
             yield Finding("records", "problem", str(error))
     yield _clock(newest)
@@ -75,7 +82,11 @@ def _models(library: Library) -> Iterator[Finding]:
             continue
         good.append(name)
         if model.path != library.candidates(name)[0]:
-            yield Finding("models", "problem", f"the installed {name} is damaged and not in use; run `warraq models rollback {name}`")
+            yield Finding(
+                "models",
+                "problem",
+                f"the installed {name} is damaged and not in use; run `warraq models rollback {name}`",
+            )
     yield Finding("models", "ok", ", ".join(good))
 
 
@@ -108,7 +119,11 @@ def _mounting(grey: Grey, templates: list[Template]) -> Finding:
         return Finding("mounting", "problem", error.cause)
     seen = f"'{template.id}' is seen sharply at {pose.resolution * 25.4:.0f} dpi"
     if pose.resolution < _GOOD_RESOLUTION:
-        return Finding("mounting", "problem", f"{seen}, under {_GOOD_RESOLUTION * 25.4:.0f}; lower the camera until the sheet fills the view")
+        return Finding(
+            "mounting",
+            "problem",
+            f"{seen}, under {_GOOD_RESOLUTION * 25.4:.0f}; lower the camera until the sheet fills the view",
+        )
     return Finding("mounting", "ok", seen)
 
 
@@ -128,21 +143,32 @@ def _disk(folder: Path) -> Finding:
         return Finding("disk", "problem", f"{existing} cannot be written by this user; run as the service's user")
     free = shutil.disk_usage(existing).free
     if free < 10 * RESERVE:
-        return Finding("disk", "problem", f"only {free >> 20} MB free; export and delete old records, or set retention_days")
+        return Finding(
+            "disk", "problem", f"only {free >> 20} MB free; export and delete old records, or set retention_days"
+        )
     return Finding("disk", "ok", f"{free >> 20} MB free")
 
 
 def _clock(newest_record: str) -> Finding:
     now = datetime.now(UTC)
     if now < EARLIEST or now.strftime("%Y-%m-%dT%H:%M:%SZ") < newest_record:
-        return Finding("clock", "problem", f"{now:%Y-%m-%d %H:%M} UTC is in the past; set it with `sudo date -s`, and fit a clock battery")
+        return Finding(
+            "clock",
+            "problem",
+            f"{now:%Y-%m-%d %H:%M} UTC is in the past; set it with `sudo date -s`, and fit a clock battery",
+        )
     return Finding("clock", "ok", f"{now:%Y-%m-%d %H:%M} UTC; with no network, compare it with a watch")
 
 
 def _power(system: Path) -> Finding:
     flags = None
     with suppress(OSError, ValueError, subprocess.SubprocessError):
-        flags = int(subprocess.run(["vcgencmd", "get_throttled"], capture_output=True, text=True, timeout=3).stdout.partition("=")[2], 16)
+        flags = int(
+            subprocess.run(["vcgencmd", "get_throttled"], capture_output=True, text=True, timeout=3).stdout.partition(
+                "="
+            )[2],
+            16,
+        )
     for alarm in system.glob("class/hwmon/*/in0_lcrit_alarm"):
         with suppress(OSError, ValueError):
             flags = (flags or 0) | int(alarm.read_text())
@@ -150,7 +176,9 @@ def _power(system: Path) -> Finding:
         return Finding("power", "note", "this is not a Raspberry Pi, so it cannot be checked")
     if flags & (_UNDER_VOLTAGE_NOW | _UNDER_VOLTAGE_SINCE_BOOT):
         when = "now" if flags & _UNDER_VOLTAGE_NOW else "since boot"
-        return Finding("power", "problem", f"low voltage {when}, which can corrupt the SD card; use the official power supply")
+        return Finding(
+            "power", "problem", f"low voltage {when}, which can corrupt the SD card; use the official power supply"
+        )
     return Finding("power", "ok", "no low voltage since boot")
 
 
@@ -160,7 +188,9 @@ def _heat(system: Path) -> Finding:
     except (OSError, ValueError):
         return Finding("heat", "note", "there is no sensor")
     if degrees >= _HOT:
-        return Finding("heat", "problem", f"{degrees:.0f} °C slows the processor; add a heat sink or a fan, and shade the case")
+        return Finding(
+            "heat", "problem", f"{degrees:.0f} °C slows the processor; add a heat sink or a fan, and shade the case"
+        )
     return Finding("heat", "ok", f"{degrees:.0f} °C")
 
 

@@ -44,7 +44,9 @@ def decode_event(data: bytes | str) -> Json:
         if type(event.get(key)) is not wanted:
             raise ValueError(f"its '{key}' is missing or malformed")
     fields = event["fields"].values() if kind == "record" else []
-    if not 0 < event["number"] < 2**53 or not all(isinstance(f, dict) and {"value", "status"} <= f.keys() for f in fields):
+    if not 0 < event["number"] < 2**53 or not all(
+        isinstance(f, dict) and {"value", "status"} <= f.keys() for f in fields
+    ):
         raise ValueError("its number or fields are malformed")
     return event
 
@@ -58,9 +60,17 @@ def assemble_record(events: list[Json]) -> Json | None:
     for event in events:
         for name, value in event["values"].items() if event["kind"] == "correction" else []:
             before = fields.get(name, {})
-            corrections.append({"field": name, "was": before.get("value"), "value": value, "by": event["by"], "time": event["time"]})
+            corrections.append(
+                {"field": name, "was": before.get("value"), "value": value, "by": event["by"], "time": event["time"]}
+            )
             status = "empty" if value is None else "accepted"
-            fields[name] = {"value": value, "text": before.get("text", ""), "confidence": 1.0, "status": status, "checked_by": event["by"]}
+            fields[name] = {
+                "value": value,
+                "text": before.get("text", ""),
+                "confidence": 1.0,
+                "status": status,
+                "checked_by": event["by"],
+            }
     return {
         "id": first["record"],
         "device": first["device"],

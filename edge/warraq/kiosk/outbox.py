@@ -120,7 +120,12 @@ class Courier:
         if time.monotonic() - self._status_at < 1 and self._status:
             return
         store = self._store
-        counts = {"format": broker.STATUS_FORMAT, "device": store.device, "last": store.last_number(), "backlog": store.backlog()}
+        counts = {
+            "format": broker.STATUS_FORMAT,
+            "device": store.device,
+            "last": store.last_number(),
+            "backlog": store.backlog(),
+        }
         status, self._status_at = encode(counts | self._describe()), time.monotonic()
         if status != self._status:
             self._status = status

@@ -44,7 +44,9 @@ _log = logging.getLogger("warraq")
 
 
 class Routes:
-    def __init__(self, desk: Desk, screen: Screen, worker: Worker, access: Access, config: Config, health: Callable[[], Json]) -> None:
+    def __init__(
+        self, desk: Desk, screen: Screen, worker: Worker, access: Access, config: Config, health: Callable[[], Json]
+    ) -> None:
         self._desk, self._store, self._screen, self._worker = desk, desk.store, screen, worker
         self._access, self._config, self._health = access, config, health
         self._uploads = self._upload_bytes = 0
@@ -101,7 +103,11 @@ class Routes:
             raise UsageError("this kiosk has no forms; list their templates under `forms` in its configuration")
         key = request.headers.get("idempotency-key") or None
         async with self._body(request, MAX_UPLOAD) as body:
-            return self._created(await self._work(lambda: self._desk.record(self._desk.forms._sheet(only_page(body).grey), "upload", key)))
+            return self._created(
+                await self._work(
+                    lambda: self._desk.record(self._desk.forms._sheet(only_page(body).grey), "upload", key)
+                )
+            )
 
     async def _read_pen(self, request: Request) -> Response:
         body = await self._json(request)
@@ -151,11 +157,17 @@ class Routes:
         self._require_operator(request)
         as_csv = request.query_params.get("format") == "csv"
         headers = {"Content-Disposition": f'attachment; filename="records.{"csv" if as_csv else "jsonl"}"'}
-        return StreamingResponse(export_lines(self._store, as_csv), 200, headers, "text/csv" if as_csv else "application/x-ndjson")
+        return StreamingResponse(
+            export_lines(self._store, as_csv), 200, headers, "text/csv" if as_csv else "application/x-ndjson"
+        )
 
     def _status(self, request: Request) -> Response:
         self._require_operator(request)
-        counts = {"review": self._store.count("review"), "accepted": self._store.count("accepted"), "backlog": self._store.backlog()}
+        counts = {
+            "review": self._store.count("review"),
+            "accepted": self._store.count("accepted"),
+            "backlog": self._store.backlog(),
+        }
         details = {"device": self._store.device, "models": self._desk.models, "free_mb": self._store.free_bytes() >> 20}
         return JSONResponse(self._health() | counts | details)
 
@@ -164,7 +176,9 @@ class Routes:
             await asyncio.sleep(0.5)
             raise HTTPException(401, "that is not the operator's secret")
         response = Response(status_code=204)
-        response.set_cookie(SESSION_COOKIE, self._access.tokens.issue(OPERATOR, _SESSION_LIFE), httponly=True, samesite="strict")
+        response.set_cookie(
+            SESSION_COOKIE, self._access.tokens.issue(OPERATOR, _SESSION_LIFE), httponly=True, samesite="strict"
+        )
         return response
 
     def _log_out(self, request: Request) -> Response:
@@ -174,7 +188,9 @@ class Routes:
         return response
 
     def _forms(self, _: Request) -> Response:
-        return JSONResponse({"forms": self._desk.describe_forms(), "reasons": REASONS, "clear_after": self._config.clear_after})
+        return JSONResponse(
+            {"forms": self._desk.describe_forms(), "reasons": REASONS, "clear_after": self._config.clear_after}
+        )
 
     async def _screen_state(self, request: Request) -> Response:
         return JSONResponse(self._screen.state(_number(request, "strokes")) | {"devices": self._health()["devices"]})
@@ -183,7 +199,9 @@ class Routes:
         preview = self._screen.preview
         if preview is None:
             return Response(status_code=204)
-        return Response(cv2.imencode(".jpg", preview, [cv2.IMWRITE_JPEG_QUALITY, 60])[1].tobytes(), media_type="image/jpeg")
+        return Response(
+            cv2.imencode(".jpg", preview, [cv2.IMWRITE_JPEG_QUALITY, 60])[1].tobytes(), media_type="image/jpeg"
+        )
 
     def _require_operator(self, request: Request) -> None:
         if not self._access.is_operator(request):
@@ -206,7 +224,9 @@ class Routes:
         except WarraqError:
             raise
         except Exception as error:  # its message could quote what was written, so only its place is logged
-            _log.error("reading failed with %s\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
+            _log.error(
+                "reading failed with %s\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__))
+            )
             raise HTTPException(500, "this could not be read; nothing was stored") from None
 
     @asynccontextmanager

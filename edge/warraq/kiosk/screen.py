@@ -41,6 +41,12 @@ class Screen:
         visit = self._visit
         is_open = visit is not None and self._tokens.subject(visit[1], renew=False) is not None
         with self._lock:
-            fresh = [s for number, at, s in self._strokes if number > strokes_after and time.monotonic() - at < _STROKE_LIFE]
+            fresh = [
+                s for number, at, s in self._strokes if number > strokes_after and time.monotonic() - at < _STROKE_LIFE
+            ]
             tablet = {"count": self._stroke_count, "strokes": fresh, "aspect": self.tablet_aspect}
-        return {"guidance": self.guidance, "visit": {"id": visit[0], "token": visit[1]} if visit and is_open else None, "tablet": tablet}
+        return {
+            "guidance": self.guidance,
+            "visit": {"id": visit[0], "token": visit[1]} if visit and is_open else None,
+            "tablet": tablet,
+        }

@@ -55,9 +55,14 @@ class Kiosk:
         """Holds no values from any record."""
         off = {"state": "off"}
         devices = {"camera": off, "tablet": off, "mqtt": {"state": self._courier.state} if self._courier else off}
-        devices |= {device.name: {"state": device.state} | ({"advice": device.advice} if device.advice else {}) for device in self.devices}
+        devices |= {
+            device.name: {"state": device.state} | ({"advice": device.advice} if device.advice else {})
+            for device in self.devices
+        }
         is_full = self.store.free_bytes() < RESERVE
-        devices["storage"] = {"state": "full", "advice": "export and delete old records"} if is_full else {"state": "ok"}
+        devices["storage"] = (
+            {"state": "full", "advice": "export and delete old records"} if is_full else {"state": "ok"}
+        )
         is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name != "mqtt")
         return {"status": "ok" if is_well else "degraded", "version": __version__, "devices": devices}
 
@@ -126,9 +131,13 @@ def serve(config: Config) -> None:
         try:
             listener = socket.create_server((config.host, config.port), family=family)
         except OSError as error:
-            raise UsageError(f"cannot listen on {config.host}:{config.port} ({error.strerror}); change `listen`") from error
+            raise UsageError(
+                f"cannot listen on {config.host}:{config.port} ({error.strerror}); change `listen`"
+            ) from error
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         address = f"http://{config.host}:{listener.getsockname()[1]}/"
         _log.info("the screen is at %s and the operator's at %soperator", address, address)
-        _log.info("this is device %s; the operator's secret is in %s", kiosk.store.device, config.state_dir / SECRET_FILE)
+        _log.info(
+            "this is device %s; the operator's secret is in %s", kiosk.store.device, config.state_dir / SECRET_FILE
+        )
         kiosk.run(listener, stopping)

@@ -31,7 +31,14 @@ class Store:
     def free_bytes(self) -> int:
         return shutil.disk_usage(self.db.path.parent).free
 
-    def add(self, content: Json, images: Images = (), request: str | None = None, checked: Json | None = None, note: str = "") -> Json:
+    def add(
+        self,
+        content: Json,
+        images: Images = (),
+        request: str | None = None,
+        checked: Json | None = None,
+        note: str = "",
+    ) -> Json:
         """Store a record, with any values that its writer has `checked`, and its id under the key `note`.
 
         A repeated `request` gets the record that it made the first time.
@@ -71,7 +78,9 @@ class Store:
         return json.loads(body) if body else None
 
     def image(self, identifier: str, field: str, part: str = "crop") -> bytes | None:
-        png: bytes | None = self.db.value("SELECT png FROM images WHERE record = ? AND field = ? AND part = ?", identifier, field, part)
+        png: bytes | None = self.db.value(
+            "SELECT png FROM images WHERE record = ? AND field = ? AND part = ?", identifier, field, part
+        )
         return png
 
     def records(self, status: str = "", search: str = "", newest_first: bool = False) -> Iterator[Json]:
@@ -188,7 +197,13 @@ class Store:
             connection.execute(
                 "INSERT INTO records (id, created, status, searchable, body) VALUES (?, ?, ?, ?, ?) ON CONFLICT (id) "
                 "DO UPDATE SET status = excluded.status, searchable = excluded.searchable, body = excluded.body",
-                (identifier, record["created"], record["status"], _folded(" | ".join([identifier, *values])), encode(record)),
+                (
+                    identifier,
+                    record["created"],
+                    record["status"],
+                    _folded(" | ".join([identifier, *values])),
+                    encode(record),
+                ),
             )
         return record
 
@@ -196,7 +211,14 @@ class Store:
 def stored_event(row: tuple[str, str, int, str, str | None]) -> Json:
     """From the columns id, device, number, record and payload."""
     identifier, device, number, record, payload = row
-    stand_in = {"format": EVENT_FORMAT, "id": identifier, "device": device, "number": number, "time": "", "record": record}
+    stand_in = {
+        "format": EVENT_FORMAT,
+        "id": identifier,
+        "device": device,
+        "number": number,
+        "time": "",
+        "record": record,
+    }
     return dict(json.loads(payload)) if payload else stand_in | {"kind": "withdrawn"}
 
 

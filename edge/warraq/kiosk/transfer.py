@@ -85,7 +85,9 @@ def write_dataset(store: Store, folder: Path) -> tuple[int, int]:
             part, pictures = "lines" if record["layout"][name]["kind"] == "text" else "cells", []
             while picture := store.image(record["id"], name, str(len(pictures))):
                 pictures.append(picture)
-            for index, (label, picture) in enumerate(zip(_labels(field, record["layout"][name], len(pictures)), pictures, strict=False)):
+            for index, (label, picture) in enumerate(
+                zip(_labels(field, record["layout"][name], len(pictures)), pictures, strict=False)
+            ):
                 stem = folder / part / f"{record['id']}-{number}-{index}"
                 stem.with_suffix(".png").write_bytes(picture)
                 stem.with_suffix(".gt.txt").write_text(label + "\n", "utf-8")

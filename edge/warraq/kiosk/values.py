@@ -46,10 +46,20 @@ def clean_value(name: str, layout: Json | None, given: Any) -> Value:
             return text
         if kind == "digits" and re.fullmatch("[0-9]+", digits := western_digits(text).replace(" ", "")):
             return digits
-        if kind == "date" and (parts := re.fullmatch("([0-9]{4})[-/]([0-9]{1,2})[-/]([0-9]{1,2})", western_digits(text))):
+        if kind == "date" and (
+            parts := re.fullmatch("([0-9]{4})[-/]([0-9]{1,2})[-/]([0-9]{1,2})", western_digits(text))
+        ):
             return f"{parts[1]}-{parts[2]:0>2}-{parts[3]:0>2}"
-    wanted = {"digits": "digits", "date": "YYYY-MM-DD", "choice": "from its options", "checkbox": "true or false", "signature": "true or false"}
-    raise BadValueError(name, "format", f"the value must be {wanted.get(kind, f'text of at most {_LONGEST_TEXT} characters')}")
+    wanted = {
+        "digits": "digits",
+        "date": "YYYY-MM-DD",
+        "choice": "from its options",
+        "checkbox": "true or false",
+        "signature": "true or false",
+    }
+    raise BadValueError(
+        name, "format", f"the value must be {wanted.get(kind, f'text of at most {_LONGEST_TEXT} characters')}"
+    )
 
 
 def unmet_rule(spec: FieldSpec, value: Value) -> str:

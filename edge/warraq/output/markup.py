@@ -35,7 +35,9 @@ def hocr_page(page: Page, number: int) -> str:
                 f'title="{_bbox(word.box)}; x_wconf {round(100 * word.confidence)}">{_escaped(word.text)}</span>'
                 for column, word in enumerate(line.words, 1)
             )
-            parts.append(f'<span class="ocr_line" id="line_{number}_{row}" title="{_bbox(line.box)}{angle}">{words}</span>')
+            parts.append(
+                f'<span class="ocr_line" id="line_{number}_{row}" title="{_bbox(line.box)}{angle}">{words}</span>'
+            )
         parts.append("</p></div>")
     return "\n".join([*parts, "</div>\n"])
 

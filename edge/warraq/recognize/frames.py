@@ -27,7 +27,10 @@ class FrameRecognizer:
         # Columns of each letter's two parts; one past the labels for a part or letter that the model lacks.
         self._columns = np.array(
             [
-                [labels.index(name) if (name := f"{letter}:{part}") in labels else len(labels) for part in (START, REST)]
+                [
+                    labels.index(name) if (name := f"{letter}:{part}") in labels else len(labels)
+                    for part in (START, REST)
+                ]
                 for letter in [*self._letters, "\0"]
             ]
         )

@@ -2,7 +2,9 @@
 
 import base64
 import zlib
+from itertools import pairwise
 from math import exp
+from typing import Any
 
 import numpy as np
 
@@ -15,8 +17,9 @@ OTHER = "#"
 SYMBOLS = " " + OTHER + LETTERS
 CONTEXT = 5
 COST_STEP = 0.06  # nats to one unit of the stored costs
-_BEAM = 8
-_CANDIDATE = 0.004
+_BEAM = 6
+_CANDIDATE, _NARROW = 0.005, 1e-4  # a symbol, or a beam, less likely than this is dropped
+_SURE = 0.93
 
 
 def pack(contexts: list[str], costs: Array) -> str:
@@ -31,29 +34,41 @@ class LanguageModel:
         self._rows = dict(zip(contexts, range(0, len(self._costs), len(SYMBOLS)), strict=True))
         self._symbols = [label if label and label in SYMBOLS else OTHER for label in labels]
         self._columns = [SYMBOLS.index(symbol) for symbol in self._symbols]
-        self._is_pinned = np.array([label.isalnum() and label not in LETTERS for label in labels])
+        self._kinds = [
+            "digit" if label.isdigit() else "arabic" if label in LETTERS else "latin" * label.isalpha()
+            for label in labels
+        ]
+        self._may_propose = np.array([bool(label) and not label.isdigit() for label in labels], np.float32)
         self._space = labels.index(" ")
         self._factors = [exp(bonus - weight * COST_STEP * cost) for cost in range(256)]
 
     def decode(self, probabilities: Array) -> tuple[Array, Array]:
-        """Like `ctc.best_path`, but doubtful Arabic words are searched. Digits and Latin are left as they are."""
+        """Like `ctc.best_path`, but doubtful Arabic words are searched. Digits and Latin words are left as they are."""
         backwards = probabilities[::-1]  # Arabic runs from the right
-        path = backwards.argmax(axis=1)
-        doubtful = backwards.max(axis=1) < 0.97
-        sure_space = backwards[:, self._space] > 0.97
-        bounds = [0, *(1 + np.flatnonzero(sure_space[:-1] & (path[1:] != self._space))), len(path)]
+        symbols, frames = ctc.best_path(backwards)
+        if not len(symbols):
+            return symbols, frames
+        doubtful = (ctc.certainties(backwards, symbols, frames) < _SURE).tolist()
+        plain = list(zip(symbols.tolist(), frames.tolist(), strict=True))
+        ends = [at + 1 for at, (symbol, _) in enumerate(plain[:-1]) if symbol == self._space and not doubtful[at]]
         found: list[tuple[int, int]] = []
-        history = " "
-        for start, stop in zip(bounds, bounds[1:], strict=False):
-            word = backwards[start:stop]
-            if doubtful[start:stop].any() and not self._is_pinned[path[start:stop]].any():
-                symbols = self._search(word, history, stop == len(path))
-            else:
-                symbols = list(zip(*(part.tolist() for part in ctc.best_path(word)), strict=True))
-            found += [(symbol, len(path) - 1 - start - frame) for symbol, frame in symbols]
-            history = (history + "".join(self._symbols[symbol] for symbol, _ in symbols))[-CONTEXT:]
-        symbols_and_frames = np.array(found[::-1], np.intp).reshape(-1, 2)
-        return symbols_and_frames[:, 0], symbols_and_frames[:, 1]
+        history, start = " ", 0
+        for first, last in pairwise([0, *ends, len(plain)]):
+            word, stop = plain[first:last], len(backwards)
+            if last < len(plain):  # up to the end of the space
+                stop = (
+                    word[-1][1] + 1 + int(np.argmin(backwards[word[-1][1] + 1 : plain[last][1] + 1, self._space] > 0.5))
+                )
+            kinds = [self._kinds[symbol] for symbol, _ in word]
+            if any(doubtful[first:last]) and "digit" not in kinds and kinds.count("latin") <= kinds.count("arabic"):
+                word = [
+                    (symbol, start + at)
+                    for symbol, at in self._search(backwards[start:stop], history, last == len(plain))
+                ]
+            found += word
+            history, start = (history + "".join(self._symbols[symbol] for symbol, _ in word))[-CONTEXT:], stop
+        symbols, frames = np.array(found[::-1], np.intp).reshape(-1, 2).T
+        return symbols, len(backwards) - 1 - frames
 
     def cost(self, before: str, character: str) -> float:
         """The negative log-probability of a letter or a space after some text."""
@@ -68,33 +83,39 @@ class LanguageModel:
         return self._factors[self._costs[self._row(context) + self._columns[symbol]]]
 
     def _search(self, probabilities: Array, history: str, is_last: bool) -> list[tuple[int, int]]:
-        """CTC prefix beam search. A beam is [ending in blank, ending in its symbol, context, frames]."""
-        likely = (probabilities > _CANDIDATE) & ~self._is_pinned
-        likely[:, 0] = False
-        beams: dict[tuple[int, ...], list] = {(): [1.0, 0.0, history, ()]}  # type: ignore[type-arg]
-        for frame, (row, flags) in enumerate(zip(probabilities, likely, strict=True)):
-            candidates = {symbol: float(row[symbol]) for symbol in np.flatnonzero(flags).tolist()}
-            blank = float(row[0]) + 1e-9
+        """CTC prefix beam search. A beam is [ending in a blank, ending in its symbol, context, frames]."""
+        candidates: list[dict[int, float]] = [{} for _ in probabilities]
+        frames, symbols = np.nonzero(probabilities * self._may_propose > _CANDIDATE)
+        for frame, symbol, probability in zip(
+            frames.tolist(), symbols.tolist(), probabilities[frames, symbols].tolist(), strict=True
+        ):
+            candidates[frame][symbol] = probability
+        beams: dict[tuple[int, ...], list[Any]] = {(): [1.0, 0.0, history, ()]}
+        for frame, (blank, likely) in enumerate(zip((probabilities[:, 0] + 1e-9).tolist(), candidates, strict=True)):
+            if not likely:
+                for beam in beams.values() if frame and candidates[frame - 1] else ():
+                    beam[:2] = beam[0] + beam[1], 0.0
+                continue
             grown = {
-                prefix: [(ended + open_) * blank, open_ * candidates.get(prefix[-1], 0) if prefix else 0, context, at]
-                for prefix, (ended, open_, context, at) in beams.items()
+                prefix: [(ended + going) * blank, going and going * likely.get(prefix[-1], 0), context, at]
+                for prefix, (ended, going, context, at) in beams.items()
             }
-            for prefix, (ended, open_, context, at) in beams.items():
-                for symbol, probability in candidates.items():
-                    before = ended if prefix and prefix[-1] == symbol else ended + open_
-                    gain = before * probability * self._factor(context, symbol)
-                    longer = (*prefix, symbol)
-                    beam = grown.setdefault(longer, [0.0, 0.0, (context + self._symbols[symbol])[-CONTEXT:], ()])
-                    if gain >= beam[0] + beam[1]:
-                        beam[3] = (*at, frame)
-                    beam[1] += gain
-            ranked = sorted(grown.items(), key=lambda item: -item[1][0] - item[1][1])[:_BEAM]
-            top = ranked[0][1][0] + ranked[0][1][1] + 1e-300
-            beams = {p: [b[0] / top, b[1] / top, b[2], b[3]] for p, b in ranked if b[0] + b[1] >= 1e-4 * top} or beams
+            for prefix, (ended, going, context, at) in beams.items():
+                row = self._row(context)
+                for symbol, probability in likely.items():
+                    before = ended if going and prefix[-1] == symbol else ended + going
+                    gain = before * probability * self._factors[self._costs[row + self._columns[symbol]]]
+                    if (known := grown.get(longer := (*prefix, symbol))) is not None:
+                        known[1] += gain
+                    elif gain > _NARROW:
+                        grown[longer] = [0.0, gain, (context + self._symbols[symbol])[-CONTEXT:], (*at, frame)]
+            totals = sorted((beam[0] + beam[1] for beam in grown.values()), reverse=True)
+            top, least = totals[0], max(totals[0] * _NARROW * 10, totals[:_BEAM][-1])
+            beams = {p: [b[0] / top, b[1] / top, b[2], b[3]] for p, b in grown.items() if b[0] + b[1] >= least}
 
         def final(prefix: tuple[int, ...]) -> float:
-            ended, open_, context, _ = beams[prefix]
-            return float(ended + open_) * (self._factor(context, self._space) if is_last else 1)
+            ended, going, context, _ = beams[prefix]
+            return float(ended + going) * (self._factors[self._costs[self._row(context)]] if is_last else 1)
 
         best = max(beams, key=final)
         return list(zip(best, beams[best][3], strict=True))

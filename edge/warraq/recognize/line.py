@@ -17,6 +17,7 @@ from warraq.recognize.order import to_display
 from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble, logistic, logit, restriction
 from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
 
+_SURE_SPACE = 0.75
 _LIST_TEMPERATURE = 1.4  # the network is surer of the gaps between entries than it should be
 
 
@@ -30,6 +31,7 @@ class LineRecognizer:
         self._model, self._card, self.labels = model, model.card, model.card.labels
         self._restriction = restriction(model.card.labels, only)
         self._index = {label: index for index, label in enumerate(model.card.labels)}
+        self._is_digit = np.array([label.isdigit() for label in self.labels])
         self._tries: WeakKeyDictionary[Lexicon, ctc.Trie] = WeakKeyDictionary()
 
     def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
@@ -41,7 +43,7 @@ class LineRecognizer:
         if self._restriction is not None:
             kept = probabilities @ self._restriction
             allowed = (kept + 1e-12 * self._restriction.diagonal()) / (kept.sum(axis=1, keepdims=True) + 1e-10)
-        symbols, frames = self.decode(allowed)
+        symbols, frames = self._join_numbers(allowed, *self.decode(allowed))
         # Certainty is judged before renormalising, so that writing outside --only is not read confidently.
         reading = self._assemble(strip, np.maximum(kept, allowed * np.sqrt(kept)), symbols, frames)
         if lexicon is not None:
@@ -57,7 +59,7 @@ class LineRecognizer:
         return self._model.run(strip.pixels[None, None] * np.float32(1 / 255))[:, 0]
 
     def decode(self, probabilities: Array) -> tuple[Array, Array]:
-        if self._card.language_model and probabilities.max(axis=1).min() < 0.97:
+        if self._card.language_model:
             return self.language.decode(probabilities)
         return ctc.best_path(probabilities)
 
@@ -65,7 +67,7 @@ class LineRecognizer:
         return logistic(self._card.calibration["word"], word_evidence(certainties, legibility))
 
     def warm_up(self, lexicons: list[Lexicon]) -> None:
-        self.decode(np.full((1, len(self.labels)), 1 / len(self.labels)))
+        self.decode(np.ones((1, len(self.labels))))
         for lexicon in lexicons:
             self.prepare(lexicon)
 
@@ -102,6 +104,15 @@ class LineRecognizer:
         matrix[0, self._index[" "]], matrix[self._index[" "], 0] = 0.01, 0.1
         np.fill_diagonal(matrix, 1)
         return matrix
+
+    def _join_numbers(self, probabilities: Array, symbols: Array, frames: Array) -> tuple[Array, Array]:
+        """A space wrongly put inside a number also swaps its halves, so there it has to be beyond doubt."""
+        is_digit = self._is_digit[symbols]
+        inside = 1 + np.flatnonzero(is_digit[:-2] & is_digit[2:] & (symbols[1:-1] == self._index[" "]))
+        doubtful = [
+            at for at in inside if probabilities[frames[at - 1] : frames[at + 1], symbols[at]].max() < _SURE_SPACE
+        ]
+        return np.delete(symbols, doubtful), np.delete(frames, doubtful)
 
     def _assemble(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array) -> Reading:
         if not len(symbols):

@@ -53,7 +53,7 @@ def _right_to_left(display: str, start: int, stop: int, leading_from: int) -> li
     at = start
     while at < stop:
         pattern = _LEFT_TO_RIGHT_LEADING if at >= leading_from else _LEFT_TO_RIGHT
-        run = pattern.match(display, at, stop)
+        run = None if "ء" <= display[at] <= "ي" else pattern.match(display, at, stop)
         if run is None:
             pieces.append([(at, display[at].translate(_MIRROR))])
             at += 1

@@ -121,7 +121,9 @@ class PieceRecognizer:
         for span, row, pick, space in zip(chain.spans, chain.probabilities, picks, spaces, strict=True):
             columns = chain.cutting.window(*span)[1]
             certainty = sum(float(row[i]) for i in np.argsort(-row)[:6] if self._texts[i] == self._texts[pick])
-            glyphs.append(Glyph(self._texts[pick][::-1], min(1, certainty) * max(space, 1 - space), columns.start, columns.stop))
+            glyphs.append(
+                Glyph(self._texts[pick][::-1], min(1, certainty) * max(space, 1 - space), columns.start, columns.stop)
+            )
             if space > 0.5:
                 glyphs.append(Glyph(" ", space, columns.start, columns.start))
         return glyphs
@@ -163,5 +165,7 @@ class PieceRecognizer:
         matrix = np.array(frames) + 0.003
         scores = self._tries[lexicon].likelihoods(matrix)
         best = int(scores.argmax())
-        confidence = 1 / (np.exp(scores - scores[best]).sum() + exp(min(50, np.log(matrix.max(axis=1)).sum() - scores[best] - 5)))
+        confidence = 1 / (
+            np.exp(scores - scores[best]).sum() + exp(min(50, np.log(matrix.max(axis=1)).sum() - scores[best] - 5))
+        )
         return as_entry(lexicon.entries[best], float(confidence), free, width, [])

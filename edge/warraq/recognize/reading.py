@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import prod
+from math import exp, log, prod
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -51,22 +51,22 @@ class Recognizer(Protocol):
 
 def assemble(glyphs: list[Glyph], confidence: Callable[[list[float]], float] = prod) -> Reading:
     """Words in logical order from glyphs in display order. `confidence` maps a word's certainties to its own."""
-    characters = [glyph._replace(text=character) for glyph in glyphs for character in glyph.text]
-    groups: list[list[Glyph]] = [[]]
-    spaces: list[list[float]] = [[]]
-    for index, character in logical_order("".join(glyph.text for glyph in characters)):
+    owners = [glyph for glyph in glyphs for _ in glyph.text]
+    groups: list[list[tuple[str, Glyph]]] = [[]]
+    spaces: list[list[float]] = [[]]  # the certainties of those on either side of each word
+    for index, character in logical_order("".join(glyph.text for glyph in glyphs)):
         if character == " ":
-            spaces[-1].append(characters[index].certainty)
+            spaces[-1].append(owners[index].certainty)
             groups.append([])
-            spaces.append([characters[index].certainty])
+            spaces.append([owners[index].certainty])
         else:
-            groups[-1].append(characters[index]._replace(text=character))
+            groups[-1].append((character, owners[index]))
     words = [
         Span(
-            plain("".join(glyph.text for glyph in group)),
-            confidence([glyph.certainty for glyph in group] + [certainty**0.5 for certainty in around]),
-            min(glyph.left for glyph in group),
-            max(glyph.right for glyph in group),
+            plain("".join(character for character, _ in group)),
+            confidence([glyph.certainty for _, glyph in group] + [certainty**0.5 for certainty in around]),
+            min(glyph.left for _, glyph in group),
+            max(glyph.right for _, glyph in group),
         )
         for group, around in zip(groups, spaces, strict=True)
         if group
@@ -113,9 +113,10 @@ def restriction(labels: list[str], only: str | None, whole_labels: bool = False)
 
 def logit(probability: float) -> float:
     probability = min(max(probability, 1e-6), 1 - 1e-6)
-    return float(np.log(probability / (1 - probability)))
+    return log(probability / (1 - probability))
 
 
 def logistic(weights: list[float], evidence: list[float]) -> float:
     """A fitted calibration: the last weight is the intercept."""
-    return float(1 / (1 + np.exp(-np.clip(np.dot(weights, [*evidence, 1.0]), -30, 30))))
+    total = sum(weight * value for weight, value in zip(weights, [*evidence, 1.0], strict=True))
+    return 1 / (1 + exp(-min(max(total, -30), 30)))

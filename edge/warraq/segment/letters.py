@@ -203,7 +203,9 @@ def _boxes(numbers: Array, count: int) -> Array:
     ys, xs = np.nonzero(numbers)
     of = numbers[ys, xs] - 1
     boxes = np.tile(np.array([*numbers.shape[::-1], 0, 0]), (count, 1))
-    for column, (values, keep) in enumerate(((xs, np.minimum), (ys, np.minimum), (xs + 1, np.maximum), (ys + 1, np.maximum))):
+    for column, (values, keep) in enumerate(
+        ((xs, np.minimum), (ys, np.minimum), (xs + 1, np.maximum), (ys + 1, np.maximum))
+    ):
         keep.at(boxes[:, column], of, values)
     return boxes
 

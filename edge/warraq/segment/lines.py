@@ -72,7 +72,9 @@ def _stretches(blobs: Blobs) -> list[_Stretch]:
     at = (ys * scale_y).astype(np.intp), (xs * scale_x).astype(np.intp)
     on = ridges[at] > 0
     count = int(ridges.max()) + 1
-    pairs, which = np.unique((blobs.labels[ys, xs][on] - 1).astype(np.int64) * count + ridges[at][on], return_inverse=True)
+    pairs, which = np.unique(
+        (blobs.labels[ys, xs][on] - 1).astype(np.int64) * count + ridges[at][on], return_inverse=True
+    )
     ranked = pairs[np.argsort(np.bincount(which, density[at][on], len(pairs)))]
     ridge_of = np.zeros(len(blobs.stats), np.intp)
     ridge_of[ranked // count] = ranked % count  # the strongest claim is written last

@@ -126,4 +126,7 @@ def _windows(numbers: Array, count: int) -> Iterator[tuple[int, tuple[slice, sli
         own = of == number
         if own.any():
             rows, columns = ys[own], xs[own]
-            yield number, (slice(max(0, rows.min() - 2), rows.max() + 3), slice(max(0, columns.min() - 2), columns.max() + 3))
+            yield (
+                number,
+                (slice(max(0, rows.min() - 2), rows.max() + 3), slice(max(0, columns.min() - 2), columns.max() + 3)),
+            )

@@ -4,28 +4,26 @@ import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
-from scipy.special import softmax
-from warraq.arrays import Grey
-from warraq.errors import UsageError
-from warraq.recognize.card import Card
-from warraq.recognize.model import Model
-from warraq_export.calibration import fit_sharpness, threshold_for
-from warraq_export.deep.convert import character_graph, load_weights, probabilities_of
-from warraq_export.graph import export
-from warraq_export.synth.cells import jitter
 
 import numpy as np
 import torch
+from scipy.special import softmax
 from torch import Tensor, nn
 
-from warraq.arrays import Array
+from warraq.arrays import Array, Grey
+from warraq.errors import UsageError
 from warraq.features import cell
+from warraq.recognize.card import Card
+from warraq.recognize.model import Model
+from warraq_export.calibration import fit_sharpness, threshold_for
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out
+from warraq_export.deep.convert import character_graph, load_weights, probabilities_of
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import CharacterNetwork
+from warraq_export.graph import export
 from warraq_export.recipes.request import Request
-from warraq_export.synth.cells import LABELS, CellMix, possible_labels
-from warraq_export.synth.fonts import find_fonts, load_font, training_fonts
+from warraq_export.synth.cells import LABELS, CellMix, jitter, possible_labels
+from warraq_export.synth.fonts import find_fonts, given_fonts, training_fonts
 
 _BATCH = 256
 _STEPS = 6000
@@ -42,7 +40,7 @@ class CellData:
         corpus = request.corpus
         kept, self.held = hold_out(corpus.public("characters"), HELD_OUT["characters"])
         self.own, self.held_own = hold_out(corpus.own("cells"), HELD_OUT["own"])
-        fonts = training_fonts(find_fonts(corpus.font_folders())) + [load_font(path) for path in request.fonts]
+        fonts = training_fonts(find_fonts(corpus.font_folders())) + given_fonts(request.fonts)
         self.mix = CellMix(kept + self.own, fonts, rng)
         self.replay = CellMix(kept, fonts, rng)
 

@@ -12,7 +12,10 @@ from warraq.arrays import Array
 from warraq.errors import ModelError
 from warraq.features import cell, strip
 from warraq_export.deep.networks import Block, CharacterNetwork, LineNetwork, fold_normalisation
-from warraq_export.graph import INPUT, Graph, stored_weights
+from warraq_export.graph import INPUT, ORT_DOMAIN, Graph, stored_weights
+
+_HIDDEN = 128
+_DIRECTIONS = ("", "_reverse")
 
 
 class _NetworkGraph(Graph):
@@ -36,27 +39,107 @@ class _NetworkGraph(Graph):
         return x
 
     def linear(self, name: str, x: str) -> str:
-        return self("Add", self("MatMul", x, self("Transpose", self.named(f"{name}.weight"))), self.named(f"{name}.bias"))
+        return self(
+            "Add", self("MatMul", x, self("Transpose", self.named(f"{name}.weight"))), self.named(f"{name}.bias")
+        )
 
-    def lstm_weights(self, *kinds: str) -> str:
-        hidden = self._state["lstm.weight_hh_l0"].shape[1]
-        gate_order = np.arange(4 * hidden).reshape(4, hidden)[[0, 3, 1, 2]].ravel()  # PyTorch's IFGO to ONNX's IOFG
+    def lstm(self, frames: str) -> str:
+        weights = self._gates("weight_ih"), self._gates("weight_hh"), self._gates("bias_ih", "bias_hh")
+        return self("LSTM", frames, *weights, direction="bidirectional", hidden_size=_HIDDEN)
+
+    def _gates(self, *kinds: str) -> str:
+        gate_order = np.arange(4 * _HIDDEN).reshape(4, _HIDDEN)[[0, 3, 1, 2]].ravel()  # PyTorch's IFGO to ONNX's IOFG
         directions = []
-        for suffix in ("", "_reverse"):
-            parts = [self("Gather", self.named(f"lstm.{kind}_l0{suffix}"), gate_order) for kind in kinds]
+        for suffix in _DIRECTIONS:
+            parts = [self("Gather", self._lstm_tensor(f"lstm.{kind}_l0{suffix}"), gate_order) for kind in kinds]
             directions.append(self("Unsqueeze", self("Concat", *parts, axis=0), [0]))
         return self("Concat", *directions, axis=0)
+
+    def _lstm_tensor(self, name: str) -> str:
+        return self.named(name)
 
     def classify(self, x: str) -> onnx.ModelProto:
         return self.finish(self("Softmax", self.linear("head", self("Relu", self.linear("mix", x))), axis=-1))
 
 
-def line_graph(network: nn.Module) -> onnx.ModelProto:
-    graph = _NetworkGraph(network, 1, strip.HEIGHT, "width")
+class _IntegerGraph(_NetworkGraph):
+    """Convolutions and the LSTM in int8, with the range of each activation taken from sample inputs.
+
+    Weights use seven bits: x86 processors without VNNI add pairs of products in 16 bits, which eight would overflow.
+    """
+
+    def __init__(self, network: nn.Module, samples: list[Array], *input_shape: int | str) -> None:
+        super().__init__(network, *input_shape)
+        self._samples = samples
+        self._quantised: dict[str, tuple[str, str]] = {}
+
+    @torch.no_grad()
+    def blocks(self, x: str) -> str:
+        zero, step = np.array(0, np.uint8), 1 / 255
+        x, seen = self("QuantizeLinear", x, step, zero), [torch.from_numpy(sample) for sample in self._samples]
+        for name, block in self._network.named_modules():
+            if not isinstance(block, Block):
+                continue
+            weights, steps = self._integers(f"{name}.conv.weight")
+            bias = np.round(self._state[f"{name}.conv.bias"] / (step * self._steps(f"{name}.conv.weight"))).astype(
+                np.int32
+            )
+            self.named(f"{name}.conv.bias")  # only to be loaded back
+            outputs = [torch.relu(block.conv(batch)) for batch in seen]
+            out_step = _activation_step(outputs)  # with a zero point of 0, saturating is the ReLU
+            shape = {"strides": block.conv.stride, "pads": block.conv.padding * 2}
+            y = self(
+                "QLinearConv",
+                x,
+                step,
+                zero,
+                weights,
+                steps,
+                np.zeros(len(bias), np.int8),
+                out_step,
+                zero,
+                bias,
+                **shape,
+            )
+            if block.residual:
+                outputs = [before + after for before, after in zip(seen, outputs, strict=True)]
+                sum_step = _activation_step(outputs)
+                y = self("QLinearAdd", x, step, zero, y, out_step, zero, sum_step, zero, domain=ORT_DOMAIN)
+                out_step = sum_step
+            x, step, seen = y, out_step, outputs
+        return self("DequantizeLinear", x, step, zero)
+
+    def lstm(self, frames: str) -> str:
+        weights, steps = [], []
+        for kind in ("weight_ih", "weight_hh"):
+            weights.append(self("Transpose", self._gates(kind), perm=[0, 2, 1]))
+            steps += [self._gates(f"{kind}:steps"), np.zeros((2, 4 * _HIDDEN), np.int8)]
+        inputs = frames, *weights, self._gates("bias_ih", "bias_hh"), "", "", "", "", *steps
+        return self("DynamicQuantizeLSTM", *inputs, direction="bidirectional", hidden_size=_HIDDEN, domain=ORT_DOMAIN)
+
+    def _lstm_tensor(self, name: str) -> str:
+        return self.named(name) if "bias" in name else self._integers(name.replace(":steps", ""))[":steps" in name]
+
+    def _steps(self, name: str) -> Array:
+        weights = self._state[name]
+        return np.asarray(np.abs(weights).reshape(len(weights), -1).max(axis=1) / 63 + 1e-9, np.float32)
+
+    def _integers(self, name: str) -> tuple[str, str]:
+        if name not in self._quantised:
+            integers = np.round(self._state[name].T / self._steps(name)).T.astype(np.int8)
+            self._quantised[name] = self.constant(integers, name), self.constant(self._steps(name), f"{name}.steps")
+        return self._quantised[name]
+
+
+def _activation_step(batches: list[torch.Tensor]) -> float:
+    return float(np.percentile([float(batch.max()) for batch in batches], 60)) / 255 + 1e-9
+
+
+def line_graph(network: nn.Module, int8_samples: list[Array] | None = None) -> onnx.ModelProto:
+    shape = 1, strip.HEIGHT, "width"
+    graph = _IntegerGraph(network, int8_samples, *shape) if int8_samples else _NetworkGraph(network, *shape)
     frames = graph("Transpose", graph("Squeeze", graph.blocks(INPUT), [2]), perm=[2, 0, 1])
-    weights = graph.lstm_weights("weight_ih"), graph.lstm_weights("weight_hh"), graph.lstm_weights("bias_ih", "bias_hh")
-    context = graph("LSTM", frames, *weights, direction="bidirectional", hidden_size=128)
-    context = graph("Reshape", graph("Transpose", context, perm=[0, 2, 1, 3]), [0, 0, -1])
+    context = graph("Reshape", graph("Transpose", graph.lstm(frames), perm=[0, 2, 1, 3]), [0, 0, -1])
     return graph.classify(graph("Add", frames, graph("Mul", context, 2.0)))
 
 
@@ -71,7 +154,10 @@ def load_weights(network: LineNetwork | CharacterNetwork, path: Path) -> None:
     fold_normalisation(network)
     stored = stored_weights(path)
     try:
-        network.load_state_dict({name: torch.tensor(stored[name].astype(np.float32)) for name in network.state_dict()})
+        restored = {
+            name: (stored[name].T * stored.get(f"{name}.steps", np.float32(1))).T for name in network.state_dict()
+        }
+        network.load_state_dict({name: torch.tensor(value.astype(np.float32)) for name, value in restored.items()})
     except (KeyError, RuntimeError) as error:
         raise ModelError(f"{path}: this model was not made by the same recipe") from error
 

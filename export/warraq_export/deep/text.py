@@ -1,39 +1,44 @@
 """The `text` recipe: a CTC line reader for print and handwriting."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
 from random import Random
 
 import numpy as np
+import onnx
 import torch
 from torch import Tensor, nn
 
 from warraq.arrays import Array, Ink
-from warraq.features.strip import HEIGHT, make_strip
+from warraq.durable import write_atomically
 from warraq.features import strip as strip_features
+from warraq.features.strip import HEIGHT, make_strip
+from warraq.recognize import ctc
 from warraq.recognize.card import Card
 from warraq.recognize.model import Model
-from warraq_export.alignment import cut_words, locate_glyphs
-from warraq_export.deep.convert import line_graph, load_weights, probabilities_of
-from warraq_export.deep.text_calibration import UNCALIBRATED, calibrate
-from warraq_export.graph import export
-from warraq_export.language import build_language_model
 from warraq.recognize.order import to_logical
-from dataclasses import replace
-from warraq.recognize import ctc
 from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
+from warraq_export.alignment import cut_words, locate_glyphs
 from warraq_export.data.samples import HELD_OUT, hold_out
+from warraq_export.deep.convert import line_graph, load_weights, probabilities_of
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import LineNetwork
+from warraq_export.deep.text_calibration import UNCALIBRATED, calibrate, error_rate
+from warraq_export.graph import check_parity, draft, serialise
+from warraq_export.language import build_language_model
 from warraq_export.measure.scoring import character_error_rate
+from warraq_export.progress import note
 from warraq_export.recipes.request import Request
-from warraq_export.synth.fonts import VALIDATION_FAMILIES, find_fonts, load_font, training_fonts
+from warraq_export.synth.fonts import VALIDATION_FAMILIES, find_fonts, given_fonts, training_fonts
 from warraq_export.synth.hands import LetterBank, WordBank
 from warraq_export.synth.lines import ALPHABET, Example, LineMix, Scans, padded_width
 from warraq_export.synth.phrases import Phrases
 
 LABELS = ["", *ALPHABET]
 _INDEX = {label: index for index, label in enumerate(LABELS)}
-_STEPS = 21_000
+_STEPS = 22_000
+_INT8_COST = 0.001
 _BATCH_COLUMNS = 6144
 _ALIGN_FROM, _ALIGN_EVERY = 2000, 6000
 _SAME_DIGIT = ["".join(pair) for pair in zip(WESTERN_DIGITS, ARABIC_DIGITS, strict=True)]
@@ -45,7 +50,7 @@ class LineData:
 
     def __init__(self, request: Request, rng: Random) -> None:
         corpus = request.corpus
-        fonts = find_fonts(corpus.font_folders()) + [load_font(path) for path in request.fonts]
+        fonts = find_fonts(corpus.font_folders()) + given_fonts(request.fonts)
         printed, held_printed = hold_out(corpus.public("printed"), HELD_OUT["printed"])
         cursive = corpus.public("cursive")
         _, held_written = hold_out([s for s in cursive if s.source == "khatt_lines"], HELD_OUT["cursive"])
@@ -81,11 +86,25 @@ def train(request: Request) -> None:
     else:
         trained = _fit(network, data, request, request.steps or _STEPS, 2e-3)
         card = _new_card(request, data)
-    graph = line_graph(trained)
+    graph = _checked_graph(trained, card, data)
     if data.held["handwriting"] or not request.start_from:  # else the parent's calibration is the better one
-        card = calibrate(graph, card, data.held, data.mix.phrases.words + data.mix.phrases.places)
-    probe = _stack([example.ink for example in next(data.mix.batches(2000))]).contiguous().numpy()
-    export(graph, card, request.output, probe, probabilities_of(trained, probe), tolerance=0.05)
+        card = calibrate(draft(graph, card), data.held, data.mix.phrases.words + data.mix.phrases.places)
+    write_atomically(request.output, serialise(graph, card))
+
+
+def _checked_graph(network: nn.Module, card: Card, data: LineData) -> onnx.ModelProto:
+    """The float graph must agree with the network. The int8 one takes its place if it reads as well."""
+    batches = islice(data.mix.batches(2000), 24)
+    samples = [_stack([example.ink for example in batch]).contiguous().numpy() for batch in batches]
+    graphs = line_graph(network), line_graph(network, samples)
+    exact, quick = (draft(graph, card) for graph in graphs)
+    check_parity(exact, samples[0], probabilities_of(network, samples[0]), tolerance=0.05)
+    lines = [line for group in data.held.values() for line in group]
+    cost = error_rate(quick, lines) - error_rate(exact, lines)
+    note(
+        f"int8 changes the held-out CER by {100 * cost:+.3f} points, so it is {'used' if cost < _INT8_COST else 'not used'}"
+    )
+    return graphs[cost < _INT8_COST]
 
 
 def _new_card(request: Request, data: LineData) -> Card:

@@ -1,16 +1,14 @@
 """Fitting the line reader's decoder and confidence on held-out lines, through the device's own code."""
 
-import tempfile
 from dataclasses import replace
-from pathlib import Path
 from random import Random
 
 import numpy as np
-import onnx
 
 from warraq.arrays import Array, Ink
 from warraq.features.strip import make_strip
 from warraq.recognize.card import Card
+from warraq.recognize.ctc import best_path
 from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.line import LineRecognizer, word_evidence
 from warraq.recognize.model import Model
@@ -18,7 +16,6 @@ from warraq.recognize.order import to_logical
 from warraq.script import plain
 from warraq_export.alignment import words_of_line
 from warraq_export.calibration import fit_logistic, reject_threshold
-from warraq_export.graph import serialise
 from warraq_export.measure.scoring import character_error_rate, matched_words
 from warraq_export.progress import note
 from warraq_export.synth.lines import Example
@@ -27,10 +24,16 @@ UNCALIBRATED = {"word": [1.0, 0.0, 0.0, 0.0], "lexicon": [-2.0, -1.0, 0.0, 0.0, 
 _LANGUAGE_WEIGHTS = [(weight, bonus * weight) for weight in (0.15, 0.3, 0.45, 0.6) for bonus in (1.5, 2.3, 3.0)]
 
 
-def calibrate(graph: onnx.ModelProto, card: Card, held: dict[str, list[Example]], vocabulary: list[str]) -> Card:
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "draft.onnx").write_bytes(serialise(graph, card))
-        model = Model(Path(folder, "draft.onnx"))
+def error_rate(model: Model, lines: list[Example]) -> float:
+    """Of the network alone."""
+    scored = _probabilities(LineRecognizer(model), lines)
+    return character_error_rate(
+        (line.glyphs, "".join(model.card.labels[s] for s in best_path(p)[0])) for line, p in scored
+    )
+
+
+def calibrate(model: Model, held: dict[str, list[Example]], vocabulary: list[str]) -> Card:
+    card = model.card
     recognizer = LineRecognizer(model)
     lines = [line for group in held.values() for line in group]
     words = [word for line in held["handwriting"] + held["print"][:40] for word in _words(recognizer, line)]
@@ -65,14 +68,14 @@ def _tune_language(model: Model, lines: list[Example], handwriting: list[Example
     card = model.card
     scored = _probabilities(LineRecognizer(model), lines + handwriting)  # handwriting counts double
 
-    def error_rate(candidate: Card) -> float:
+    def rate_with(candidate: Card) -> float:
         model.card = candidate
         decode = LineRecognizer(model).decode
         return character_error_rate((line.glyphs, "".join(card.labels[s] for s in decode(p)[0])) for line, p in scored)
 
     candidates = [replace(card, settings={"language_weights": list(weights)}) for weights in _LANGUAGE_WEIGHTS]
-    rates = [error_rate(candidate) for candidate in candidates]
-    note(f"held-out CER {error_rate(replace(card, language_model='')):.2%}, with the language model {min(rates):.2%}")
+    rates = [rate_with(candidate) for candidate in candidates]
+    note(f"held-out CER {rate_with(replace(card, language_model='')):.2%}, with the language model {min(rates):.2%}")
     return candidates[int(np.argmin(rates))]
 
 
@@ -87,7 +90,9 @@ def _word_evidence(recognizer: LineRecognizer, ink: Ink) -> tuple[list[list[floa
     return found, [word.text for word in recognizer.read(ink).words]
 
 
-def _fit_lexicon(recognizer: LineRecognizer, items: list[Example], vocabulary: list[str], fallback: list[float]) -> list[float]:
+def _fit_lexicon(
+    recognizer: LineRecognizer, items: list[Example], vocabulary: list[str], fallback: list[float]
+) -> list[float]:
     """Each item is matched against a list that holds it, and against one that does not."""
     rng = Random(0)
     scored = [(plain(to_logical(line.glyphs)), p) for line, p in _probabilities(recognizer, items)]

@@ -27,7 +27,9 @@ def delivery_benchmark(devices: int, records: int) -> Iterator[str]:
         broker = running.enter_context(Broker(folder))
         office = running.enter_context(collector(folder / "office", f'host = "127.0.0.1"\nport = {broker.port}'))
         stores = [Store(folder / str(number)) for number in range(devices)]
-        commands = ([sys.executable, "-m", __name__, str(folder / str(n)), str(broker.port), str(each)] for n in range(devices))
+        commands = (
+            [sys.executable, "-m", __name__, str(folder / str(n)), str(broker.port), str(each)] for n in range(devices)
+        )
         fleet = [running.enter_context(Child(command, folder / "devices.log")) for command in commands]
         kills, start = {"broker": 0, "collector": 0, "devices": 0}, time.monotonic()
         while any(store.last_number() < each for store in stores) and time.monotonic() - start < 600:

@@ -103,10 +103,15 @@ def kill_benchmark(kills: int) -> Iterator[str]:
             stopping.set()
             for client in clients:
                 client.join(60)
-        export = subprocess.run([*WARRAQ, "records", "export", "--config", str(kiosk.config)], capture_output=True, check=True)
+        export = subprocess.run(
+            [*WARRAQ, "records", "export", "--config", str(kiosk.config)], capture_output=True, check=True
+        )
         stored = [json.loads(row)["id"] for row in export.stdout.splitlines()]
         integrity = Store(kiosk.state).db.value("PRAGMA integrity_check")
-    lost, doubled = len(set(acknowledged.values()) - set(stored)), len(stored) - len(set(stored) & set(acknowledged.values()))
+    lost, doubled = (
+        len(set(acknowledged.values()) - set(stored)),
+        len(stored) - len(set(stored) & set(acknowledged.values())),
+    )
     yield f"{kills} kills, {len(acknowledged)} records acknowledged: {lost} lost, {doubled} doubled; integrity {integrity}"
 
 

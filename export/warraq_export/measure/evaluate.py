@@ -54,7 +54,11 @@ class Evaluation:
 
     def summary(self) -> str:
         confidence, right = self.judged()
-        headline = f"accuracy {1 - self.error:.2%}" if self.unit == "char" else f"CER {self.error:.2%}, exact {self.right.mean():.2%}"
+        headline = (
+            f"accuracy {1 - self.error:.2%}"
+            if self.unit == "char"
+            else f"CER {self.error:.2%}, exact {self.right.mean():.2%}"
+        )
         return (
             f"{len(self.samples)} samples: {headline}; calibration error {scoring.calibration_error(confidence, right):.2%}; "
             f"surest 80% of {'characters' if self.unit == 'char' else 'words'} "

@@ -92,9 +92,17 @@ def text_figures(material: Material) -> Iterator[Row]:
         text, font = material.phrases.record(), rng.choice(material.unseen_fonts)
         if font.covers(text) and to_logical(to_display(text)) == text:
             records.append(rendered(text, font, rng.randint(28, 56)))
-    yield "IDs, dates and amounts, unseen fonts, digit system included", replace(evaluate(model, records, "line"), fold=plain).summary()
+    yield (
+        "IDs, dates and amounts, unseen fonts, digit system included",
+        replace(evaluate(model, records, "line"), fold=plain).summary(),
+    )
     thuluth = material.font("ae_Tholoth")
-    yield "Thuluth words", evaluate(model, [rendered(word, thuluth, rng.randint(36, 60)) for word in material.words(400)], "word").summary()
+    yield (
+        "Thuluth words",
+        evaluate(
+            model, [rendered(word, thuluth, rng.randint(36, 60)) for word in material.words(400)], "word"
+        ).summary(),
+    )
 
 
 def handwriting_figures(material: Material) -> Iterator[Row]:
@@ -117,7 +125,9 @@ def character_figures(material: Material) -> Iterator[Row]:
     model, hmbd = material.model("characters"), material.samples("characters/hmbd")
     sets = {
         "AHCD": material.samples("characters/ahcd"),
-        "HMBD, 28 isolated letters": [s for s in hmbd if s.form == "isolated" and len(s.text) == 1 and s.text in ALPHABET_28],
+        "HMBD, 28 isolated letters": [
+            s for s in hmbd if s.form == "isolated" and len(s.text) == 1 and s.text in ALPHABET_28
+        ],
         "HMBD digits": [sample for sample in hmbd if sample.text.isdigit()],
         "MADBase": material.samples("characters/madbase"),
         "MNIST": material.samples("characters/mnist"),
@@ -127,9 +137,14 @@ def character_figures(material: Material) -> Iterator[Row]:
     }
     results = {name: evaluate(model, samples, "char") for name, samples in sets.items()}
     yield from ((name, result.summary()) for name, result in results.items())
-    confidence, right = map(np.concatenate, zip(*(results[name].judged() for name in ("HMBD, all 115 shapes", "MADBase")), strict=True))
-    yield "unseen adult writers (HMBD and MADBase)", (
-        f"calibration error {calibration_error(confidence, right):.2%}; surest 80% {accuracy_of_surest(confidence, right, 0.8):.2%} right"
+    confidence, right = map(
+        np.concatenate, zip(*(results[name].judged() for name in ("HMBD, all 115 shapes", "MADBase")), strict=True)
+    )
+    yield (
+        "unseen adult writers (HMBD and MADBase)",
+        (
+            f"calibration error {calibration_error(confidence, right):.2%}; surest 80% {accuracy_of_surest(confidence, right, 0.8):.2%} right"
+        ),
     )
 
 

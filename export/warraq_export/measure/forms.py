@@ -45,8 +45,13 @@ def simulate(
     rng, corpus = Random(seed), Corpus([data])
     with tempfile.TemporaryDirectory() as folder:
         reader = FormReader(template or _standard_template(corpus, Path(folder)), risk=risk)
-    sets = [load_samples(data / "characters" / name, "test" if split == "test" else "train") for name in ("hmbd", "mnist")]
-    hand = RealHand([s for samples in sets for s in (samples if split == "test" else hold_out(samples, HELD_OUT["characters"])[1])], rng)
+    sets = [
+        load_samples(data / "characters" / name, "test" if split == "test" else "train") for name in ("hmbd", "mnist")
+    ]
+    hand = RealHand(
+        [s for samples in sets for s in (samples if split == "test" else hold_out(samples, HELD_OUT["characters"])[1])],
+        rng,
+    )
     filler = FormFiller(reader._templates[0], hand)
     names = [plain(name) for name in corpus.text_lines("names_*.txt")]
     reader.read(photograph_sheet(filler.blank, Random(0)))
@@ -74,14 +79,24 @@ def simulate(
             right = bare_alef(str(field.value)) == bare_alef(str(truth[name]))
             rows.append((name, right, field.status != "review", field.confidence))
             if keep and not right:
-                note(f"{number:03} {name}: {truth[name]} read as {field.value} ({field.status}, {field.confidence:.2f})")
-    lines = [f"sheets registered: {len(seconds) / sheets:.1%} of {sheets}", *(f"  {n}: {why}" for why, n in refusals.items())]
+                note(
+                    f"{number:03} {name}: {truth[name]} read as {field.value} ({field.status}, {field.confidence:.2f})"
+                )
+    lines = [
+        f"sheets registered: {len(seconds) / sheets:.1%} of {sheets}",
+        *(f"  {n}: {why}" for why, n in refusals.items()),
+    ]
     if not rows:
         return lines
     fields, right, accepted, confidence = map(np.array, zip(*rows, strict=True))
-    for title, own in [("all fields", fields != ""), *((f"  {name}", fields == name) for name in dict.fromkeys(fields))]:
+    for title, own in [
+        ("all fields", fields != ""),
+        *((f"  {name}", fields == name) for name in dict.fromkeys(fields)),
+    ]:
         wrong = (~right & accepted & own).sum() / max(1, (accepted & own).sum())
-        lines.append(f"{title}: right {right[own].mean():.1%}, accepted {accepted[own].mean():.1%}, wrong among those {wrong:.2%}")
+        lines.append(
+            f"{title}: right {right[own].mean():.1%}, accepted {accepted[own].mean():.1%}, wrong among those {wrong:.2%}"
+        )
     lines.append(f"calibration error: {calibration_error(confidence, right):.1%}")
     return [*lines, f"one sheet, one core, warm, from JPEG bytes: {np.mean(seconds):.3f} s"]
 

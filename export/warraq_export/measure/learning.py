@@ -25,7 +25,9 @@ def learning_figures(material: Material) -> Iterator[Row]:
     model = material.model("characters")
     left_out = [source for source in _DIGIT_SOURCES if source not in model.card.training_data]
     if not left_out:
-        raise UsageError(f"give --models a folder whose characters.onnx was trained --without {' or '.join(_DIGIT_SOURCES)}")
+        raise UsageError(
+            f"give --models a folder whose characters.onnx was trained --without {' or '.join(_DIGIT_SOURCES)}"
+        )
     other = material.samples("characters/ahcd")
     for source in left_out:
         testing = material.samples(f"characters/{source}")
@@ -34,7 +36,11 @@ def learning_figures(material: Material) -> Iterator[Row]:
         arrivals = load_samples(material.data / "characters" / source, "train")
         Random(0).shuffle(arrivals)
         seen = evaluate(model, arrivals[:4000], "char")
-        checked = [s for s, right, sure in zip(seen.samples, seen.right, seen.confidence, strict=True) if not right or sure < 0.97]
+        checked = [
+            s
+            for s, right, sure in zip(seen.samples, seen.right, seen.confidence, strict=True)
+            if not right or sure < 0.97
+        ]
         with tempfile.TemporaryDirectory() as folder:
             for number, sample in enumerate(checked[:CORRECTIONS]):
                 Path(folder, "kiosk", sample.text).mkdir(parents=True, exist_ok=True)

@@ -54,7 +54,10 @@ def thuluth_figures(material: Material) -> Iterator[Row]:
     words = material.words(400)
     for title, sizes in (("41 px", [41]), ("37 to 45 px", [37, 39, 43, 45])):
         result = evaluate(model, [rendered(word, font, sizes[i % len(sizes)]) for i, word in enumerate(words)], "word")
-        yield f"400 words, {title}", f"characters {1 - result.error:.2%}; {len(''.join(words)) / result.seconds:.0f} letters a second"
+        yield (
+            f"400 words, {title}",
+            f"characters {1 - result.error:.2%}; {len(''.join(words)) / result.seconds:.0f} letters a second",
+        )
         lone = evaluate(model, [rendered(letter, font, size) for letter in LETTERS for size in sizes], "word")
         yield f"lone letters as words, {title}", f"{lone.right.mean():.1%}"
 
@@ -66,7 +69,9 @@ def print_figures(material: Material) -> Iterator[Row]:
     lines_found, parts, cuts, pairs = [], [], [], []
     for font in map(material.font, print_svm.FONTS[:2]):
         for size in (58, 62, 67):  # 14, 15 and 16 pt at 300 dpi
-            texts = [text for _ in range(60) if font.covers(text := phrases.prose(6)) and set(text) <= print_svm.ALPHABET][:16]
+            texts = [
+                text for _ in range(60) if font.covers(text := phrases.prose(6)) and set(text) <= print_svm.ALPHABET
+            ][:16]
             page = reader.read(set_page(texts, font, size))
             lines_found.append(1 - abs(len(page.lines) - len(texts)) / len(texts))
             pairs.append((" ".join(texts), page.text))
@@ -93,11 +98,18 @@ def protocol_figures(material: Material) -> Iterator[Row]:
                 model = Model(request.output)
             table = testing.table(model.card.labels)
             accuracies.append(np.mean(model.run(table.features).argmax(axis=1) == table.classes))
-        yield "single shapes, " + ("as published" if published else "improved"), f"{np.mean(accuracies):.2%}, the mean of five fonts"
+        yield (
+            "single shapes, " + ("as published" if published else "improved"),
+            f"{np.mean(accuracies):.2%}, the mean of five fonts",
+        )
 
 
 def _ahcd(material: Material) -> list[Sample]:
-    return [replace(s, text=bare_alef(s.text)) for s in material.samples("characters/ahcd") if bare_alef(s.text) in ALPHABET_28]
+    return [
+        replace(s, text=bare_alef(s.text))
+        for s in material.samples("characters/ahcd")
+        if bare_alef(s.text) in ALPHABET_28
+    ]
 
 
 def _recovered(line: Typeset, true_group: Array, atoms: Array, found_group: Array, overlap: float) -> list[bool]:

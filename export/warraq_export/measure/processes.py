@@ -90,12 +90,16 @@ class Broker(Child):
 
 
 class KioskProcess(Child):
-    def __init__(self, folder: Path, forms: list[Path], settings: str = "", environment: dict[str, str] | None = None) -> None:
+    def __init__(
+        self, folder: Path, forms: list[Path], settings: str = "", environment: dict[str, str] | None = None
+    ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.port, self.config, self.state = free_port(), folder / "warraq.toml", folder / "state"
         self.url = f"http://127.0.0.1:{self.port}"
         paths = json.dumps([str(form) for form in forms])
-        self.config.write_text(f'state_dir = "state"\nlisten = "127.0.0.1:{self.port}"\nforms = {paths}\n{settings}\n', "utf-8")
+        self.config.write_text(
+            f'state_dir = "state"\nlisten = "127.0.0.1:{self.port}"\nforms = {paths}\n{settings}\n', "utf-8"
+        )
         super().__init__([*WARRAQ, "serve", "--config", str(self.config)], folder / "kiosk.log", environment)
 
     def start(self) -> Self:

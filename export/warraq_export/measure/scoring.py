@@ -46,7 +46,10 @@ def matched_words(truth: list[str], reading: list[str]) -> list[bool]:
         return ["".join(filter(str.isalnum, western_digits(word))) or word for word in words]
 
     right = matched(bare(truth), bare(reading))
-    return [hit or (not any(map(str.isalnum, word)) and word in "".join(truth)) for hit, word in zip(right, reading, strict=True)]
+    return [
+        hit or (not any(map(str.isalnum, word)) and word in "".join(truth))
+        for hit, word in zip(right, reading, strict=True)
+    ]
 
 
 def calibration_error(confidence: Array, right: Array) -> float:

@@ -57,10 +57,16 @@ def benchmark(data: Path | None, lines: int, pages: int) -> Iterator[str]:
     yield subprocess.getoutput("tesseract --version").partition("\n")[0]
     line_samples, page_samples = _inputs(data, lines, pages)
     with tempfile.TemporaryDirectory() as folder:
-        yield from _compare(f"{len(line_samples)} lines", "line", 7, line_samples, _save(line_samples, Path(folder), ".png"))
+        yield from _compare(
+            f"{len(line_samples)} lines", "line", 7, line_samples, _save(line_samples, Path(folder), ".png")
+        )
         files = _save(page_samples, Path(folder), ".jpg")
         yield from _compare(f"{len(page_samples)} photographs of 5 MP", "page", 6, page_samples, files)
-        for title, inputs in (("one photograph, cold", files[:1]), ("all photographs", files), ("ten times as many", files * 10)):
+        for title, inputs in (
+            ("one photograph, cold", files[:1]),
+            ("all photographs", files),
+            ("ten times as many", files * 10),
+        ):
             run = measure([*WARRAQ, "read", *inputs])
             yield f"{title}, every core: {run.wall:.2f} s by the clock, {run.cpu:.2f} s of CPU, {run.megabytes:.0f} MB"
     yield f"shipped models: {sum(file.stat().st_size for file in SHIPPED.glob('*.onnx')) / 1e6:.1f} MB"
@@ -92,14 +98,23 @@ def _compare(title: str, unit: Unit, mode: int, samples: list[Sample], files: li
     readings = [json.loads(row)["text"] for row in ours.output.splitlines()], theirs.output.split("\f")
     yield f"{title}, one thread: {theirs.cpu / ours.cpu:.1f} times Tesseract's speed"
     for name, run, texts in zip(("Warraq", "Tesseract"), (ours, theirs), readings, strict=True):
-        error = character_error_rate(zip((sample.text for sample in samples), texts + [""] * len(samples), strict=False))
+        error = character_error_rate(
+            zip((sample.text for sample in samples), texts + [""] * len(samples), strict=False)
+        )
         yield f"  {name:10} CER {error:6.2%}  {run.cpu:6.2f} s of CPU  {run.megabytes:4.0f} MB"
-    yield "  ms each, under the profiler: " + ", ".join(f"{stage} {ms:.1f}" for stage, ms in _stage_times(unit, files[:60]))
+    yield "  ms each, under the profiler: " + ", ".join(
+        f"{stage} {ms:.1f}" for stage, ms in _stage_times(unit, files[:60])
+    )
 
 
 def measure(command: list[str], environment: dict[str, str] | None = None) -> Run:
     start = time.monotonic()
-    done = subprocess.run([WARRAQ[0], "-S", "-c", _LAUNCHER, *command], capture_output=True, encoding="utf-8", env=os.environ | (environment or {}))
+    done = subprocess.run(
+        [WARRAQ[0], "-S", "-c", _LAUNCHER, *command],
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | (environment or {}),
+    )
     cpu, kilobytes = map(float, done.stderr.split())
     return Run(done.stdout, cpu, time.monotonic() - start, kilobytes * 1024 / 1e6)
 

@@ -23,20 +23,28 @@ def vet(features: ModuleType, training: list[Sample], testing: list[Sample]) -> 
     (known, labels), (unknown, truth) = _table(features, training), _table(features, testing)
     gaussian = GaussianNB(var_smoothing=1e-3).fit((known - known.mean(0)) / (known.std(0) + 1e-9), labels)
     guesses = gaussian.predict((unknown - known.mean(0)) / (known.std(0) + 1e-9))
-    return known.shape[1], float(np.mean(guesses == truth)), float(np.mean(kernel_bayes(known, labels, unknown) == truth))
+    return (
+        known.shape[1],
+        float(np.mean(guesses == truth)),
+        float(np.mean(kernel_bayes(known, labels, unknown) == truth)),
+    )
 
 
 def kernel_bayes(known: Array, labels: Array, unknown: Array) -> Array:
     """Each value's density in each class is its histogram, smoothed by a Gaussian of Silverman's width."""
     low, high = np.percentile(known, [0.5, 99.5], axis=0)
-    known_bins, unknown_bins = (np.clip((x - low) / (high - low + 1e-9) * _BINS, 0, _BINS - 1).astype(int) for x in (known, unknown))
+    known_bins, unknown_bins = (
+        np.clip((x - low) / (high - low + 1e-9) * _BINS, 0, _BINS - 1).astype(int) for x in (known, unknown)
+    )
     classes, columns = np.unique(labels), np.arange(known.shape[1])
     scores = []
     for label in classes:
         own = known_bins[labels == label]
         counts = np.bincount((own + columns * _BINS).ravel(), minlength=len(columns) * _BINS).reshape(-1, _BINS)
         widths = np.maximum(0.5, 1.06 * own.std(axis=0) * len(own) ** -0.2)
-        smooth = np.hstack([cv2.GaussianBlur(c[:, None] / len(own), (1, 0), 0, sigmaY=w) for c, w in zip(counts, widths, strict=True)])
+        smooth = np.hstack(
+            [cv2.GaussianBlur(c[:, None] / len(own), (1, 0), 0, sigmaY=w) for c, w in zip(counts, widths, strict=True)]
+        )
         scores.append(np.log(smooth + 1e-4)[unknown_bins, columns].sum(axis=1) + np.log(len(own)))
     return np.asarray(classes[np.argmax(scores, axis=0)])
 

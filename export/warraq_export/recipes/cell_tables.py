@@ -34,7 +34,9 @@ class CellTables:
 def isolated_characters(request: Request, classes: str = ALPHABET_28 + "ء" + ARABIC_DIGITS) -> list[Sample]:
     """The adults' isolated characters from the public sets, with every alef as ا."""
     public = [replace(s, text=bare_alef(s.text)) for s in request.corpus.public("characters", ("ahcd", "hmbd"))]
-    return [s for s in public if len(s.text) == 1 and s.text in classes and (s.source == "ahcd" or s.form == "isolated")]
+    return [
+        s for s in public if len(s.text) == 1 and s.text in classes and (s.source == "ahcd" or s.form == "isolated")
+    ]
 
 
 def at_most(samples: list[Sample], count: int, key: Callable[[Sample], Any], rng: Random) -> list[Sample]:

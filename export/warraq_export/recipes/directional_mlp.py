@@ -18,7 +18,9 @@ def train(request: Request) -> None:
         fitted = _fit_binary_coded(tables, request.seed)
     else:
         tables = tabulate(request, samples, directional_plus, copies=1)
-        network = MLPClassifier((384,), alpha=0.15, batch_size=256, max_iter=20, learning_rate_init=2e-3, random_state=request.seed)
+        network = MLPClassifier(
+            (384,), alpha=0.15, batch_size=256, max_iter=20, learning_rate_init=2e-3, random_state=request.seed
+        )
         fitted = fit_classifier(make_pipeline(StandardScaler(), network), tables.training, tables.held)
     notes = "An MLP on the directions of an isolated letter's strokes."
     write_model(request, "directional-mlp", tables, fitted, notes, settings={"thins": True})

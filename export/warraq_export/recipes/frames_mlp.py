@@ -86,7 +86,11 @@ def train(request: Request) -> None:
         0.9,
         request.corpus.used,
         {"sharpness": round(fitted.sharpness, 4), "word": IDENTITY, "lexicon": IDENTITY},
-        {"spare_loops": not published, "viterbi": not published, "priors": [counts[name] / len(names) for name in labels]},
+        {
+            "spare_loops": not published,
+            "viterbi": not published,
+            "priors": [counts[name] / len(names) for name in labels],
+        },
         f"{'As published. ' if published else ''}An MLP on the frames of joined handwriting. Frame labels come from "
         "the shaper's glyph positions in rendered words; in real words they are model-labelled, by forced alignment "
         "with the text model.",
@@ -131,7 +135,9 @@ def written_words(samples: list[Sample]) -> Iterator[MarkedWord]:
                 yield MarkedWord(word.ink, np.tile(owners, (len(word.ink), 1)), letters, text)
 
 
-def labelled_frames(words: Iterable[MarkedWord], features: ModuleType, spare_loops: bool) -> tuple[list[Array], list[str]]:
+def labelled_frames(
+    words: Iterable[MarkedWord], features: ModuleType, spare_loops: bool
+) -> tuple[list[Array], list[str]]:
     rows, names = [], []
     for word in track(words, "framing"):
         framed = frame_word(word.ink, spare_loops)
@@ -161,7 +167,9 @@ def _frame_labels(word: MarkedWord, framed: Framed) -> list[str]:
 def _distorted(word: MarkedWord, rng: Random, strength: float = 1.0) -> MarkedWord:
     """Ink and owners take the same warp."""
     both = np.dstack([word.ink, word.owners.astype(np.uint8)])
-    warped = degrade.warp(both, rng, elastic=0.02 * strength, slant=0.15 * strength, stretch=0.2 * strength, smooth=False)
+    warped = degrade.warp(
+        both, rng, elastic=0.02 * strength, slant=0.15 * strength, stretch=0.2 * strength, smooth=False
+    )
     ink = grow(np.ascontiguousarray(warped[..., 0]), rng.choice((1, 1, 2)) if strength == 1 else 1)
     return MarkedWord(ink, warped[..., 1].astype(np.intp), word.letters, word.text)
 

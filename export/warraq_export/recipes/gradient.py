@@ -27,7 +27,9 @@ def train_svm(request: Request) -> None:
 
 def train_mlp(request: Request) -> None:
     tables = tabulate(request, isolated_characters(request), gradient, copies=3)
-    network = MLPClassifier((512,), alpha=0.05, batch_size=256, max_iter=16, learning_rate_init=2e-3, random_state=request.seed)
+    network = MLPClassifier(
+        (512,), alpha=0.05, batch_size=256, max_iter=16, learning_rate_init=2e-3, random_state=request.seed
+    )
     pipeline = make_pipeline(_pca(tables, 160, request), StandardScaler(), network)
     fitted = fit_classifier(pipeline, tables.training, tables.held)
     write_model(request, "gradient-mlp", tables, fitted, "PCA and an MLP on gradient directions.")

@@ -23,7 +23,11 @@ def squared_distances(graph: Graph, points: str, patterns: Array) -> str:
 
 
 def one_hot(graph: Graph, classes: str | Array, count: int) -> str:
-    return graph("Cast", graph("Equal", graph("Unsqueeze", classes, [-1]), np.arange(count, dtype=np.int32)), to=TensorProto.FLOAT)
+    return graph(
+        "Cast",
+        graph("Equal", graph("Unsqueeze", classes, [-1]), np.arange(count, dtype=np.int32)),
+        to=TensorProto.FLOAT,
+    )
 
 
 def as_stored(values: Array) -> Array:
@@ -65,13 +69,20 @@ class OneAgainstAll:
 
     def scores(self, features: Array) -> Array:
         chunks = np.array_split(features.astype(np.float32), 1 + len(features) // 4000)
-        return np.concatenate([rbf_kernel(c, self.vectors, gamma=self.gamma) @ self.weights for c in chunks]) + self.intercepts
+        return (
+            np.concatenate([rbf_kernel(c, self.vectors, gamma=self.gamma) @ self.weights for c in chunks])
+            + self.intercepts
+        )
 
     def add_to(self, graph: Graph, points: str) -> str:
         kernel = graph("Exp", graph("Mul", squared_distances(graph, points, self.vectors), -self.gamma))
         at = np.flatnonzero(self.weights)  # stored sparsely: each vector serves only a few classes
         zeros = graph("ConstantOfShape", [self.weights.size])
-        dense = graph("Reshape", graph("ScatterElements", zeros, at.astype(np.int32), self.weights.ravel()[at]), list(self.weights.shape))
+        dense = graph(
+            "Reshape",
+            graph("ScatterElements", zeros, at.astype(np.int32), self.weights.ravel()[at]),
+            list(self.weights.shape),
+        )
         return graph("Add", graph("MatMul", kernel, dense), self.intercepts)
 
 
@@ -92,7 +103,9 @@ class ParzenNetwork:
             distances = euclidean_distances(chunk, as_stored(self.patterns.features), squared=True)
             nearest = np.minimum(distances.min(axis=1, keepdims=True), self.reject_distance)
             sums = np.exp(np.maximum((nearest - distances) / self.spread, -60)) @ members.astype(np.float32)
-            rows.append(np.hstack([np.log(sums + 1e-12), np.maximum((nearest - self.reject_distance) / self.spread, -27)]))
+            rows.append(
+                np.hstack([np.log(sums + 1e-12), np.maximum((nearest - self.reject_distance) / self.spread, -27)])
+            )
         return np.concatenate(rows)
 
     def add_to(self, graph: Graph, points: str) -> str:
@@ -123,7 +136,9 @@ class XorMatcher:
         nearest = np.argsort(differences, axis=1, kind="stable")[:, : min(_RIVALS, differences.shape[1])]
         behind = np.take_along_axis(differences, nearest, axis=1)
         scores = np.full((len(features), self.count), -100.0)
-        np.maximum.at(scores, (np.arange(len(features))[:, None], self.templates.classes[nearest]), behind[:, :1] - behind)
+        np.maximum.at(
+            scores, (np.arange(len(features))[:, None], self.templates.classes[nearest]), behind[:, :1] - behind
+        )
         return scores
 
     def graph(self) -> tuple[Graph, str]:
@@ -131,13 +146,17 @@ class XorMatcher:
         graph = Graph(length + 1)
         packed = np.packbits(self.templates.features[:, :-1].astype(bool), axis=1)
         unpacking = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(np.float32)
-        stored = graph("Reshape", graph("Gather", unpacking, graph("Cast", packed, to=TensorProto.INT32)), [len(packed), -1])
+        stored = graph(
+            "Reshape", graph("Gather", unpacking, graph("Cast", packed, to=TensorProto.INT32)), [len(packed), -1]
+        )
         stored = graph("Transpose", graph("Slice", stored, [0], [length], [1]))
         bits, width = graph.several("Split", 2, INPUT, [length, 1], axis=1)
         # For bits, a XOR b is a + b - 2ab, which makes all the comparisons one matrix product.
         either = graph("Add", graph("ReduceSum", bits, [1]), graph("ReduceSum", stored, [0]))
         differing = graph("Sub", either, graph("Mul", graph("MatMul", bits, stored), 2.0))
-        too_wide = graph("Greater", graph("Abs", graph("Sub", width, self.templates.features[:, -1])), self.width_tolerance)
+        too_wide = graph(
+            "Greater", graph("Abs", graph("Sub", width, self.templates.features[:, -1])), self.width_tolerance
+        )
         differing = graph("Add", differing, graph("Where", too_wide, _FAR, 0.0))
         behind, nearest = graph.several("TopK", 2, differing, [min(_RIVALS, len(packed))], largest=0)
         lead = graph("Add", graph("Sub", graph("ReduceMin", behind, [1]), behind), 100.0)
@@ -151,7 +170,9 @@ class XorMatcher:
         order = np.random.default_rng(seed).permutation(len(table.classes))
         kept = np.concatenate([order[table.classes[order] == label][:2] for label in range(count)])
         for chunk in track(np.array_split(order, 1 + len(order) // 500), "choosing templates"):
-            differences = cls(Table(table.features[kept], table.classes[kept]), count, tolerance).differences(table.features[chunk])
+            differences = cls(Table(table.features[kept], table.classes[kept]), count, tolerance).differences(
+                table.features[chunk]
+            )
             same = table.classes[chunk][:, None] == table.classes[kept]
             margin = np.where(same, np.inf, differences).min(axis=1) - np.where(same, differences, np.inf).min(axis=1)
             kept = np.concatenate([kept, chunk[margin < 14]])

@@ -30,13 +30,18 @@ def train(request: Request) -> None:
     tables = tabulate(request, samples, moments if request.as_published else zoned_moments)
     features, count = tables.training.features, len(tables.labels)
     mean = features.mean(axis=0)
-    projection = np.diag(1 / (features.std(axis=0) + 1e-9)) if request.as_published else _discriminating_axes(tables.training)
+    projection = (
+        np.diag(1 / (features.std(axis=0) + 1e-9)) if request.as_published else _discriminating_axes(tables.training)
+    )
     projection = projection.astype(np.float32)
     patterns = Table((features - mean) @ projection, tables.training.classes)
     held = (tables.held.features - mean) @ projection
     nearest = euclidean_distances(held[:: 1 + len(held) // 1000], patterns.features, squared=True).min(axis=1)
     typical, far = float(np.median(nearest)) + 1e-3, 1.3 * float(np.percentile(nearest, 99.5)) + 1e-2
-    candidates = [ParzenNetwork(patterns, count, share * typical, far) for share in ((1, 3) if request.as_published else (0.08, 0.15))]
+    candidates = [
+        ParzenNetwork(patterns, count, share * typical, far)
+        for share in ((1, 3) if request.as_published else (0.08, 0.15))
+    ]
     network = max(candidates, key=lambda pnn: np.mean(pnn.scores(held).argmax(axis=1) == tables.held.classes))
     graph = Graph(len(mean))
     scores = network.add_to(graph, graph("MatMul", graph("Sub", INPUT, mean), projection))
@@ -61,11 +66,15 @@ def _samples(request: Request) -> tuple[list[Sample], list[str]]:
     samples = [s for s in found if s.source == "ahcd"] + at_most(others, 80, lambda s: s.text, rng)
     written = {sample.text for sample in samples}
     fonts = training_fonts(find_fonts(request.corpus.font_folders()))
-    missing = [(g, form) for g, form in ALL_FORMS + [(sign, "isolated") for sign in _SIGNS] if f"{g}:{form}" not in written]
+    missing = [
+        (g, form) for g, form in ALL_FORMS + [(sign, "isolated") for sign in _SIGNS] if f"{g}:{form}" not in written
+    ]
     for glyph, form in missing:
         for number, font in enumerate(rng.choices([font for font in fonts if font.covers(glyph)], k=30)):
             ink = degrade.warp(draw_form(font, glyph, form, 44), rng, elastic=0.03, slant=0.1, stretch=0.1)
-            samples.append(Sample(255 - np.pad(ink, 12), f"{glyph}:{form}", source="fonts", name=f"{glyph}{form}{number}"))
+            samples.append(
+                Sample(255 - np.pad(ink, 12), f"{glyph}:{form}", source="fonts", name=f"{glyph}{form}{number}")
+            )
     return samples, [glyph if glyph in _SIGNS else f"{glyph} ({form})" for glyph, form in missing]
 
 

@@ -22,7 +22,7 @@ from warraq_export.data.corpus import Corpus
 from warraq_export.progress import track
 from warraq_export.recipes.estimators import Table
 from warraq_export.recipes.request import Request
-from warraq_export.synth.fonts import Font, find_fonts, load_font
+from warraq_export.synth.fonts import Font, find_fonts, given_fonts
 from warraq_export.synth.phrases import Phrases
 from warraq_export.synth.typeset import Typeset, draw_form, forms_of, joined_form, typeset
 
@@ -80,7 +80,9 @@ class Pieces:
             return {}
         names = DictVectorizer(sparse=False)
         evidence = names.fit_transform([row for row, _ in self.gaps])
-        fitted = LogisticRegression(C=10, fit_intercept=False, max_iter=500).fit(evidence, [is_space for _, is_space in self.gaps])
+        fitted = LogisticRegression(C=10, fit_intercept=False, max_iter=500).fit(
+            evidence, [is_space for _, is_space in self.gaps]
+        )
         return {"spaces": dict(zip(names.feature_names_, fitted.coef_[0].round(3).tolist(), strict=True))}
 
 
@@ -106,7 +108,7 @@ def true_spans(line: Typeset, cutting: Cutting) -> tuple[dict[tuple[int, int], s
 
 def chosen_fonts(request: Request, stems: tuple[str, ...]) -> list[Font]:
     """Those given with --font, or else the recipe's own from the data folder."""
-    fonts = [load_font(path) for path in request.fonts] or named_fonts(request.corpus, stems)
+    fonts = given_fonts(request.fonts) or named_fonts(request.corpus, stems)
     for font in fonts:
         if not font.covers(LETTERS):
             raise UsageError(f"{font.path}: this font lacks some Arabic letters")

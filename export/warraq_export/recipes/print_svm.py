@@ -67,9 +67,7 @@ def paper_shapes(fonts: list[Font], rng: Random, published: bool) -> tuple[Piece
     return training, testing
 
 
-def write_svm(
-    training: Pieces, testing: Pieces, settings: dict[str, Any], request: Request, fonts: list[Font]
-) -> None:
+def write_svm(training: Pieces, testing: Pieces, settings: dict[str, Any], request: Request, fonts: list[Font]) -> None:
     labels = training.common_labels(12)
     table, held = training.table(labels), testing.table(labels)
     published = training.features is statistical

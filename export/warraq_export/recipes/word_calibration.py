@@ -20,7 +20,9 @@ from warraq_export.progress import note
 IDENTITY = [1.0, 0.0]
 
 
-def calibrate_words(path: Path, held: Iterable[tuple[Grey, str]], key: str = "word", lexicon: list[str] | None = None) -> None:
+def calibrate_words(
+    path: Path, held: Iterable[tuple[Grey, str]], key: str = "word", lexicon: list[str] | None = None
+) -> None:
     """Rewrite the card of a model that was exported with the IDENTITY calibration under `key`."""
     model = Model(path)
     reader = Reader(unit="line", model=model, threads=1, lexicon=lexicon)
@@ -31,9 +33,13 @@ def calibrate_words(path: Path, held: Iterable[tuple[Grey, str]], key: str = "wo
         evidence += [[logit(word.confidence)] for word in words]
         right += matched(text.split(), [word.text for word in words])
         pairs.append((text, page.text))
-    note(f"held out{', with a list' if lexicon else ''}: CER {character_error_rate(pairs):.2%}, words right {np.mean(right or [0]):.2%}")
+    note(
+        f"held out{', with a list' if lexicon else ''}: CER {character_error_rate(pairs):.2%}, words right {np.mean(right or [0]):.2%}"
+    )
     mostly_wrong = sum(right) < len(right) / 2
-    weights = fit_logistic(evidence, right, [0.0, logit((sum(right) + 1) / (len(right) + 2))] if mostly_wrong else IDENTITY)
+    weights = fit_logistic(
+        evidence, right, [0.0, logit((sum(right) + 1) / (len(right) + 2))] if mostly_wrong else IDENTITY
+    )
     card = replace(model.card, calibration=model.card.calibration | {key: weights})
     if lexicon is None:
         confidence = np.array([logistic(weights, row) for row in evidence])

@@ -20,17 +20,23 @@ def photograph_sheet(page: Grey, rng: Random, turns: int | None = None, size: tu
     page = _curl(resize(page, page.shape[1] * fill, len(page) * fill), rng)
     flat = sheet.rectangle(0, 0, *page.shape[::-1])
     tilt = cv2.getRotationMatrix2D((0, 0), rng.uniform(-4, 4), 1)[:, :2]
-    corners = (flat - flat.mean(axis=0)) @ tilt.T + np.array([[rng.uniform(-0.03, 0.03) * width for _ in "xy"] for _ in range(4)])
+    corners = (flat - flat.mean(axis=0)) @ tilt.T + np.array(
+        [[rng.uniform(-0.03, 0.03) * width for _ in "xy"] for _ in range(4)]
+    )
     corners *= min(1, 0.99 * (np.array(size) / 2 / np.abs(corners)).min())
     matrix = cv2.getPerspectiveTransform(flat, (corners + np.array(size) / 2).astype(np.float32))
     photo = sheet.warp(page, matrix, size, border=rng.randint(40, 170)).astype(np.float32)
 
     rows, columns = np.indices((height // 16, width // 16)) / (height / 16)
     angle = rng.uniform(0, 2 * np.pi)
-    edge = (np.cos(angle) * (columns - 0.375) + np.sin(angle) * (rows - 0.5) - rng.uniform(-0.1, 0.3)) / rng.uniform(0.02, 0.2)
+    edge = (np.cos(angle) * (columns - 0.375) + np.sin(angle) * (rows - 0.5) - rng.uniform(-0.1, 0.3)) / rng.uniform(
+        0.02, 0.2
+    )
     light = rng.uniform(0.75, 0.93) * (1 - rng.uniform(0, 0.4) * (1 + np.tanh(edge)) / 2)
     light = light * (1 + 0.03 * smooth_noise(rng, *rows.shape, 60))
-    photo = cv2.GaussianBlur(photo, (0, 0), rng.uniform(0.6, 1.3) * height / SIZE[1]) * resize(light.astype(np.float32), *size)
+    photo = cv2.GaussianBlur(photo, (0, 0), rng.uniform(0.6, 1.3) * height / SIZE[1]) * resize(
+        light.astype(np.float32), *size
+    )
     photo += 8 + noise(rng, height, width) * rng.uniform(1.5, 4.5)
     grey = jpeg(photo.clip(0, 255).astype(np.uint8), rng.randint(70, 92))
     return np.ascontiguousarray(np.rot90(grey, rng.randrange(4) if turns is None else turns))
@@ -41,7 +47,13 @@ def photocopy(page: Grey, rng: Random) -> Grey:
     rough = cv2.GaussianBlur(page, (0, 0), 0.7) + noise(rng, *page.shape) * 9
     copy = np.clip((rough - 95) * 2.0, 20, 255).astype(np.uint8)
     for _ in range(page.size // 4000):
-        cv2.circle(copy, (rng.randrange(page.shape[1]), rng.randrange(len(page))), rng.choice((0, 0, 1)), (rng.randint(30, 160),), -1)
+        cv2.circle(
+            copy,
+            (rng.randrange(page.shape[1]), rng.randrange(len(page))),
+            rng.choice((0, 0, 1)),
+            (rng.randint(30, 160),),
+            -1,
+        )
     return copy
 
 

@@ -71,7 +71,9 @@ class CellMix:
         self._parts: dict[str, list[Sample]] = defaultdict(list)
         for sample in samples:
             # Forms are filled with digits and isolated letters, so those count for more.
-            self._sets[sample.source] += [sample] * (4 if sample.text in DIGITS else 2 if sample.form == "isolated" else 1)
+            self._sets[sample.source] += [sample] * (
+                4 if sample.text in DIGITS else 2 if sample.form == "isolated" else 1
+            )
             if sample.source == "hmbd" and sample.form in ("isolated", "final"):
                 self._parts[sample.text] += [sample] * (3 if sample.form == "isolated" else 1)
         self._written: dict[str, Ink] = {}

@@ -24,7 +24,9 @@ def smooth_noise(rng: Random, height: int, width: int, cell: float) -> Array:
     return cv2.resize(coarse, (width, height), interpolation=cv2.INTER_CUBIC)
 
 
-def warp(ink: Ink, rng: Random, *, elastic: float, slant: float, stretch: float, turn: float = 0.0, smooth: bool = True) -> Ink:
+def warp(
+    ink: Ink, rng: Random, *, elastic: float, slant: float, stretch: float, turn: float = 0.0, smooth: bool = True
+) -> Ink:
     """Shear, stretch, tilt and bend in one resampling. `elastic` is a share of the height."""
     height, width = ink.shape[:2]
     shear, tilt, scale = rng.gauss(0, slant), rng.gauss(0, turn), float(np.exp(rng.gauss(0, stretch)))

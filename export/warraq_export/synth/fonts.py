@@ -56,6 +56,11 @@ def load_font(path: Path, family: str = "", style: str = "naskh", arabic_digits:
     return Font(path, family or path.stem, style, frozenset(characters))
 
 
+def given_fonts(paths: tuple[Path, ...]) -> list[Font]:
+    """Font files, and the Arabic fonts in folders."""
+    return [font for path in paths for font in (find_fonts([path]) if path.is_dir() else [load_font(path)])]
+
+
 def shipped_font() -> Font:
     return load_font(FONT_FILE, "Amiri")
 

@@ -126,7 +126,10 @@ class FormFiller:
         for glyph, slot in zip(glyphs(text), spec.slots(), strict=False):
             if glyph != " ":
                 side = min(slot[2:]) * rng.uniform(0.95, 1.25)  # large enough that some strokes cross the border
-                x, y = slot.x + (slot.width - side) / 2 + rng.gauss(0, 0.4), slot.y + (slot.height - side) / 2 + rng.gauss(0, 0.5)
+                x, y = (
+                    slot.x + (slot.width - side) / 2 + rng.gauss(0, 0.4),
+                    slot.y + (slot.height - side) / 2 + rng.gauss(0, 0.5),
+                )
                 ink = np.pad(degrade.scribble(rng, 70, 70, 18), 10) if glyph == "#" else self.hand.cell(glyph)
                 self._put(layer, ink, Rect(x, y, side, side))
 
@@ -136,7 +139,9 @@ class FormFiller:
             ink = self.hand.words(text)
             scale = min(1 / SCALE, (pitch - 1) / len(ink), (box.width - 6) / ink.shape[1])
             width, height = ink.shape[1] * scale, len(ink) * scale
-            self._put(layer, ink, Rect(box.right - 3 - width, box.y + 1 + row * pitch + (pitch - height) / 2, width, height))
+            self._put(
+                layer, ink, Rect(box.right - 3 - width, box.y + 1 + row * pitch + (pitch - height) / 2, width, height)
+            )
 
     def _tick(self) -> Ink:
         ink = np.zeros((70, 70), np.uint8)
@@ -147,7 +152,12 @@ class FormFiller:
         return ink
 
     def _put(self, layer: Ink, ink: Ink, place: Rect) -> None:
-        paste(layer, resize(ink, place.width * SCALE, place.height * SCALE), round(place.x * SCALE), round(place.y * SCALE))
+        paste(
+            layer,
+            resize(ink, place.width * SCALE, place.height * SCALE),
+            round(place.x * SCALE),
+            round(place.y * SCALE),
+        )
 
 
 def invent_values(template: Template, names: list[str], rng: Random) -> dict[str, Value]:
@@ -162,7 +172,11 @@ def invent_values(template: Template, names: list[str], rng: Random) -> dict[str
     def invent(spec: FieldSpec) -> Value:
         if spec.kind == "date":
             day = datetime.date(1940, 1, 1) + datetime.timedelta(rng.randrange(31_000))
-            return day.isoformat() if spec.calendar != "hijri" else f"{day.year - 580}-{day.month:02}-{min(day.day, 30):02}"
+            return (
+                day.isoformat()
+                if spec.calendar != "hijri"
+                else f"{day.year - 580}-{day.month:02}-{min(day.day, 30):02}"
+            )
         if spec.kind == "digits":
 
             def number() -> str:
@@ -174,7 +188,9 @@ def invent_values(template: Template, names: list[str], rng: Random) -> dict[str
         if spec.kind in ("letters", "text"):
             room = spec.cells if spec.kind == "letters" else 25
             pool = spec.lexicon.entries if spec.lexicon else names
-            return first(lambda: rng.choice(pool), lambda text: len(text) <= room and set(text) <= set(LETTERS + " "), spec)
+            return first(
+                lambda: rng.choice(pool), lambda text: len(text) <= room and set(text) <= set(LETTERS + " "), spec
+            )
         if spec.kind == "choice":
             option = rng.choice(spec.options)
             return [option] if spec.multiple else option

@@ -78,14 +78,14 @@ class LineMix:
         self._hand_weights = [_HAND_WEIGHTS.get(font.style, 0.25) for font in fonts]
         # Shares count samples. A scanned line is about three times as long as a made one.
         self._sources: list[tuple[float, Callable[[], Example | None]]] = [
-            (38, self.rendered),
+            (46, self.rendered),
             (11, self._font_as_hand),
             (9, self._composed),
             (2, self._handwritten_number),
             (0.7, self._not_text),
-            (7 * bool(printed.lines), lambda: self._as_print(printed.line())),
+            (6 * bool(printed.lines), lambda: self._as_print(printed.line())),
             (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
-            (9 * bool(written.lines), lambda: self._as_hand(written.line())),
+            (8 * bool(written.lines), lambda: self._as_hand(written.line())),
             (20 * bool(written.lines), lambda: self._as_hand(written.recombined())),
             (30 * bool(own.lines), lambda: self._as_print(own.line())),
         ]

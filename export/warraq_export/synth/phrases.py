@@ -7,9 +7,19 @@ from random import Random
 from warraq.script import HONORIFIC, LETTERS, arabic_digits, joins, plain
 from warraq_export.data.corpus import Corpus
 
-_ID_LABELS = (
-    "الرقم الوطني|رقم الهوية|رقم الملف|الهاتف|رقم الحساب|رقم الجواز|الجوال|رقم الفاتورة|الرمز البريدي|رقم القيد|رقم"
-).split("|")
+_ID_LABELS = [
+    "الرقم الوطني",
+    "رقم الهوية",
+    "رقم الملف",
+    "الهاتف",
+    "رقم الحساب",
+    "رقم الجواز",
+    "الجوال",
+    "رقم الفاتورة",
+    "الرمز البريدي",
+    "رقم القيد",
+    "رقم",
+]
 _DATE_LABELS = ["التاريخ", "تاريخ الميلاد", "تاريخ الإصدار", "بتاريخ", "الموعد", "حرر في", "ينتهي في"]
 _AMOUNT_LABELS = ["المبلغ", "المجموع", "السعر", "الرصيد", "الوزن", "الإجمالي", "الضريبة", "النسبة"]
 _UNITS = ["دينار", "ريال", "درهم", "جنيه", "ليرة", "دولار", "كغ", "د.أ", "ر.س"]
@@ -32,7 +42,7 @@ class Phrases:
 
     def any_line(self) -> str:
         kinds = (self.prose, self.rare_words, self.name, self.record, self.with_latin, self.punctuated, self.number)
-        return self.rng.choices(kinds, (30, 14, 8, 22, 8, 12, 6))[0]()
+        return self.rng.choices(kinds, (28, 15, 7, 27, 7, 11, 5))[0]()
 
     def handwritten_line(self) -> str:
         return self.rng.choices((self.prose, self.rare_words, self.name), (5, 4, 2))[0]()

@@ -42,7 +42,11 @@ def joined_form(first: str, last: str) -> str:
 
 def forms_of(glyph: str) -> list[str]:
     """The forms that a letter can take."""
-    return list(dict.fromkeys(positional_forms(list(filter(None, (a, glyph, b))))[bool(a)] for a in ("", "ب") for b in ("", "ب")))
+    return list(
+        dict.fromkeys(
+            positional_forms(list(filter(None, (a, glyph, b))))[bool(a)] for a in ("", "ب") for b in ("", "ب")
+        )
+    )
 
 
 def draw_form(font: Font, glyph: str, form: str, size: int) -> Ink:
@@ -73,7 +77,9 @@ def typeset(text: str, font: Font, size: int) -> Typeset:
         forms = positional_forms(pieces)
         for piece, contours in placed:
             scale = np.array([width / max(advance, 1e-6), size])
-            polygons = [((contour * scale + (round(x) - 0.5, base - 0.5)) * 16).astype(np.int32) for contour in contours]
+            polygons = [
+                ((contour * scale + (round(x) - 0.5, base - 0.5)) * 16).astype(np.int32) for contour in contours
+            ]
             cv2.fillPoly(drawn, polygons, (len(letters) + firsts.index(piece) + 1,), shift=4)
         for first, stop in zip(firsts, [*firsts[1:], len(pieces)], strict=True):
             letters.append(Letter("".join(pieces[first:stop]), joined_form(forms[first], forms[stop - 1]), word))
@@ -82,7 +88,9 @@ def typeset(text: str, font: Font, size: int) -> Typeset:
     window = slice(max(0, rows[0] - 3), rows[-1] + 4)
     ink, drawn = ink[window], drawn[window]
     # Hinting moves the ink a little from the outlines.
-    _, nearest = cv2.distanceTransformWithLabels((drawn == 0).view(np.uint8), cv2.DIST_L1, 3, labelType=cv2.DIST_LABEL_PIXEL)
+    _, nearest = cv2.distanceTransformWithLabels(
+        (drawn == 0).view(np.uint8), cv2.DIST_L1, 3, labelType=cv2.DIST_LABEL_PIXEL
+    )
     return Typeset(text, ink, drawn[drawn > 0].astype(np.intp)[nearest - 1] - 1, letters)
 
 
