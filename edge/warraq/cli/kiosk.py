@@ -66,7 +66,7 @@ def _import(store: "Store", given: list[Path]) -> bool:
     from warraq.kiosk.transfer import BUNDLE_SUFFIX, import_bundle
 
     failed = False
-    for path in (file for path in given for file in sorted(path.glob(f"[!.]*{BUNDLE_SUFFIX}")) or [path]):
+    for path in (file for each in given for file in sorted(each.glob(f"[!.]*{BUNDLE_SUFFIX}")) or [each]):
         try:
             print(f"{path}: {import_bundle(store, path)} new events")
         except InputError as error:

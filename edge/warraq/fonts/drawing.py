@@ -1,7 +1,9 @@
 """Shaped text drawn on a picture. Pillow would need a system library for this; HarfBuzz comes in a wheel."""
 
+
 import re
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import cv2
@@ -30,7 +32,7 @@ def glyph_outline(font: Any, glyph: int) -> list[Array]:
     def curve(*values: Any) -> None:
         points = [contours[-1][-1][-1], *np.reshape(values[:-1], (-1, 2))]
         while len(points) > 1:  # de Casteljau
-            points = [a * (1 - _BEZIER_STEPS) + b * _BEZIER_STEPS for a, b in zip(points, points[1:], strict=False)]
+            points = [a * (1 - _BEZIER_STEPS) + b * _BEZIER_STEPS for a, b in pairwise(points)]
         contours[-1].append(points[0])
 
     pen = uharfbuzz.DrawFuncs()

@@ -1,6 +1,8 @@
 """Lifting what was written in a field off the printed sheet."""
 
+
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -72,12 +74,9 @@ def _aligned(view: Grey, printed: Ink) -> tuple[Grey, Ink]:
     overall = _best_shift(seen[fine + 1 : -fine - 1, fine + 1 : -fine - 1], expected, reach)
     edges = np.linspace(0, width, max(1, round(width / SCALE / _STRETCH)) + 1).astype(int)
     x, y = np.round(overall).astype(int) + reach + 1
-    shifts = np.array(
-        [
-            _best_shift(seen[y : y + height + 2 * fine, x + left : x + right + 2 * fine], expected[:, left:right], fine)
-            for left, right in zip(edges, edges[1:], strict=False)
-        ]
-    ) + (x - 1, y - 1)
+    band = seen[y : y + height + 2 * fine, x:]
+    shifts = np.array([_best_shift(band[:, a : b + 2 * fine], expected[:, a:b], fine) for a, b in pairwise(edges)])
+    shifts += x - 1, y - 1
     centres, columns = (edges[1:] + edges[:-1]) / 2, np.arange(width)
     if len(centres) > 1:  # carried on to the ends, where a curl is strongest
         shifts = np.vstack([1.5 * shifts[0] - 0.5 * shifts[1], shifts, 1.5 * shifts[-1] - 0.5 * shifts[-2]])

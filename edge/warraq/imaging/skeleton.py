@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Mask
-from warraq.imaging.ink import components
+from warraq.imaging.ink import components, grow
 
 # Row and column steps of a link: level, upright, rising to the right, falling to the right.
 LINK_STEPS = ((0, 1), (1, 0), (1, -1), (1, 1))
@@ -21,8 +21,7 @@ _STAIRS = (
     _N & (_E & ~_SW & ~_S & ~_W | _W & ~_SE & ~_S & ~_E),
     _S & (_E & ~_NW & ~_N & ~_W | _W & ~_NE & ~_N & ~_E),
 )
-_ALONE = _RING & ~np.roll(_RING, 1, axis=1) & ~np.roll(_RING, -1, axis=1)
-_TRUE_JUNCTION = (_COUNT == 3) & (_ARMS == 3) | (_COUNT == 4) & _ALONE.any(axis=1) | (_COUNT >= 5)
+_TRUE_JUNCTION = (_ARMS >= 3) | (_COUNT >= 5)
 
 
 def thin(mask: Mask, keep_dots: bool = True) -> Mask:
@@ -70,7 +69,8 @@ def turning_points(skeleton: Mask, reach: int = 3) -> Array:
 
     corners = [ink(row, column) for row in (0, 1) for column in (0, 1)]
     up_left, up_right, down_left, down_right = corners
-    return skeleton & np.stack(
+    plain = skeleton & ~grow(junctions(skeleton), 2 * reach + 1)
+    return plain & np.stack(
         [
             down_left & down_right & ~up_left & ~up_right,
             up_left & up_right & ~down_left & ~down_right,

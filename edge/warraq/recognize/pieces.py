@@ -1,7 +1,9 @@
 """Reading by cutting: the classifier scores candidate letters, and the likeliest chain of them is the line."""
 
+
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from math import exp, log, prod
 from weakref import WeakKeyDictionary
 
@@ -116,7 +118,7 @@ class PieceRecognizer:
         """From right to left."""
         spaces = [self._space_after(chain, index) for index in range(len(chain.spans))]
         bounds = [0, *(index + 1 for index, space in enumerate(spaces) if space > 0.5), len(spaces)]
-        picks = [p for a, b in zip(bounds, bounds[1:], strict=False) for p in self._spell(chain.probabilities[a:b])]
+        picks = [p for a, b in pairwise(bounds) for p in self._spell(chain.probabilities[a:b])]
         glyphs = []
         for span, row, pick, space in zip(chain.spans, chain.probabilities, picks, spaces, strict=True):
             columns = chain.cutting.window(*span)[1]

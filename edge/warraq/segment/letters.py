@@ -88,7 +88,7 @@ def cut_in_band(mask: Mask, thesis: bool = True) -> Cutting:
 
     The Thuluth thesis fixes the band at three rows and a dot's size in pixels. Otherwise both follow the pen.
     """
-    row, pen = baseline(mask), stroke_width(mask)
+    row, pen = int(smooth(mask.sum(axis=1), 0.7).argmax()), stroke_width(mask)
     labels, stats = components(mask)
     off_line = (stats[:, 1] > row) | (stats[:, 1] + stats[:, 3] <= row)
     is_dot = off_line & (stats[:, 4] < _DOT_PIXELS) if thesis else _is_dot(stats, row, pen)

@@ -8,7 +8,7 @@ import numpy as np
 
 from warraq.arrays import Array, Grey, Ink, Mask
 from warraq.imaging import sheet
-from warraq.imaging.ink import INK_LEVEL, extent, grow, resize, select, to_ink
+from warraq.imaging.ink import INK_LEVEL, components, extent, grow, resize, select, to_ink
 from warraq.imaging.light import darkness, ink_threshold, shrink
 from warraq.imaging.rules import find_rules, stroke_width
 from warraq.segment.blobs import find_blobs
@@ -47,6 +47,10 @@ class Layout:
             self._to_flat, self._size = sheet.square_up(corners)
             flat = sheet.warp(self._small, self._to_flat, self._size)
         self._threshold = ink_threshold(flat)
+        pictures = _halftones(self._small > self._threshold)
+        if pictures.any():
+            self._small = self._small * ~pictures
+            flat = sheet.warp(self._small, self._to_flat, self._size)
         self._mask = flat > self._threshold
 
     def directions(self) -> list[float]:
@@ -97,7 +101,7 @@ def single_line(grey: Grey) -> Crop | None:
         return None
     size = blobs.text_height or float(height.max())
     core = blobs.is_body if blobs.is_body.any() else area >= 0.3 * area.max()
-    near = (y + height > y[core].min() - 0.6 * size) & (y < (y + height)[core].max() + 0.6 * size)
+    near = (y + height > y[core].min() - size) & (y < (y + height)[core].max() + size)
     near &= ~blobs.is_junk | core
     kept = core.copy()
     for _ in range(len(area)):  # outwards along dots and zeros
@@ -111,6 +115,21 @@ def single_line(grey: Grey) -> Crop | None:
     left, top = max(0, x[kept].min() - 3), max(0, y[kept].min() - 3)
     ink = to_ink(255 - dark[top : (y + height)[kept].max() + 3, left : (x + width)[kept].max() + 3])
     return Crop(ink, sheet.shifting(left, top)) if (ink > INK_LEVEL).any() else None
+
+
+def _halftones(mask: Mask) -> Mask:
+    """Areas where ink is everywhere. However dense text is, it leaves paper between its lines."""
+    small = mask.view(np.uint8) * np.uint8(255)
+    gap = round(min(2 * stroke_width(mask), 12)) | 1
+    window = max(10 * gap, max(mask.shape) // 14)
+    if min(mask.shape) < window:
+        return np.zeros_like(mask)
+    cover = cv2.blur(shrink(cv2.morphologyEx(grow(small), cv2.MORPH_CLOSE, np.ones((gap, gap), np.uint8)), 4), (window // 4,) * 2)
+    if cover.max() < 245:
+        return np.zeros_like(mask)
+    labels, _ = components(cover > 190)
+    pictures = grow(np.isin(labels, labels[cover >= 245]), window // 6)
+    return cv2.resize(pictures.view(np.uint8), mask.shape[::-1], interpolation=cv2.INTER_NEAREST).view(bool)
 
 
 def _rules(mask: Mask) -> Mask:

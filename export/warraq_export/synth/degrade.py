@@ -100,6 +100,14 @@ def add_clutter(ink: Ink, rng: Random) -> Ink:
     return ink
 
 
+def halftone(rng: Random, height: int, width: int) -> Ink:
+    """A piece of a printed photograph."""
+    y, x = np.indices((height, width)) * rng.uniform(0.3, 1.2)
+    angle = rng.choice((0, np.pi / 4, rng.uniform(0, np.pi)))
+    screen = np.sin(x * np.cos(angle) + y * np.sin(angle)) * np.sin(y * np.cos(angle) - x * np.sin(angle))
+    return (screen > 0.45 * smooth_noise(rng, height, width, rng.uniform(20, 160))).view(np.uint8) * 255
+
+
 def scribble(rng: Random, height: int, width: int, points: int) -> Ink:
     """A pen going back and forth: not writing."""
     ink = np.zeros((height, width), np.uint8)

@@ -82,7 +82,7 @@ class LineMix:
             (11, self._font_as_hand),
             (9, self._composed),
             (2, self._handwritten_number),
-            (0.7, self._not_text),
+            (1, self._not_text),
             (6 * bool(printed.lines), lambda: self._as_print(printed.line())),
             (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
             (8 * bool(written.lines), lambda: self._as_hand(written.line())),
@@ -142,6 +142,7 @@ class LineMix:
 
     def _composed(self) -> Example | None:
         text = " ".join(re.findall(f"[{LETTERS}]+", self.phrases.handwritten_line())[:3])
+        text = self.rng.choice(LETTERS) if self.rng.random() < 0.12 else text
         ink = self.letters.write(text)
         return None if ink is None else self._as_hand(Example(ink, text[::-1]), 0.7)
 
@@ -165,6 +166,8 @@ class LineMix:
         width = rng.randint(40, 300)
         if rng.random() < 0.4:
             return Example(degrade.scribble(rng, 48, width, rng.randint(14, 40)), "")
+        if rng.random() < 0.5:
+            return Example(degrade.halftone(rng, rng.randint(16, 60), width), "")
         blobs = degrade.smooth_noise(rng, 48, width, rng.uniform(1.5, 9)) > rng.uniform(0, 1.6)
         return Example(blobs.view(np.uint8) * 255, "")
 

@@ -1,0 +1,117 @@
+import io
+from itertools import combinations
+
+import pypdfium2
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from helpers import EXAMPLES, run
+from warraq import UsageError
+from warraq.forms.parse import load_template
+from warraq.forms.printing import form_pdf
+from warraq.forms.rules import broken_rule
+from warraq.forms.template import PAPERS, FieldSpec, Rect
+
+AGE = '[[field]]\nname = "age"\nkind = "digits"\ncells = 2\n'
+
+
+@pytest.fixture(scope="module")
+def load(tmp_path_factory):
+    path = tmp_path_factory.mktemp("templates") / "form.toml"
+
+    def load(text):
+        path.write_text('id = "test"\n' + text, "utf-8")
+        return load_template(path)
+
+    return load
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (AGE + AGE, "field 'age': this name is a duplicate; give"),
+        (AGE + "cels = 3", "field 'age': unknown key 'cels'; did you mean 'cells'"),
+        (AGE + "box = [200, 50, 30, 12]", "field 'age': its box is off the page.*move it"),
+        (AGE + "box = [5, 5, 30, 12]", "field 'age': its box overlaps the marks.*keep it"),
+        (AGE + "box = [50, 50, 4, 12]", "field 'age': its cells would be under"),
+        (AGE + "box = [50, 50, nan, 12]", "field 'age': 'box' must be four numbers"),
+        (AGE + "box = [50, 50, 30, 12]\n" + AGE.replace("age", "b") + "box = [70, 55, 30, 12]", "'age' and 'b' overlap; move"),
+        (AGE.replace("digits", "letters") + 'lexicon = "none.txt"', "field 'age': its list .*none.txt: no such file.*give"),
+        (AGE.replace("digits", "number"), "field 'age': 'kind' must be one of digits"),
+        (AGE.replace("2", '"2"'), "field 'age': 'cells' must be a whole number"),
+        (AGE.replace("2", "40"), "field 'age': 40 cells do not fit; use at most 23"),
+        (AGE + 'pattern = "("', "field 'age': 'pattern' is not a regular expression"),
+        ("".join(AGE.replace("age", f"f{n}") for n in range(30)), "field 'f14': it does not fit on the page"),
+        ("version = 2\n" + AGE, "format version 2; upgrade"),
+        ("title = \n", "not valid TOML.*line 2"),
+        ("", "there are no fields"),
+    ],
+    ids=range(16),
+)
+def test_a_mistake_names_the_field_and_the_remedy(load, text, message):
+    with pytest.raises(UsageError, match=f"form.toml: .*{message}"):
+        load(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1256"])
+def test_templates_saved_by_windows_tools(tmp_path, encoding):
+    for name in ("survey.toml", "towns.txt"):
+        (tmp_path / name).write_bytes((EXAMPLES / name).read_text("utf-8").replace("\n", "\r\n\r\n").encode(encoding))
+    saved, original = load_template(tmp_path / "survey.toml"), load_template(EXAMPLES / "survey.toml")
+    assert (saved.title, saved.layout_code) == (original.title, original.layout_code)
+    assert saved.fields[2].lexicon.entries == original.fields[2].lexicon.entries
+
+
+KINDS = st.sampled_from(
+    ['"digits"\ncells = 9', '"letters"\ncells = 14', '"date"', '"text"\nlines = 2', '"checkbox"', '"signature"', '"choice"\noptions = ["أ", "ب", "ج", "د", "ه"]']
+)
+
+
+@given(st.lists(KINDS, min_size=1, max_size=4), st.sampled_from(list(PAPERS)))
+def test_a_laid_out_form_keeps_to_its_margins_and_never_overlaps(load, kinds, paper):
+    template = load(f'paper = "{paper}"\n' + "".join(f'[[field]]\nname = "f{n}"\nkind = {k}\n' for n, k in enumerate(kinds)))
+    boxes = [field.box for field in template.fields]
+    assert all(b.x > 21 and b.y >= 40 and b.right < template.size[0] - 25 and b.bottom < template.size[1] - 25 for b in boxes)
+    assert not any(first.grown(2).overlaps(second) for first, second in combinations(boxes, 2))
+
+
+@given(
+    st.dictionaries(
+        st.sampled_from(["name", "kind", "cells", "box", "options", "min", "max", "lexicon", "pattern", "order", "required"]),
+        st.sampled_from(['"digits"', '"choice"', '"text"', '""', "0", "3", "-1", "1e99", "true", "[]", "[1, 2]", "[50, 50, 40, 9]", '["a"]', "{}"]),
+    )
+)
+def test_any_field_is_loaded_or_refused_in_words(load, keys):
+    keys = {"name": '"a"', "kind": '"digits"', "cells": "3"} | keys
+    try:
+        assert load("[[field]]\n" + "".join(f"{key} = {value}\n" for key, value in keys.items())).fields[0].slots()
+    except UsageError as error:
+        assert "form.toml: field" in str(error)
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_pdf_is_vector_and_of_the_right_size(load, paper):
+    sheet = pypdfium2.PdfDocument(io.BytesIO(form_pdf(load(f'paper = "{paper}"\ntitle = "استمارة"\n' + AGE))))[0]
+    assert [side * 25.4 / 72 for side in sheet.get_size()] == pytest.approx(PAPERS[paper], abs=0.1)
+    assert {item.type for item in sheet.get_objects()} == {pypdfium2.raw.FPDF_PAGEOBJ_PATH, pypdfium2.raw.FPDF_PAGEOBJ_TEXT}
+
+
+def test_printing_needs_a_known_ending(tmp_path):
+    assert run("form", "print", EXAMPLES / "intake.toml", "-o", tmp_path / "a.doc").returncode == 2
+
+
+@pytest.mark.parametrize(
+    ("rules", "valid", "invalid"),
+    [
+        ({"checksum": "luhn"}, "79927398713", "79927398731"),
+        ({"checksum": "mod11"}, "0306406152", "0306406153"),
+        ({"minimum": 1, "maximum": 40}, "07", "41"),
+        ({"pattern": "07[789][0-9]"}, "0791", "07912"),
+        ({"kind": "date"}, "20240229", "20230229"),
+        ({"kind": "date", "order": "dmy", "calendar": "hijri"}, "30021446", "31011446"),
+    ],
+)
+def test_rules(rules, valid, invalid):
+    spec = FieldSpec(**{"name": "a", "label": "", "kind": "digits", "box": Rect(0, 0, 9, 9)} | rules)
+    assert (bool(broken_rule(spec, valid)), bool(broken_rule(spec, invalid))) == (False, True)

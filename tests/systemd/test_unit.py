@@ -1,0 +1,18 @@
+import subprocess
+import sys
+from pathlib import Path
+
+from helpers import ROOT
+from warraq.kiosk.config import load_config
+
+
+def test_systemd_accepts_the_unit(tmp_path):
+    unit = (ROOT / "systemd" / "warraq.service").read_text()
+    (tmp_path / "warraq.service").write_text(unit.replace("/opt/warraq/current/bin", str(Path(sys.executable).parent)))
+    done = subprocess.run(["systemd-analyze", "verify", tmp_path / "warraq.service"], capture_output=True, text=True)
+    assert (done.returncode, "warraq" in done.stderr) == (0, False), done.stderr
+
+
+def test_the_shipped_configurations_load():
+    assert load_config(ROOT / "systemd" / "warraq.toml").camera.kind == "picamera2"
+    assert all(path.exists() for path in load_config(ROOT / "examples" / "demo.toml").forms)
