@@ -38,7 +38,11 @@ def fake_picamera2(scene, controls=("AeFlickerMode", "AeFlickerPeriod", "FrameDu
                 raise RuntimeError("lores stream must be YUV")
             for name in camera_config["controls"].keys() - self.camera_controls.keys():
                 raise RuntimeError(f"Control {name} is not advertised by libcamera")
-            self.camera_config, rig.controls, rig.queue = camera_config, camera_config["controls"], camera_config["queue"]
+            self.camera_config, rig.controls, rig.queue = (
+                camera_config,
+                camera_config["controls"],
+                camera_config["queue"],
+            )
 
         def start(self):
             self.started = True

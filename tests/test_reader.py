@@ -52,12 +52,15 @@ def test_a_photograph_at_any_quarter_turn(pages, turns):
 @pytest.mark.parametrize("degrees", [-25, -4, 9])
 def test_skew(pages, degrees):
     upright = page()
-    assert error_rate(PROSE, pages.read(sheet.warp(upright, *sheet.turning(degrees, *upright.shape[::-1]), 255)).text) < 0.02
+    assert (
+        error_rate(PROSE, pages.read(sheet.warp(upright, *sheet.turning(degrees, *upright.shape[::-1]), 255)).text)
+        < 0.02
+    )
 
 
 @pytest.mark.parametrize("turns", [0, 1, 2])
 def test_boxes_are_in_the_inputs_own_pixels(pages, turns):
-    picture = np.rot90(page(["ذهب الولد"] + PROSE), turns)
+    picture = np.rot90(page(["ذهب الولد", *PROSE]), turns)
     result = pages.read(picture)
     covered = np.zeros(picture.shape, bool)
     for x, y, width, height in (word.box for found in result.lines for word in found.words):

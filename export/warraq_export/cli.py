@@ -89,7 +89,9 @@ def evaluate(
     from warraq_export.measure.report import html_report
 
     entries = load_lexicon(lexicon).entries if lexicon else None
-    result = evaluate(Library().load(model), load_samples(data, split), unit and unit.value, only, entries, modernised)
+    result = evaluate(
+        Library().load(model), load_samples(data, split), unit.value if unit else None, only, entries, modernised
+    )
     print(result.summary())
     if report:
         report.write_text(html_report(f"{Path(model).name} on {data.name}", result), "utf-8")

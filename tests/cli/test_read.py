@@ -17,13 +17,27 @@ def test_a_batch_goes_on_past_bad_files_and_keeps_its_order(tmp_path):
     rows = [json.loads(row) for row in done.out.splitlines()]
     assert done.returncode == 1
     assert [row["source"] for row in rows] == [*inputs[:3], "folder/blank.png", "-"]
-    assert [row.get("error", row.get("text")) for row in rows] == ["no such file", PROSE[0], "the file is empty", "", PROSE[1]]
+    assert [row.get("error", row.get("text")) for row in rows] == [
+        "no such file",
+        PROSE[0],
+        "the file is empty",
+        "",
+        PROSE[1],
+    ]
     assert done.err.splitlines() == ["warraq: missing.png: no such file", "warraq: empty.png: the file is empty"]
     assert set(rows[1]["lines"][0]["words"][0]) == {"text", "confidence", "box"}
 
 
 @pytest.mark.parametrize(
-    "options", [["--unit", "book"], ["--model", "none"], ["--lexicon", "none.txt"], ["--threads", "0"], ["-o", "a.png"], ["-o", "no/a.txt"]]
+    "options",
+    [
+        ["--unit", "book"],
+        ["--model", "none"],
+        ["--lexicon", "none.txt"],
+        ["--threads", "0"],
+        ["-o", "a.png"],
+        ["-o", "no/a.txt"],
+    ],
 )
 def test_wrong_usage_harms_nothing(tmp_path, options):
     before = saved(tmp_path / "a.png", line("باب")).read_bytes()
@@ -44,14 +58,17 @@ def test_annotated_pictures_of_every_method_that_reads_pages(tmp_path, model):
 
 def test_an_oversized_picture_is_refused_under_a_memory_cap(tmp_path):
     (tmp_path / "vast.pgm").write_bytes(b"P5 13000 13000 255\n")
-    done = run("read", tmp_path / "vast.pgm", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (512 * 2**20,) * 2))
+    done = run(
+        "read", tmp_path / "vast.pgm", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (512 * 2**20,) * 2)
+    )
     assert (done.returncode, "limit of 128 megapixels" in done.err) == (1, True)
 
 
 def test_reading_imports_nothing_heavy_and_turns_telemetry_off(tmp_path):
     script = (
         "import os, sys; os.environ.pop('ORT_DISABLE_TELEMETRY', 0); import warraq; "
-        "assert 'onnxruntime' not in sys.modules and os.environ['ORT_DISABLE_TELEMETRY'] == '1'; warraq.read(sys.argv[1]); "
+        "assert 'onnxruntime' not in sys.modules and os.environ['ORT_DISABLE_TELEMETRY'] == '1'; "
+        "warraq.read(sys.argv[1]); "
         "print({'fpdf', 'pypdfium2', 'starlette', 'paho', 'sklearn', 'torch', 'onnx'} & sys.modules.keys())"
     )
     assert run("-c", script, saved(tmp_path / "a.png", page()), program=[sys.executable]).out == "set()\n"

@@ -48,11 +48,22 @@ def train(name, output, *data, **options):
 
 @pytest.mark.parametrize(
     ("name", "published"),
-    [("gradient-svm", False), ("gradient-mlp", False), ("directional-mlp", False), ("directional-mlp", True), ("moments-pnn", False), ("moments-pnn", True)],
+    [
+        ("gradient-svm", False),
+        ("gradient-mlp", False),
+        ("directional-mlp", False),
+        ("directional-mlp", True),
+        ("moments-pnn", False),
+        ("moments-pnn", True),
+    ],
 )
 def test_character_recipes_learn_a_users_folder(letters, tmp_path, name, published):
     model = train(name, tmp_path / "a.onnx", letters, as_published=published)
-    unseen = [Sample(cell, label) for label, glyph in (("ب", "ب"), ("ع", "ع"), ("star", "*")) for cell in cells(glyph, 8, seed=1)]
+    unseen = [
+        Sample(cell, label)
+        for label, glyph in (("ب", "ب"), ("ع", "ع"), ("star", "*"))
+        for cell in cells(glyph, 8, seed=1)
+    ]
     assert evaluate(model, unseen, "char", only="").error < (0.45 if published else 0.1)
     assert list(model.card.training_data) == [letters.name]
 
@@ -86,7 +97,10 @@ def test_the_commands_train_evaluate_report_and_vet_without_pytorch(letters, tmp
     assert run("train", "gradient-svm", "--data", letters, "-o", tmp_path / "a.onnx", **without_torch).returncode == 0
     assert "extra [deep]" in run("train", "text", "--data", letters, "-o", tmp_path / "b.onnx", **without_torch).err
     wrong = folder_of(tmp_path / "wrong", {"ب": "س", "س": "س"}, 3)
-    assert "accuracy 50.00%" in run("eval", tmp_path / "a.onnx", wrong, "--report", tmp_path / "a.html", program=EXPORT).out
+    assert (
+        "accuracy 50.00%"
+        in run("eval", tmp_path / "a.onnx", wrong, "--report", tmp_path / "a.html", program=EXPORT).out
+    )
     report = (tmp_path / "a.html").read_text("utf-8")
     assert (report.count("data:image/png"), "<polyline" in report, "Confusion matrix" in report) == (3, True, True)
     rows = [row.split() for row in run("features", letters, program=EXPORT).out.splitlines()[1:]]
@@ -98,7 +112,9 @@ def test_an_export_that_disagrees_is_not_written(tmp_path):
     graph = Graph(2)
     card = replace(Library().load("gradient-mlp").card, labels=["a", "b"])
     with pytest.raises(warraq.ModelError, match="differs from its estimator"):
-        export(graph.finish(graph("Softmax", INPUT)), card, tmp_path / "a.onnx", np.zeros((1, 2)), np.array([[0.9, 0.1]]))
+        export(
+            graph.finish(graph("Softmax", INPUT)), card, tmp_path / "a.onnx", np.zeros((1, 2)), np.array([[0.9, 0.1]])
+        )
     assert list(tmp_path.iterdir()) == []
 
 

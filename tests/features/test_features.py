@@ -62,7 +62,9 @@ def test_the_56_values_of_a_corner():
 def test_the_37_values_of_two_frames():
     skeleton = np.zeros((50, 40), bool)
     skeleton[30, 2:38] = skeleton[2:31, 30] = skeleton[44, [5, 12]] = True
-    left, right = frames.extract(Framed(skeleton, skeleton, skeleton & False, (15, 30), np.array([0, 20, 40]), np.eye(3)))
+    left, right = frames.extract(
+        Framed(skeleton, skeleton, skeleton & False, (15, 30), np.array([0, 20, 40]), np.eye(3))
+    )
     junction, end = 8, 9
     assert len(left) == 37
     assert np.flatnonzero(left[:33]).tolist() == [11 + LEVEL, 11 + end]

@@ -19,7 +19,13 @@ from warraq.script import WESTERN_DIGITS
 from warraq_export.synth.camera import photocopy
 from warraq_export.synth.forms import FontHand, FormFiller
 
-SURVEY = {"household": "1234566", "visit_date": "1446-02-30", "town": "وادي موسى", "people": "7", "sources": ["بئر", "صهريج"]}
+SURVEY = {
+    "household": "1234566",
+    "visit_date": "1446-02-30",
+    "town": "وادي موسى",
+    "people": "7",
+    "sources": ["بئر", "صهريج"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -41,15 +47,31 @@ def covered(picture, x, y, width, height, level=120):
 
 
 def test_the_readmes_first_form(tmp_path):
-    done = run("form", "read", EXAMPLES / "intake.toml", EXAMPLES / "intake-filled.jpg", "--annotate", tmp_path, "--crops", tmp_path)
+    done = run(
+        "form",
+        "read",
+        EXAMPLES / "intake.toml",
+        EXAMPLES / "intake-filled.jpg",
+        "--annotate",
+        tmp_path,
+        "--crops",
+        tmp_path,
+    )
     row = json.loads(done.out)
     assert (done.returncode, row["form"], row["status"]) == (0, "intake", "accepted")
-    assert row["fields"]["national_id"] | {"confidence": 1} == {"value": "9871020304", "text": "٩٨٧١٠٢٠٣٠٤", "confidence": 1, "status": "accepted"}
+    assert row["fields"]["national_id"] | {"confidence": 1} == {
+        "value": "9871020304",
+        "text": "٩٨٧١٠٢٠٣٠٤",
+        "confidence": 1,
+        "status": "accepted",
+    }
     assert row["fields"]["complaint"]["value"].count("\n") == 1
     assert {"intake-filled.annotated.png", "intake-filled-signature.png"} <= {file.name for file in tmp_path.iterdir()}
 
 
-@pytest.mark.parametrize(("turns", "ink", "arabic"), [(0, "black", True), (1, "blue", False), (2, "pencil", True), (3, "pencil", False)])
+@pytest.mark.parametrize(
+    ("turns", "ink", "arabic"), [(0, "black", True), (1, "blue", False), (2, "pencil", True), (3, "pencil", False)]
+)
 def test_any_turn_ink_and_digit_system(reader, intake, turns, ink, arabic):
     form = reader.read(photo(intake.fill(VALUES, arabic, ink), turns, turns))
     assert values(form) == VALUES
@@ -125,7 +147,10 @@ def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
 
 
 def test_ink_across_the_borders_is_kept(reader, intake):
-    moved = [replace(f, box=f.box._replace(x=f.box.x + 2.6, y=f.box.y + 3.6)) if f.cells > 1 else f for f in intake.template.fields]
+    moved = [
+        replace(f, box=f.box._replace(x=f.box.x + 2.6, y=f.box.y + 3.6)) if f.cells > 1 else f
+        for f in intake.template.fields
+    ]
     careless = FormFiller(intake.template, FontHand(FONT, Random(0)))
     careless.template = replace(intake.template, fields=tuple(moved))
     written = {"national_id": "9876543219", "name": "سعد خالد"}
@@ -134,7 +159,11 @@ def test_ink_across_the_borders_is_kept(reader, intake):
 
 def glaring(filled):
     rows, columns = np.indices(filled.shape)
-    return (filled * 0.8 + 420 * np.exp(-((rows - 500) ** 2 + (columns - 1000) ** 2) / 300**2)).clip(0, 255).astype(np.uint8)
+    return (
+        (filled * 0.8 + 420 * np.exp(-((rows - 500) ** 2 + (columns - 1000) ** 2) / 300**2))
+        .clip(0, 255)
+        .astype(np.uint8)
+    )
 
 
 @pytest.mark.parametrize(
@@ -196,11 +225,18 @@ def test_an_offices_own_form_is_registered_on_its_blank(tmp_path):
     saved(tmp_path / "blank.png", office_form(PROSE))
     (tmp_path / "form.toml").write_text(
         'id = "own"\nblank = "blank.png"\nfield = [{name = "file", kind = "digits", cells = 5, box = [50, 70, 60, 13]},'
-        '{name = "new", kind = "checkbox", box = [100, 100, 8, 8]}, {name = "old", kind = "checkbox", box = [100, 120, 8, 8]}]'
+        '{name = "new", kind = "checkbox", box = [100, 100, 8, 8]},'
+        '{name = "old", kind = "checkbox", box = [100, 120, 8, 8]}]'
     )
-    filler, reader = FormFiller(load_template(tmp_path / "form.toml"), FontHand(FONT, Random(0))), FormReader(tmp_path / "form.toml")
+    filler, reader = (
+        FormFiller(load_template(tmp_path / "form.toml"), FontHand(FONT, Random(0))),
+        FormReader(tmp_path / "form.toml"),
+    )
     for turns in (0, 1):
-        assert values(reader.read(photo(filler.fill({"file": "40273", "new": True}), turns, turns))) == {"file": "40273", "new": True}
+        assert values(reader.read(photo(filler.fill({"file": "40273", "new": True}), turns, turns))) == {
+            "file": "40273",
+            "new": True,
+        }
     with pytest.raises(InputError, match="no form"):
         reader.read(photo(office_form(PROSE[::-1])))
 

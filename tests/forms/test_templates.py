@@ -36,8 +36,14 @@ def load(tmp_path_factory):
         (AGE + "box = [5, 5, 30, 12]", "field 'age': its box overlaps the marks.*keep it"),
         (AGE + "box = [50, 50, 4, 12]", "field 'age': its cells would be under"),
         (AGE + "box = [50, 50, nan, 12]", "field 'age': 'box' must be four numbers"),
-        (AGE + "box = [50, 50, 30, 12]\n" + AGE.replace("age", "b") + "box = [70, 55, 30, 12]", "'age' and 'b' overlap; move"),
-        (AGE.replace("digits", "letters") + 'lexicon = "none.txt"', "field 'age': its list .*none.txt: no such file.*give"),
+        (
+            AGE + "box = [50, 50, 30, 12]\n" + AGE.replace("age", "b") + "box = [70, 55, 30, 12]",
+            "'age' and 'b' overlap; move",
+        ),
+        (
+            AGE.replace("digits", "letters") + 'lexicon = "none.txt"',
+            "field 'age': its list .*none.txt: no such file.*give",
+        ),
         (AGE.replace("digits", "number"), "field 'age': 'kind' must be one of digits"),
         (AGE.replace("2", '"2"'), "field 'age': 'cells' must be a whole number"),
         (AGE.replace("2", "40"), "field 'age': 40 cells do not fit; use at most 23"),
@@ -64,22 +70,53 @@ def test_templates_saved_by_windows_tools(tmp_path, encoding):
 
 
 KINDS = st.sampled_from(
-    ['"digits"\ncells = 9', '"letters"\ncells = 14', '"date"', '"text"\nlines = 2', '"checkbox"', '"signature"', '"choice"\noptions = ["أ", "ب", "ج", "د", "ه"]']
+    [
+        '"digits"\ncells = 9',
+        '"letters"\ncells = 14',
+        '"date"',
+        '"text"\nlines = 2',
+        '"checkbox"',
+        '"signature"',
+        '"choice"\noptions = ["أ", "ب", "ج", "د", "ه"]',
+    ]
 )
 
 
 @given(st.lists(KINDS, min_size=1, max_size=4), st.sampled_from(list(PAPERS)))
 def test_a_laid_out_form_keeps_to_its_margins_and_never_overlaps(load, kinds, paper):
-    template = load(f'paper = "{paper}"\n' + "".join(f'[[field]]\nname = "f{n}"\nkind = {k}\n' for n, k in enumerate(kinds)))
+    template = load(
+        f'paper = "{paper}"\n' + "".join(f'[[field]]\nname = "f{n}"\nkind = {k}\n' for n, k in enumerate(kinds))
+    )
     boxes = [field.box for field in template.fields]
-    assert all(b.x > 21 and b.y >= 40 and b.right < template.size[0] - 25 and b.bottom < template.size[1] - 25 for b in boxes)
+    assert all(
+        b.x > 21 and b.y >= 40 and b.right < template.size[0] - 25 and b.bottom < template.size[1] - 25 for b in boxes
+    )
     assert not any(first.grown(2).overlaps(second) for first, second in combinations(boxes, 2))
 
 
 @given(
     st.dictionaries(
-        st.sampled_from(["name", "kind", "cells", "box", "options", "min", "max", "lexicon", "pattern", "order", "required"]),
-        st.sampled_from(['"digits"', '"choice"', '"text"', '""', "0", "3", "-1", "1e99", "true", "[]", "[1, 2]", "[50, 50, 40, 9]", '["a"]', "{}"]),
+        st.sampled_from(
+            ["name", "kind", "cells", "box", "options", "min", "max", "lexicon", "pattern", "order", "required"]
+        ),
+        st.sampled_from(
+            [
+                '"digits"',
+                '"choice"',
+                '"text"',
+                '""',
+                "0",
+                "3",
+                "-1",
+                "1e99",
+                "true",
+                "[]",
+                "[1, 2]",
+                "[50, 50, 40, 9]",
+                '["a"]',
+                "{}",
+            ]
+        ),
     )
 )
 def test_any_field_is_loaded_or_refused_in_words(load, keys):
@@ -94,7 +131,10 @@ def test_any_field_is_loaded_or_refused_in_words(load, keys):
 def test_the_pdf_is_vector_and_of_the_right_size(load, paper):
     sheet = pypdfium2.PdfDocument(io.BytesIO(form_pdf(load(f'paper = "{paper}"\ntitle = "استمارة"\n' + AGE))))[0]
     assert [side * 25.4 / 72 for side in sheet.get_size()] == pytest.approx(PAPERS[paper], abs=0.1)
-    assert {item.type for item in sheet.get_objects()} == {pypdfium2.raw.FPDF_PAGEOBJ_PATH, pypdfium2.raw.FPDF_PAGEOBJ_TEXT}
+    assert {item.type for item in sheet.get_objects()} == {
+        pypdfium2.raw.FPDF_PAGEOBJ_PATH,
+        pypdfium2.raw.FPDF_PAGEOBJ_TEXT,
+    }
 
 
 def test_printing_needs_a_known_ending(tmp_path):

@@ -13,7 +13,9 @@ WORD = line("مستشفى صغير", 70) < 128
 
 
 def test_median_and_otsu_match_scikit_image():
-    noisy = (line("باب") * 0.6 + np.random.default_rng(0).normal(50, 12, line("باب").shape)).clip(0, 255).astype(np.uint8)
+    noisy = (
+        (line("باب") * 0.6 + np.random.default_rng(0).normal(50, 12, line("باب").shape)).clip(0, 255).astype(np.uint8)
+    )
     smooth = filters.median(noisy, np.ones((3, 3)))
     assert np.array_equal(median_otsu(noisy), smooth <= filters.threshold_otsu(smooth))
 
@@ -42,7 +44,9 @@ def test_ends_junctions_and_loops():
 def test_turning_points():
     vee = shape("#.....#", ".#...#.", "..#.#..", "...#...")
     for index, turned in enumerate((vee[::-1], vee, vee.T[:, ::-1], vee.T)):
-        assert skeleton.turning_points(np.ascontiguousarray(turned)).any(axis=(1, 2)).tolist() == [i == index for i in range(4)]
+        assert skeleton.turning_points(np.ascontiguousarray(turned)).any(axis=(1, 2)).tolist() == [
+            i == index for i in range(4)
+        ]
 
 
 def test_pen_width_and_baselines():

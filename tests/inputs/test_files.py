@@ -104,7 +104,11 @@ def png_header(width, height):
     def chunk(kind, body):
         return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
 
-    return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0)) + chunk(b"IDAT", b"")
+    return (
+        b"\x89PNG\r\n\x1a\n"
+        + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0))
+        + chunk(b"IDAT", b"")
+    )
 
 
 @pytest.mark.parametrize(
@@ -120,7 +124,10 @@ def png_header(width, height):
         (lambda: save(IMAGE, "PDF")[:500], "cut short"),
         (lambda: png_header(12_000, 12_000), "limit of 128 megapixels"),
         (lambda: png_header(100_000, 100_000), "limit of 128 megapixels"),
-        (lambda: save(Image.new("1", (2, 2)), "TIFF", save_all=True, append_images=[Image.new("1", (2, 2))] * 2000), "2000 pages"),
+        (
+            lambda: save(Image.new("1", (2, 2)), "TIFF", save_all=True, append_images=[Image.new("1", (2, 2))] * 2000),
+            "2000 pages",
+        ),
     ],
 )
 def test_a_bad_file_is_named_with_its_cause(tmp_path, make, cause):

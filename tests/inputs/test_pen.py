@@ -16,7 +16,8 @@ TEH = [BOWL, [[48, 25]], [[66, 25]]]
 
 def inkml(body, channels=""):
     layout = "".join(f'<channel name="{name}"/>' for name in channels)
-    return f'<ink xmlns="http://www.w3.org/2003/InkML">{layout and f"<traceFormat>{layout}</traceFormat>"}{body}</ink>'.encode()
+    layout = layout and f"<traceFormat>{layout}</traceFormat>"
+    return f'<ink xmlns="http://www.w3.org/2003/InkML">{layout}{body}</ink>'.encode()
 
 
 @pytest.mark.parametrize("scale", [0.001, 1, 400])
@@ -42,7 +43,14 @@ def test_inkml_channels_and_differences():
 
 def test_utf16_pen_files():
     assert len(parse_pen(json.dumps({"strokes": BEH}).encode("utf-16"))) == 2
-    assert len(parse_pen(('<?xml version="1.0" encoding="UTF-16"?>' + inkml("<trace>1 2</trace>").decode()).encode("utf-16"))) == 1
+    assert (
+        len(
+            parse_pen(
+                ('<?xml version="1.0" encoding="UTF-16"?>' + inkml("<trace>1 2</trace>").decode()).encode("utf-16")
+            )
+        )
+        == 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -77,7 +85,10 @@ def test_json_and_inkml_agree_and_always_draw(strokes):
     assert (picture < 128).any() == bool(strokes)
 
 
-@given(st.text("0123456789 ,.-+'\"!*?TFe", max_size=40), st.recursive(st.none() | st.floats() | st.text(max_size=2), st.lists))
+@given(
+    st.text("0123456789 ,.-+'\"!*?TFe", max_size=40),
+    st.recursive(st.none() | st.floats() | st.text(max_size=2), st.lists),
+)
 def test_any_text_is_parsed_or_refused(trace, nested):
     for data in (inkml(f"<trace>{trace}</trace>"), json.dumps({"strokes": nested}).encode()):
         try:

@@ -35,7 +35,9 @@ def running(tmp_path):
         kiosk.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         kiosk.secret = (tmp_path / "state" / "operator.secret").read_text().strip()
         kiosk.anyone = httpx.Client(base_url=kiosk.url, trust_env=False, timeout=60)
-        kiosk.operator = httpx.Client(base_url=kiosk.url, trust_env=False, timeout=60, headers={"Authorization": f"Bearer {kiosk.secret}"})
+        kiosk.operator = httpx.Client(
+            base_url=kiosk.url, trust_env=False, timeout=60, headers={"Authorization": f"Bearer {kiosk.secret}"}
+        )
         thread.start()
         try:
             kiosk.anyone.get("/healthz")

@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from fakes import fake_picamera2
+from helpers import EXAMPLES
 from warraq.kiosk.config import CameraConfig, Config
 from warraq.kiosk.devices import Supervisor
 from warraq.kiosk.doctor import examine
 from warraq_export.measure.processes import wait_for
-
-from helpers import EXAMPLES
 
 CAMERA = CameraConfig("picamera2", "0")
 DESK = np.full((1944, 1458), 100, np.uint8)
@@ -68,7 +67,13 @@ def test_an_idle_kiosk_writes_nothing(running, rig):
 def test_camera_faults_are_shown_and_outlived(running, rig, upload):
     rig.attached = False
     with running(camera=CAMERA) as kiosk:
-        for change, state in (({}, "missing"), ({"attached": True, "busy": True}, "busy"), ({"busy": False}, "ok"), ({"hung": True}, "hung"), ({"hung": False}, "ok")):
+        for change, state in (
+            ({}, "missing"),
+            ({"attached": True, "busy": True}, "busy"),
+            ({"busy": False}, "ok"),
+            ({"hung": True}, "hung"),
+            ({"hung": False}, "ok"),
+        ):
             vars(rig).update(change)
             wait_for(lambda state=state: kiosk.anyone.get("/healthz").json()["devices"]["camera"]["state"] == state)
             assert kiosk.anyone.post("/v1/records", content=upload["good"]).status_code == 201
@@ -96,7 +101,11 @@ def test_the_doctor(rig, sheets, tmp_path):
     config = Config(tmp_path / "state", forms=(EXAMPLES / "intake.toml",), camera=CAMERA)
 
     def problems():
-        return {finding.subject: finding.text for finding in examine(config, tmp_path) if finding.level == "problem" and finding.subject != "clock"}
+        return {
+            finding.subject: finding.text
+            for finding in examine(config, tmp_path)
+            if finding.level == "problem" and finding.subject != "clock"
+        }
 
     rig.scene = sheets["good"]
     assert problems() == {}
@@ -107,4 +116,8 @@ def test_the_doctor(rig, sheets, tmp_path):
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_text(text)
     found = problems()
-    assert ("ribbon cable" in found["camera"], "84 °C" in found["heat"], "low voltage" in found["power"]) == (True, True, True)
+    assert ("ribbon cable" in found["camera"], "84 °C" in found["heat"], "low voltage" in found["power"]) == (
+        True,
+        True,
+        True,
+    )

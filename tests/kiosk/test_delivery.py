@@ -43,7 +43,11 @@ def test_a_kiosks_backlog_and_status_reach_the_office_once_there_is_a_network(tm
     broker = Broker(tmp_path)
     with KioskProcess(tmp_path / "kiosk", [EXAMPLES / "intake.toml"], f"[mqtt]\n{address(broker)}") as kiosk:
         _, record = kiosk.call("/v1/records", upload["doubtful"])
-        kiosk.call(f"/v1/records/{record['id']}/corrections", b'{"birth_date": "1987-02-21"}', {"X-Record-Token": record["token"]})
+        kiosk.call(
+            f"/v1/records/{record['id']}/corrections",
+            b'{"birth_date": "1987-02-21"}',
+            {"X-Record-Token": record["token"]},
+        )
         assert Store(kiosk.state).backlog() == 2
         with broker, collector(tmp_path / "office", address(broker)):
             wait_for(lambda: (office.get(record["id"]) or {}).get("corrections") and not Store(kiosk.state).backlog())
@@ -56,7 +60,9 @@ def test_a_kiosks_backlog_and_status_reach_the_office_once_there_is_a_network(tm
             listener.disconnect()
     assert message.retain
     assert {"version", "models", "backlog", "camera"} <= json.loads(message.payload).keys()
-    exports = [run("records", "export", "--config", tmp_path / side / "warraq.toml").out for side in ("kiosk", "office")]
+    exports = [
+        run("records", "export", "--config", tmp_path / side / "warraq.toml").out for side in ("kiosk", "office")
+    ]
     assert exports[0] == exports[1] != ""
 
 
@@ -88,7 +94,10 @@ def test_a_gap_is_reported_and_a_range_can_be_sent_again(tmp_path, device, offic
             device.add(content(number))
         wait_for(lambda: device.backlog() == 0)  # acknowledged, with no collector to hear it
         office.receive(list(device.events())[3:])
-        process, config = collector(tmp_path / "office", address(broker)), ["--config", tmp_path / "office" / "warraq.toml"]
+        process, config = (
+            collector(tmp_path / "office", address(broker)),
+            ["--config", tmp_path / "office" / "warraq.toml"],
+        )
         assert run("collect", "--gaps", *config).out == f"gap: device {device.device} is missing 1-3\n"
         assert run("collect", "--resend", f"{device.device}:1-2", *config).returncode == 0
         wait_for(lambda: device.db.value("SELECT seq FROM sqlite_sequence WHERE name = 'outbox'") == 6)
@@ -100,14 +109,23 @@ def test_a_gap_is_reported_and_a_range_can_be_sent_again(tmp_path, device, offic
 def test_tls_credentials_and_the_documented_access_list(tmp_path, device):
     key, cert, passwords, rules = (tmp_path / name for name in ("key.pem", "cert.pem", "passwords", "acl"))
     subject = ["-subj", "/CN=test", "-addext", "subjectAltName=IP:127.0.0.1"]
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", key, "-out", cert, *subject], check=True, capture_output=True)
+    subprocess.run(
+        ["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-keyout", key, "-out", cert, *subject],
+        check=True,
+        capture_output=True,
+    )
     passwords.write_text(f"{device.device}:right\nanother:right\n")
     subprocess.run(["mosquitto_passwd", "-U", passwords], check=True, capture_output=True)
-    rules.write_text("".join(f"pattern write warraq/%u/{leaf}\n" for leaf in ("events", "status", "online")) + "pattern read warraq/%u/resend\n")
+    rules.write_text(
+        "".join(f"pattern write warraq/%u/{leaf}\n" for leaf in ("events", "status", "online"))
+        + "pattern read warraq/%u/resend\n"
+    )
     device.add(content())
     with Broker(tmp_path, f"certfile {cert}\nkeyfile {key}\npassword_file {passwords}\nacl_file {rules}") as broker:
         for user, password in ((device.device, "wrong"), ("another", "right"), (device.device, "right")):
             assert device.backlog() == 1
-            with delivering(device, MqttConfig("127.0.0.1", broker.port, tls=True, ca_file=cert, username=user, password=password)) as courier:
+            with delivering(
+                device, MqttConfig("127.0.0.1", broker.port, tls=True, ca_file=cert, username=user, password=password)
+            ) as courier:
                 wait_for(lambda courier=courier: courier.state.startswith("refused") or device.backlog() == 0)
     assert device.backlog() == 0

@@ -23,7 +23,9 @@ def test_reading_stores_nothing(kiosk):
 
 def test_a_record_is_stored_once_for_each_key_and_its_values_stay_out_of_the_log(kiosk, upload, caplog):
     caplog.set_level(logging.DEBUG, "warraq")
-    first, again = (kiosk.anyone.post("/v1/records", content=upload["good"], headers={"Idempotency-Key": "a"}) for _ in "12")
+    first, again = (
+        kiosk.anyone.post("/v1/records", content=upload["good"], headers={"Idempotency-Key": "a"}) for _ in "12"
+    )
     assert (first.status_code, first.json()["id"]) == (201, again.json()["id"])
     (record,) = kiosk.store.records()
     assert {name: field["value"] for name, field in record["fields"].items() if field["value"]} == VALUES
@@ -36,19 +38,33 @@ def test_a_visitor_reaches_only_their_own_record_and_only_until_done(kiosk, uplo
     mine, theirs = (kiosk.anyone.post("/v1/records", content=upload[name]).json() for name in ("doubtful", "other"))
     own, token = f"/v1/records/{mine['id']}", {"Authorization": f"Bearer {mine['token']}"}
     assert kiosk.anyone.get(f"{own}/crop?field=name", headers=token).content.startswith(b"\x89PNG")
-    for path in (f"/v1/records/{theirs['id']}", f"/v1/records/{theirs['id']}/crop?field=name", "/v1/records", "/v1/export", "/v1/status"):
+    for path in (
+        f"/v1/records/{theirs['id']}",
+        f"/v1/records/{theirs['id']}/crop?field=name",
+        "/v1/records",
+        "/v1/export",
+        "/v1/status",
+    ):
         assert [kiosk.anyone.get(path, headers=headers).status_code for headers in (token, {})] == [401, 401]
     assert kiosk.anyone.delete(own, headers=token).status_code == 401
     assert kiosk.anyone.post(f"{own}/corrections", json={"name": "زيد"}).status_code == 401
     assert kiosk.anyone.get("/v1/screen").json()["visit"] is None
-    assert kiosk.anyone.post(f"{own}/corrections", json={"birth_date": "1987-02-31"}, headers=token).json()["problem"] == "date"
+    assert (
+        kiosk.anyone.post(f"{own}/corrections", json={"birth_date": "1987-02-31"}, headers=token).json()["problem"]
+        == "date"
+    )
     fixed = kiosk.anyone.post(f"{own}/corrections", json={"birth_date": "١٩٨٧/٢/٢١"}, headers=token).json()
-    assert (fixed["fields"]["birth_date"]["value"], fixed["fields"]["birth_date"]["checked_by"]) == ("1987-02-21", "visitor")
+    assert (fixed["fields"]["birth_date"]["value"], fixed["fields"]["birth_date"]["checked_by"]) == (
+        "1987-02-21",
+        "visitor",
+    )
     assert kiosk.anyone.post(f"{own}/done", headers=token).status_code == 204
     assert kiosk.anyone.get(own, headers=token).status_code == 401
 
 
-@pytest.mark.parametrize("values", [{"none": "1"}, {"national_id": "12a"}, {"insured": "yes"}, {"sex": ["ذكر"]}, {"name": 5}, []])
+@pytest.mark.parametrize(
+    "values", [{"none": "1"}, {"national_id": "12a"}, {"insured": "yes"}, {"sex": ["ذكر"]}, {"name": 5}, []]
+)
 def test_a_malformed_correction_changes_nothing(kiosk, upload, values):
     record = kiosk.anyone.post("/v1/records", content=upload["good"]).json()
     assert kiosk.operator.post(f"/v1/records/{record['id']}/corrections", json=values).status_code in (400, 422)
@@ -66,7 +82,13 @@ def test_checked_fields_become_a_data_set_that_training_takes(kiosk, upload, tmp
 
 
 @pytest.mark.parametrize(
-    "headers", [{"Host": "rebound.example"}, {"Origin": "http://other.example"}, {"Origin": "null"}, {"Sec-Fetch-Site": "cross-site"}]
+    "headers",
+    [
+        {"Host": "rebound.example"},
+        {"Origin": "http://other.example"},
+        {"Origin": "null"},
+        {"Sec-Fetch-Site": "cross-site"},
+    ],
 )
 def test_other_sites_are_refused(kiosk, headers):
     assert kiosk.anyone.get("/v1/screen", headers=headers).status_code == 403
@@ -76,7 +98,9 @@ def test_other_sites_are_refused(kiosk, headers):
 def test_off_loopback_everything_but_health_needs_the_token(running):
     with running(host="0.0.0.0") as kiosk:  # configured so; the test's socket is still on loopback
         assert kiosk.anyone.get("/healthz").status_code == 200
-        assert {kiosk.anyone.get(path).status_code for path in ("/", "/v1/screen", "/static/style.css", "/operator")} == {401}
+        assert {
+            kiosk.anyone.get(path).status_code for path in ("/", "/v1/screen", "/static/style.css", "/operator")
+        } == {401}
         assert {kiosk.anyone.post(path, content=b"x").status_code for path in ("/v1/read", "/v1/records")} == {401}
         assert kiosk.operator.get("/").status_code == 200
         browser = {"Authorization": "Basic " + base64.b64encode(f":{kiosk.secret}".encode()).decode()}

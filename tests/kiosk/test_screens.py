@@ -20,21 +20,27 @@ expect.set_options(timeout=60_000)
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-background-networking"])
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
 
 
 @pytest.fixture
 def tab(browser):
     tab, faults = browser.new_page(viewport={"width": 1024, "height": 768}), []
     tab.on("pageerror", lambda error: faults.append(error))
-    tab.on("request", lambda request: request.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(request.url))
+    tab.on(
+        "request", lambda request: request.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(request.url)
+    )
     yield tab
     tab.close()
     assert faults == []
 
 
 def look(tab, name):
-    sizes = tab.eval_on_selector_all("button:visible", "buttons => buttons.map(b => Math.min(b.offsetWidth, b.offsetHeight))")
+    sizes = tab.eval_on_selector_all(
+        "button:visible", "buttons => buttons.map(b => Math.min(b.offsetWidth, b.offsetHeight))"
+    )
     assert min(sizes) >= 48
     if folder := os.environ.get("WARRAQ_SCREENSHOTS"):
         tab.screenshot(path=f"{folder}/{name}.png")
@@ -77,6 +83,8 @@ def test_a_visitor_corrects_a_doubtful_value_and_leaves_nothing_behind(running, 
         press(tab, "إنهاء", "English")
         expect(tab.locator("#guidance")).to_have_text("Saved. Please take your sheet")
         assert "9871020304" not in tab.content()
+        expect(tab.locator("#preview")).to_be_hidden()
+        camera.rig.scene = np.full_like(sheets["good"], 120)
         expect(tab.locator("#preview")).to_be_visible()
         look(tab, "home")
         camera.rig.hung = True

@@ -16,7 +16,11 @@ def test_it_notifies_systemd_survives_a_damaged_model_and_stops_cleanly(tmp_path
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(f"\0{tmp_path}")
         systemd.settimeout(60)
-        kiosk = KioskProcess(tmp_path, [EXAMPLES / "intake.toml"], environment={"NOTIFY_SOCKET": f"@{tmp_path}", "WATCHDOG_USEC": "2000000"})
+        kiosk = KioskProcess(
+            tmp_path,
+            [EXAMPLES / "intake.toml"],
+            environment={"NOTIFY_SOCKET": f"@{tmp_path}", "WATCHDOG_USEC": "2000000"},
+        )
         assert run("models", "install", SHIPPED / "characters.onnx", "--config", kiosk.config).returncode == 0
         next(kiosk.state.glob("models/characters/*.onnx")).write_bytes(b"damaged")
         with kiosk:

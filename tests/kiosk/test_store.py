@@ -38,7 +38,10 @@ def test_each_correction_is_kept_with_what_was_read(store):
     identifier = store.add(content("1", "review"))["id"]
     store.correct(identifier, {"number": "7"}, "visitor")
     record = store.correct(identifier, {"number": "9"}, "operator")
-    assert [(c["was"], c["value"], c["by"]) for c in record["corrections"]] == [("1", "7", "visitor"), ("7", "9", "operator")]
+    assert [(c["was"], c["value"], c["by"]) for c in record["corrections"]] == [
+        ("1", "7", "visitor"),
+        ("7", "9", "operator"),
+    ]
     assert (record["status"], record["fields"]["number"]["text"], store.backlog()) == ("accepted", "1", 3)
 
 
@@ -85,7 +88,10 @@ def test_back_up_and_restore_beside_an_open_store(store, tmp_path):
     assert run("records", "backup", "copy.sqlite", cwd=tmp_path).returncode == 0
     store.add(content("2"))
     assert run("records", "delete", first["id"], cwd=tmp_path).returncode == 0
-    assert [run("records", "restore", "copy.sqlite", cwd=tmp_path).out for _ in "12"] == ["1 records restored\n", "0 records restored\n"]
+    assert [run("records", "restore", "copy.sqlite", cwd=tmp_path).out for _ in "12"] == [
+        "1 records restored\n",
+        "0 records restored\n",
+    ]
     assert (store.get(first["id"]), store.image(first["id"], "number")) == (first, b"picture")
     assert (sorted(numbers(store)), store.add(content())["sequence"]) == (["1", "2"], 3)
     assert "warraq.toml" in run("records", "restore", "warraq.toml", cwd=tmp_path).err

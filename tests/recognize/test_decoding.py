@@ -19,7 +19,9 @@ PHRASES = st.one_of(
     st.builds("{} {}".format, WORDS, NUMBERS),
     st.builds("({}) {}،".format, WORDS, WORDS),
     st.builds("{} «{}» {}".format, WORDS, NUMBERS, WORDS),
-    st.builds("{} {} {}".format, WORDS, st.from_regex(r"[A-Za-z]{1,5}( [a-z]{1,4}|-?[0-9]{1,3})?", fullmatch=True), WORDS),
+    st.builds(
+        "{} {} {}".format, WORDS, st.from_regex(r"[A-Za-z]{1,5}( [a-z]{1,4}|-?[0-9]{1,3})?", fullmatch=True), WORDS
+    ),
 )
 
 
@@ -54,7 +56,9 @@ def test_likelihoods_are_the_sums_over_every_alignment(seed, frames):
         probability = probabilities[range(frames), path].prod()
         totals[symbols], best[symbols] = totals.get(symbols, 0) + probability, max(best.get(symbols, 0), probability)
     assert np.exp(ctc.Trie(totals).likelihoods(probabilities)) == pytest.approx(list(totals.values()))
-    assert [ctc.align(np.log(probabilities), symbols)[1] for symbols in best] == pytest.approx(np.log(list(best.values())))
+    assert [ctc.align(np.log(probabilities), symbols)[1] for symbols in best] == pytest.approx(
+        np.log(list(best.values()))
+    )
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,17 @@ from warraq import ModelError
 from warraq.recognize.card import Card
 from warraq.recognize.library import SHIPPED, Library
 
-NAMES = "characters directional-mlp frames-mlp gradient-mlp gradient-svm moments-pnn print-svm text thuluth-match".split()
+NAMES = [
+    "characters",
+    "directional-mlp",
+    "frames-mlp",
+    "gradient-mlp",
+    "gradient-svm",
+    "moments-pnn",
+    "print-svm",
+    "text",
+    "thuluth-match",
+]
 ORIGINAL = SHIPPED / "gradient-mlp.onnx"
 
 
@@ -41,7 +51,11 @@ def test_a_card_that_is_not_understood(change, cause):
 def test_bad_models_are_refused_by_name(tmp_path):
     (tmp_path / "cut.onnx").write_bytes(ORIGINAL.read_bytes()[:5000])
     (tmp_path / "foreign.onnx").write_bytes(ORIGINAL.read_bytes().replace(b"format_version", b"formal_version"))
-    for name, cause in (("cut.onnx", "damaged"), ("foreign.onnx", "no Warraq model card"), ("none.onnx", "no such file")):
+    for name, cause in (
+        ("cut.onnx", "damaged"),
+        ("foreign.onnx", "no Warraq model card"),
+        ("none.onnx", "no such file"),
+    ):
         with pytest.raises(ModelError, match=f"{name}: .*{cause}"):
             Library(tmp_path / "models").install(tmp_path / name)
     assert not (tmp_path / "models").exists()

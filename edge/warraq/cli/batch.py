@@ -121,7 +121,9 @@ class PictureFolder:
             count += 1
             name = f"{stem}-{count}"
         self._taken.add(name)
-        (self._folder / f"{name}{'' if part else '.annotated'}.png").write_bytes(cv2.imencode(".png", picture)[1].tobytes())
+        (self._folder / f"{name}{'' if part else '.annotated'}.png").write_bytes(
+            cv2.imencode(".png", picture)[1].tobytes()
+        )
 
 
 def _expand(given: str) -> list[str]:

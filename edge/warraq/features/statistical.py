@@ -21,7 +21,7 @@ def extract(piece: Piece) -> Array:
         for half in (mask[: height // 2], mask[height // 2 :])
         for part in (half[:, : width // 2], half[:, width // 2 :])
     ]
-    ink = [np.count_nonzero(quadrant) for quadrant in quadrants]
+    ink = [int(np.count_nonzero(quadrant)) for quadrant in quadrants]
     total = sum(ink)
     values = [
         height / width,
@@ -34,4 +34,4 @@ def extract(piece: Piece) -> Array:
         (rows @ np.arange(0.5, height)) / (total * height),
     ]
     histograms = [cv2.resize(p[None] / p.max(), (20, 1), interpolation=cv2.INTER_AREA)[0] for p in (rows, columns)]
-    return np.concatenate([values, *histograms], dtype=np.float32)
+    return np.concatenate([np.array(values), *histograms], dtype=np.float32)

@@ -1,6 +1,5 @@
 """Shaped text drawn on a picture. Pillow would need a system library for this; HarfBuzz comes in a wheel."""
 
-
 import re
 from functools import cache
 from itertools import pairwise

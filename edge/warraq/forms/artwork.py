@@ -63,8 +63,10 @@ def draw_fields(template: Template, scale: float) -> Ink:
     sheet = np.zeros((round(template.size[1] * scale), round(template.size[0] * scale)), np.uint8)
     for field in template.fields:
         for box in borders(field):
-            corners = (np.array([box[:2], (box.right, box.bottom)]) * scale - 0.5) * 16
-            cv2.rectangle(sheet, *map(tuple, corners.round().astype(int).tolist()), (255,), 1, cv2.LINE_AA, 4)
+            start, stop = (
+                ((np.array([box[:2], (box.right, box.bottom)]) * scale - 0.5) * 16).round().astype(int).tolist()
+            )
+            cv2.rectangle(sheet, start, stop, (255,), 1, cv2.LINE_AA, 4)
         for caption in captions(field, template):
             draw_text(
                 sheet, caption.text, caption.right * scale, caption.baseline * scale, caption.size * scale, (255,)

@@ -1,6 +1,5 @@
 """Lifting what was written in a field off the printed sheet."""
 
-
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -127,7 +126,7 @@ def _straight(core: Array) -> Array:
     length = round(2.8 * SCALE)
     wide = grow(core, 2).view(np.uint8)
     opened = [cv2.morphologyEx(wide, cv2.MORPH_OPEN, np.ones(shape, np.uint8)) for shape in ((1, length), (length, 1))]
-    return core & grow((opened[0] | opened[1]).view(bool))
+    return core & grow(np.logical_or(*opened))
 
 
 def _print_strengths(dark: Ink, printed: Ink, spec: FieldSpec) -> list[float]:

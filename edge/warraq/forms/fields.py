@@ -121,7 +121,7 @@ def _text_lines(writing: Writing, blots: Blots, hand: Hand) -> list[Ink]:
     sizes = np.bincount(numbers.ravel(), minlength=count + 1)[1:]
     if count < 2 or np.sort(sizes)[-2] < 0.08 * sizes.max():
         return [ink]
-    lines = [ink * keep_only(numbers, mask, number) for number in np.flatnonzero(sizes) + 1]
+    lines = [ink * keep_only(numbers, mask, number) for number in (np.flatnonzero(sizes) + 1).tolist()]
     return [
         line[np.flatnonzero((line > 60).any(axis=1))[0] : np.flatnonzero((line > 60).any(axis=1))[-1] + 1]
         for line in lines

@@ -104,7 +104,7 @@ def find_marks(grey: Grey) -> dict[int, Array]:
         parameters.minMarkerPerimeterRate = 0.035
         corners, numbers, _ = cv2.aruco.ArucoDetector(marks.DICTIONARY, parameters).detectMarkers(small)
         for number, points in zip([] if numbers is None else np.ravel(numbers).tolist(), corners, strict=True):
-            found.setdefault(number, (np.reshape(points, (4, 2)) + 0.5) * round(len(grey) / len(small)))
+            found.setdefault(int(number), (np.reshape(points, (4, 2)) + 0.5) * round(len(grey) / len(small)))
         if any(found.keys() >= set(list(marks.marks(paper))[: marks.CORNERS]) for paper in PAPERS):
             break
     return found

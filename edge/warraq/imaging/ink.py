@@ -1,5 +1,7 @@
 """From grey levels to ink: contrast, thresholds and extents."""
 
+from typing import Any
+
 import cv2
 import numpy as np
 
@@ -47,7 +49,7 @@ def select(labels: Array, chosen: Array) -> Mask:
     return np.concatenate([[False], chosen]).take(labels)
 
 
-def runs(flags: Array) -> Array:
+def runs(flags: Any) -> Array:
     """(n, 2) start and stop of each stretch of True."""
     padded = np.zeros(len(flags) + 2, bool)
     padded[1:-1] = flags

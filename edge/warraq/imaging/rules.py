@@ -9,7 +9,7 @@ from warraq.arrays import Array, Mask
 def stroke_width(mask: Mask) -> float:
     """Mean thickness of the ink: twice its area over its outline."""
     outline = np.count_nonzero(mask[1:] != mask[:-1]) + np.count_nonzero(mask[:, 1:] != mask[:, :-1])
-    return 2.4 * np.count_nonzero(mask) / max(1, outline)
+    return 2.4 * int(np.count_nonzero(mask)) / max(1, int(outline))
 
 
 def find_rules(mask: Mask, across: int, down: int) -> Mask:

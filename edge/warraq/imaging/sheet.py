@@ -76,7 +76,7 @@ def line_directions(mask: Mask, text_height: float) -> list[tuple[float, float]]
     ys, xs = np.nonzero(mask)
     chosen = np.random.default_rng(0).permutation(len(xs))[:8000]
     # Off the pixel grid, whose own rows and diagonals would look like lines.
-    points = np.stack([xs[chosen], ys[chosen]]) + np.random.default_rng(1).random((2, len(chosen)))
+    points: Array = np.stack([xs[chosen], ys[chosen]]) + np.random.default_rng(1).random((2, len(chosen)))
     points = points.astype(np.float32) / (text_height / 4)
 
     def sharpest(angles: Array) -> tuple[float, float]:

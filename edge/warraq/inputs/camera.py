@@ -100,7 +100,7 @@ class PiCamera:
 
     def _grey(self, stream: str) -> Grey:
         width, height = self._camera.camera_config[stream]["size"]
-        return self._timed(self._camera.capture_array, stream)[:height, :width].copy()  # type: ignore[no-any-return]
+        return self._timed(self._camera.capture_array, stream)[:height, :width].copy()
 
     @staticmethod
     def _timed(capture: Any, *arguments: str) -> Any:

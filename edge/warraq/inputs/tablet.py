@@ -79,7 +79,7 @@ def _open(path: str | None) -> Any:
         import evdev
     except ImportError as error:
         raise DeviceError("missing", "evdev is not installed; install python3-evdev") from error
-    found = []
+    found: list[tuple[bool, int, Any]] = []
     for candidate in [path] if path else sorted(evdev.list_devices()):
         try:
             device = evdev.InputDevice(candidate)

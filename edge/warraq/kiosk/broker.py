@@ -39,7 +39,7 @@ def new_client(config: MqttConfig, identity: str, manual_ack: bool = False) -> m
 
 def start(client: mqtt.Client, config: MqttConfig) -> None:
     """Connect in the background, for ever, in a session that the broker keeps while the client is away."""
-    properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+    properties = Properties(PacketTypes.CONNECT)
     properties.SessionExpiryInterval = _FOREVER
     client.connect_async(config.host, config.port, _KEEPALIVE, clean_start=False, properties=properties)
     client.loop_start()

@@ -62,12 +62,11 @@ class Collector:
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._busy: set[str] = set()  # devices whose own backlog will fill their gaps
         self._reported: list[str] = []
-        self._trouble = ""
+        self._trouble, self._connection = "", 0
         self._client = broker.new_client(config, f"warraq-office-{store.device}", manual_ack=True)
         self._client.on_connect = self._connected
         self._client.on_connect_fail = lambda *_: self._complain("the broker cannot be reached; trying on")
         self._client.on_message = lambda _c, _u, message: self._inbox.put((self._connection, message))
-        self._connection = 0
 
     def run(self, stopping: threading.Event) -> None:
         broker.start(self._client, self._config)

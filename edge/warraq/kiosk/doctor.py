@@ -57,7 +57,8 @@ def examine(config: Config | None, system: Path = Path("/sys")) -> Iterator[Find
                     db.value("SELECT max(created) FROM records") or "",
                     db.value("PRAGMA quick_check") == "ok",
                 )
-                counts = f"{db.value('SELECT count(*) FROM records')} stored, {db.value('SELECT count(*) FROM outbox')} events to deliver"
+                stored, waiting = (db.value(f"SELECT count(*) FROM {table}") for table in ("records", "outbox"))
+                counts = f"{stored} stored, {waiting} events to deliver"
                 yield (
                     Finding("records", "ok", counts)
                     if whole

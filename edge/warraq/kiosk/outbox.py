@@ -108,7 +108,8 @@ class Courier:
     def _send(self) -> None:
         """paho itself repeats what was in flight when a connection dropped."""
         rows = self._store.db.rows(
-            "SELECT position, id, device, number, record, payload FROM outbox JOIN events ON id = event ORDER BY position LIMIT ?",
+            "SELECT position, id, device, number, record, payload "
+            "FROM outbox JOIN events ON id = event ORDER BY position LIMIT ?",
             _WINDOW,
         )
         for position, *event in rows:
@@ -140,6 +141,7 @@ class Courier:
             return
         with self._store.db.transaction() as connection:
             connection.execute(
-                "INSERT OR IGNORE INTO outbox (event) SELECT id FROM events WHERE device = ? AND number BETWEEN ? AND ? ORDER BY number",
+                "INSERT OR IGNORE INTO outbox (event) "
+                "SELECT id FROM events WHERE device = ? AND number BETWEEN ? AND ? ORDER BY number",
                 (self._store.device, first, last),
             )

@@ -81,7 +81,7 @@ class Routes:
             Route("/v1/screen/preview", self._preview),
         ]
         handlers = dict.fromkeys((WarraqError, HTTPException, ClientDisconnect), _error_response)
-        return Starlette(routes=routes, middleware=[Middleware(Guard, self._access)], exception_handlers=handlers)  # type: ignore[arg-type]
+        return Starlette(routes=routes, middleware=[Middleware(Guard, self._access)], exception_handlers=handlers)
 
     async def _read(self, request: Request) -> Response:
         unit: Any = request.query_params.get("unit", "page")

@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
 
 import cv2
 import uvicorn
@@ -70,15 +71,25 @@ class Kiosk:
         app = Routes(self.desk, self.screen, self.worker, self.access, self.config, self.health).app()
         # No access log: a search puts field values in its address.
         options = uvicorn.Config(
-            app, log_config=None, log_level="error", access_log=False, lifespan="off", ws="none", loop="asyncio", http="h11",
-            proxy_headers=False, server_header=False, limit_concurrency=128, timeout_graceful_shutdown=5,
-        )  # fmt: skip
+            app,
+            log_config=None,
+            log_level="error",
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            loop="asyncio",
+            http="h11",
+            proxy_headers=False,
+            server_header=False,
+            limit_concurrency=128,
+            timeout_graceful_shutdown=5,
+        )
         server = uvicorn.Server(options)
         web = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
         web.start()
         while web.is_alive() and not server.started:
             time.sleep(0.01)
-        parts = [*self.devices, *filter(None, [self._courier])]
+        parts: list[Any] = [*self.devices, *filter(None, [self._courier])]
         for part in parts:
             part.start()
         notify("READY=1")

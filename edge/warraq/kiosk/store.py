@@ -223,7 +223,10 @@ def stored_event(row: tuple[str, str, int, str, str | None]) -> Json:
 
 
 def _event_pages(db: Database, condition: str) -> Iterator[list[Json]]:
-    query = f"SELECT rowid, id, device, number, record, payload FROM events WHERE rowid > ? AND {condition} ORDER BY rowid LIMIT {_PAGE}"
+    query = (
+        "SELECT rowid, id, device, number, record, payload FROM events "
+        f"WHERE rowid > ? AND {condition} ORDER BY rowid LIMIT {_PAGE}"
+    )
     position = 0
     while rows := db.rows(query, position):
         position = rows[-1][0]

@@ -82,7 +82,7 @@ def write_dataset(store: Store, folder: Path) -> tuple[int, int]:
         for number, (name, field) in enumerate(record["fields"].items()):
             if "checked_by" not in field or not isinstance(field["value"], str):
                 continue
-            part, pictures = "lines" if record["layout"][name]["kind"] == "text" else "cells", []
+            part, pictures = "lines" if record["layout"][name]["kind"] == "text" else "cells", list[bytes]()
             while picture := store.image(record["id"], name, str(len(pictures))):
                 pictures.append(picture)
             for index, (label, picture) in enumerate(

@@ -23,7 +23,10 @@ class BadValueError(UsageError):
 
 def layout_of(spec: FieldSpec) -> Json:
     """Kept with each record, so that it can be shown and corrected after its template has changed."""
-    extra = {"choice": {"options": list(spec.options), "multiple": spec.multiple}, "date": {"order": spec.order}}
+    extra: dict[str, Json] = {
+        "choice": {"options": list(spec.options), "multiple": spec.multiple},
+        "date": {"order": spec.order},
+    }
     return {"label": spec.label, "kind": spec.kind, **extra.get(spec.kind, {})}
 
 

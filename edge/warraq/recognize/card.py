@@ -35,7 +35,7 @@ class Card:
             raise ValueError("it has no Warraq model card")
         if metadata["format_version"] != str(FORMAT_VERSION):
             raise ValueError(f"it is in model format {metadata['format_version']}; upgrade Warraq to use it")
-        values = {}
+        values: dict[str, Any] = {}
         for entry in fields(cls):
             if entry.name in metadata:
                 value = metadata[entry.name] if entry.type is str else json.loads(metadata[entry.name])

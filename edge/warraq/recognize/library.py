@@ -21,7 +21,7 @@ def user_folder() -> Path:
 
 
 class Library:
-    """An installed model is `NAME/N-DIGEST.onnx`, and the highest N is in use: adding or removing one file is atomic."""
+    """An installed model is `NAME/N-DIGEST.onnx`, and the highest N is in use, so a switch is one rename."""
 
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or user_folder()

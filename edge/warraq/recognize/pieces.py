@@ -1,6 +1,5 @@
 """Reading by cutting: the classifier scores candidate letters, and the likeliest chain of them is the line."""
 
-
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise

@@ -59,5 +59,5 @@ def frame_edges(mask: Mask, loops: Mask) -> Array:
             edges.append(edge)
     spans = zip(edges, [*edges[1:], width], strict=True)
     starts = np.concatenate([np.linspace(a, b, -((a - b) // _LONGEST), endpoint=False) for a, b in spans]).astype(int)
-    in_loop = loops.any(axis=0)
+    in_loop = loops.sum(axis=0) > 0
     return np.append(starts[(starts == 0) | ~(in_loop[starts] & in_loop[starts - 1])], width)

@@ -76,7 +76,7 @@ def cut_by_projection(mask: Mask) -> Cutting:
     labels, _ = components(mask)
     bodies = np.isin(labels, labels[row][mask[row]])
     pen = pen_width(bodies)
-    atoms, part_of = np.zeros(mask.shape, np.int32), []
+    atoms, part_of = np.zeros(mask.shape, np.int32), list[int]()
     for part, (left, right) in enumerate(projection.column_parts(bodies)):
         body = bodies[:, left:right]
         part_of += [part] * _number(atoms[:, left:right], body, projection.pen_run_cuts(body, pen), len(part_of))
@@ -92,7 +92,7 @@ def cut_in_band(mask: Mask, thesis: bool = True) -> Cutting:
     labels, stats = components(mask)
     off_line = (stats[:, 1] > row) | (stats[:, 1] + stats[:, 3] <= row)
     is_dot = off_line & (stats[:, 4] < _DOT_PIXELS) if thesis else _is_dot(stats, row, pen)
-    atoms, part_of = np.zeros(mask.shape, np.int32), []
+    atoms, part_of = np.zeros(mask.shape, np.int32), list[int]()
     bodies = np.flatnonzero(~is_dot)
     for part, index in enumerate(bodies[np.argsort(-stats[bodies, 0] - stats[bodies, 2])]):
         columns = slice(stats[index, 0], stats[index, 0] + stats[index, 2])

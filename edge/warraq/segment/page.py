@@ -124,7 +124,9 @@ def _halftones(mask: Mask) -> Mask:
     window = max(10 * gap, max(mask.shape) // 14)
     if min(mask.shape) < window:
         return np.zeros_like(mask)
-    cover = cv2.blur(shrink(cv2.morphologyEx(grow(small), cv2.MORPH_CLOSE, np.ones((gap, gap), np.uint8)), 4), (window // 4,) * 2)
+    cover = cv2.blur(
+        shrink(cv2.morphologyEx(grow(small), cv2.MORPH_CLOSE, np.ones((gap, gap), np.uint8)), 4), (window // 4,) * 2
+    )
     if cover.max() < 245:
         return np.zeros_like(mask)
     labels, _ = components(cover > 190)

@@ -2,6 +2,7 @@
 
 import copy
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import onnx
@@ -110,7 +111,7 @@ class _IntegerGraph(_NetworkGraph):
         return self("DequantizeLinear", x, step, zero)
 
     def lstm(self, frames: str) -> str:
-        weights, steps = [], []
+        weights, steps = [], list[Any]()
         for kind in ("weight_ih", "weight_hh"):
             weights.append(self("Transpose", self._gates(kind), perm=[0, 2, 1]))
             steps += [self._gates(f"{kind}:steps"), np.zeros((2, 4 * _HIDDEN), np.int8)]

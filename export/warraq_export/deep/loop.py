@@ -54,11 +54,12 @@ class Trainer:
 
     def _update(self, loss: Tensor, pace: float) -> None:
         self.network.zero_grad()
-        loss.backward()  # type: ignore[no-untyped-call]
+        loss.backward()
         self.step += 1
         if not torch.isfinite(nn.utils.clip_grad_norm_(self.network.parameters(), 2.0)):
             return
         for parameter, matrix in self._matrices:
+            assert parameter.grad is not None
             matrix.grad = _as_matrix(parameter.grad)
         for optimiser in self._optimisers:
             optimiser.param_groups[0]["lr"] = self.rate * pace

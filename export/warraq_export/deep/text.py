@@ -41,8 +41,8 @@ _STEPS = 22_000
 _INT8_COST = 0.001
 _BATCH_COLUMNS = 6144
 _ALIGN_FROM, _ALIGN_EVERY = 2000, 6000
-_SAME_DIGIT = ["".join(pair) for pair in zip(WESTERN_DIGITS, ARABIC_DIGITS, strict=True)]
-_SAME_LETTER = ["اأإآ", "يى"]
+_SAME_DIGIT = [list(pair) for pair in zip(WESTERN_DIGITS, ARABIC_DIGITS, strict=True)]
+_SAME_LETTER = [list("اأإآ"), list("يى")]
 
 
 class LineData:
@@ -101,9 +101,7 @@ def _checked_graph(network: nn.Module, card: Card, data: LineData) -> onnx.Model
     check_parity(exact, samples[0], probabilities_of(network, samples[0]), tolerance=0.05)
     lines = [line for group in data.held.values() for line in group]
     cost = error_rate(quick, lines) - error_rate(exact, lines)
-    note(
-        f"int8 changes the held-out CER by {100 * cost:+.3f} points, so it is {'used' if cost < _INT8_COST else 'not used'}"
-    )
+    note(f"int8 changes the held-out CER by {100 * cost:+.3f} points; it is used under {100 * _INT8_COST}")
     return graphs[cost < _INT8_COST]
 
 

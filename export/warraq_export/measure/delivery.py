@@ -47,7 +47,8 @@ def delivery_benchmark(devices: int, records: int) -> Iterator[str]:
             arrived = [record["id"] for record in received.records()]
             yield (
                 f"{devices} devices, {len(made)} records, kills {kills}: {len(made - set(arrived))} lost, "
-                f"{len(arrived) - len(set(arrived) & made)} doubled, {len(find_gaps(received))} gaps, in {time.monotonic() - start:.0f} s"
+                f"{len(arrived) - len(set(arrived) & made)} doubled, "
+                f"{len(find_gaps(received))} gaps, in {time.monotonic() - start:.0f} s"
             )
         yield from _export_scaling(folder)
 

@@ -64,16 +64,17 @@ def kiosk_benchmark(sheets: int) -> Iterator[str]:
                 rested = time.monotonic()
                 wait_for(lambda: screen()["guidance"] == "done")
                 delays.append(time.monotonic() - rested)
-            yield f"from the first frame of a sheet at rest to its result: {np.mean(delays):.2f} s, at worst {max(delays):.2f} s"
+            yield f"from a sheet at rest to its result: {np.mean(delays):.2f} s, at worst {max(delays):.2f} s"
             before, stamps = kiosk.cpu_seconds(), _modified(kiosk.state)
             time.sleep(10)
-            yield f"idle, watching: {10 * (kiosk.cpu_seconds() - before):.1f}% of one core, {len(_modified(kiosk.state) - stamps)} files written"
+            share, written = (kiosk.cpu_seconds() - before) / 10, len(_modified(kiosk.state) - stamps)
+            yield f"idle, watching: {share:.1%} of one core, {written} files written"
             for number in range(1, sheets + 1):
                 status, _ = kiosk.call("/v1/records", photos[number % len(photos)])
                 assert status == 201, status
                 if number in (sheets // 20, sheets // 10, sheets // 2, sheets):
                     yield f"after {number} sheets: {kiosk.resident_mb():.0f} MB resident"
-            yield f"on disk: {sum(f.stat().st_size for f in kiosk.state.glob('records.sqlite')) / 1000 / sheets:.0f} kB a record"
+            yield f"on disk: {(kiosk.state / 'records.sqlite').stat().st_size / 1000 / sheets:.0f} kB a record"
 
 
 def kill_benchmark(kills: int) -> Iterator[str]:
@@ -112,7 +113,7 @@ def kill_benchmark(kills: int) -> Iterator[str]:
         len(set(acknowledged.values()) - set(stored)),
         len(stored) - len(set(stored) & set(acknowledged.values())),
     )
-    yield f"{kills} kills, {len(acknowledged)} records acknowledged: {lost} lost, {doubled} doubled; integrity {integrity}"
+    yield f"{kills} kills, {len(acknowledged)} acknowledged: {lost} lost, {doubled} doubled; integrity {integrity}"
 
 
 def _modified(folder: Path) -> set[tuple[Path, int]]:

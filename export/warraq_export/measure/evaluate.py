@@ -60,7 +60,8 @@ class Evaluation:
             else f"CER {self.error:.2%}, exact {self.right.mean():.2%}"
         )
         return (
-            f"{len(self.samples)} samples: {headline}; calibration error {scoring.calibration_error(confidence, right):.2%}; "
+            f"{len(self.samples)} samples: {headline}; "
+            f"calibration error {scoring.calibration_error(confidence, right):.2%}; "
             f"surest 80% of {'characters' if self.unit == 'char' else 'words'} "
             f"{scoring.accuracy_of_surest(confidence, right, 0.8):.2%} right; "
             f"{1000 * self.seconds / len(self.samples):.2f} ms each"

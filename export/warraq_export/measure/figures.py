@@ -143,7 +143,8 @@ def character_figures(material: Material) -> Iterator[Row]:
     yield (
         "unseen adult writers (HMBD and MADBase)",
         (
-            f"calibration error {calibration_error(confidence, right):.2%}; surest 80% {accuracy_of_surest(confidence, right, 0.8):.2%} right"
+            f"calibration error {calibration_error(confidence, right):.2%}; "
+            f"surest 80% {accuracy_of_surest(confidence, right, 0.8):.2%} right"
         ),
     )
 

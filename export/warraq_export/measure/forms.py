@@ -76,9 +76,9 @@ def simulate(
             continue
         seconds.append(time.process_time() - start)
         for name, field in form.fields.items():
-            right = bare_alef(str(field.value)) == bare_alef(str(truth[name]))
-            rows.append((name, right, field.status != "review", field.confidence))
-            if keep and not right:
+            is_right = bare_alef(str(field.value)) == bare_alef(str(truth[name]))
+            rows.append((name, is_right, field.status != "review", field.confidence))
+            if keep and not is_right:
                 note(
                     f"{number:03} {name}: {truth[name]} read as {field.value} ({field.status}, {field.confidence:.2f})"
                 )
@@ -95,7 +95,8 @@ def simulate(
     ]:
         wrong = (~right & accepted & own).sum() / max(1, (accepted & own).sum())
         lines.append(
-            f"{title}: right {right[own].mean():.1%}, accepted {accepted[own].mean():.1%}, wrong among those {wrong:.2%}"
+            f"{title}: right {right[own].mean():.1%}, accepted {accepted[own].mean():.1%}, "
+            f"wrong among those {wrong:.2%}"
         )
     lines.append(f"calibration error: {calibration_error(confidence, right):.1%}")
     return [*lines, f"one sheet, one core, warm, from JPEG bytes: {np.mean(seconds):.3f} s"]

@@ -66,7 +66,8 @@ def _matrix(confusions: Counter[tuple[str, str]]) -> str:
         return f'<td style="background:{colour}">{count}</td>' if count else "<td></td>"
 
     rows = (f"<tr><th>{_shown(t)}</th>{''.join(cell(t, r) for r in letters)}</tr>" for t in letters)
-    return f'<table class="grid"><tr><th></th>{"".join(f"<th>{_shown(r)}</th>" for r in letters)}</tr>{"".join(rows)}</table>'
+    head = "".join(f"<th>{_shown(letter)}</th>" for letter in letters)
+    return f'<table class="grid"><tr><th></th>{head}</tr>{"".join(rows)}</table>'
 
 
 def _rejection_curve(evaluation: Evaluation) -> str:
@@ -91,7 +92,8 @@ def _mistakes(evaluation: Evaluation) -> str:
         sample, page = evaluation.samples[index], evaluation.pages[index]
         picture = base64.b64encode(cv2.imencode(".png", thumbnail(sample.image, 900))[1].tobytes()).decode()
         tiles.append(
-            f'<figure><img alt="{escape(sample.name)}" src="data:image/png;base64,{picture}"><br>is {_shown(sample.text)}'
+            f'<figure><img alt="{escape(sample.name)}" src="data:image/png;base64,{picture}">'
+            f"<br>is {_shown(sample.text)}"
             f"<br>read {_shown(page.text or _NONE)} at {page.confidence:.0%}</figure>"
         )
     return f'<div class="tiles">{"".join(tiles)}</div>'

@@ -38,7 +38,8 @@ _STAGES = {
 # Peak memory is inherited through fork, so a small process has to start the one that is measured.
 _LAUNCHER = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL); "
-    "used = resource.getrusage(resource.RUSAGE_CHILDREN); print(used.ru_utime + used.ru_stime, used.ru_maxrss, file=sys.stderr)"
+    "used = resource.getrusage(resource.RUSAGE_CHILDREN); "
+    "print(used.ru_utime + used.ru_stime, used.ru_maxrss, file=sys.stderr)"
 )
 
 

@@ -33,9 +33,7 @@ def calibrate_words(
         evidence += [[logit(word.confidence)] for word in words]
         right += matched(text.split(), [word.text for word in words])
         pairs.append((text, page.text))
-    note(
-        f"held out{', with a list' if lexicon else ''}: CER {character_error_rate(pairs):.2%}, words right {np.mean(right or [0]):.2%}"
-    )
+    note(f"held out ({key}): CER {character_error_rate(pairs):.2%}, {sum(right)} of {len(right)} words right")
     mostly_wrong = sum(right) < len(right) / 2
     weights = fit_logistic(
         evidence, right, [0.0, logit((sum(right) + 1) / (len(right) + 2))] if mostly_wrong else IDENTITY

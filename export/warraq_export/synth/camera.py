@@ -5,7 +5,7 @@ from random import Random
 import cv2
 import numpy as np
 
-from warraq.arrays import Grey
+from warraq.arrays import Array, Grey
 from warraq.imaging import sheet
 from warraq.imaging.ink import resize
 from warraq_export.synth.degrade import jpeg, noise, smooth_noise
@@ -25,7 +25,7 @@ def photograph_sheet(page: Grey, rng: Random, turns: int | None = None, size: tu
     )
     corners *= min(1, 0.99 * (np.array(size) / 2 / np.abs(corners)).min())
     matrix = cv2.getPerspectiveTransform(flat, (corners + np.array(size) / 2).astype(np.float32))
-    photo = sheet.warp(page, matrix, size, border=rng.randint(40, 170)).astype(np.float32)
+    photo: Array = sheet.warp(page, matrix, size, border=rng.randint(40, 170)).astype(np.float32)
 
     rows, columns = np.indices((height // 16, width // 16)) / (height / 16)
     angle = rng.uniform(0, 2 * np.pi)
@@ -33,11 +33,11 @@ def photograph_sheet(page: Grey, rng: Random, turns: int | None = None, size: tu
         0.02, 0.2
     )
     light = rng.uniform(0.75, 0.93) * (1 - rng.uniform(0, 0.4) * (1 + np.tanh(edge)) / 2)
-    light = light * (1 + 0.03 * smooth_noise(rng, *rows.shape, 60))
+    light = light * (1 + 0.03 * smooth_noise(rng, len(rows), rows.shape[1], 60))
     photo = cv2.GaussianBlur(photo, (0, 0), rng.uniform(0.6, 1.3) * height / SIZE[1]) * resize(
         light.astype(np.float32), *size
     )
-    photo += 8 + noise(rng, height, width) * rng.uniform(1.5, 4.5)
+    photo = photo + 8 + noise(rng, height, width) * rng.uniform(1.5, 4.5)
     grey = jpeg(photo.clip(0, 255).astype(np.uint8), rng.randint(70, 92))
     return np.ascontiguousarray(np.rot90(grey, rng.randrange(4) if turns is None else turns))
 

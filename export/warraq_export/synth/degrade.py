@@ -49,20 +49,20 @@ def change_weight(ink: Ink, rng: Random, thinnest: float = 0.6) -> Ink:
     soft = cv2.GaussianBlur(ink, (0, 0), rng.uniform(0.6, 1.2)).astype(np.float32)
     peak = max(1.0, float(soft.max()))
     level = peak * rng.uniform(0.17, thinnest)
-    soft *= 1 + smooth_noise(rng, *ink.shape[:2], rng.uniform(2, 8)) * rng.uniform(0, 0.16)
+    soft *= 1 + smooth_noise(rng, len(ink), ink.shape[1], rng.uniform(2, 8)) * rng.uniform(0, 0.16)
     return np.clip((soft - level) * (rng.uniform(3, 8) * 255 / peak) + 128, 0, 255).astype(np.uint8)
 
 
 def skip(ink: Ink, rng: Random) -> Ink:
     """A ballpoint or a pencil that fades and catches along its stroke."""
-    pressure = smooth_noise(rng, *ink.shape, rng.uniform(3, 9)) * rng.uniform(0.2, 0.45) + 0.8
+    pressure = smooth_noise(rng, len(ink), ink.shape[1], rng.uniform(3, 9)) * rng.uniform(0.2, 0.45) + 0.8
     return (ink * pressure.clip(0.05, 1)).astype(np.uint8)
 
 
 def photograph(ink: Ink, rng: Random, smallest: float = 0.4) -> Grey:
     """Low resolution, blur, weak contrast, sensor noise and JPEG."""
     scale = rng.uniform(smallest, 1)
-    small = resize(ink, ink.shape[1] * scale, ink.shape[0] * scale).astype(np.float32)
+    small: Array = resize(ink, ink.shape[1] * scale, ink.shape[0] * scale).astype(np.float32)
     blur = scale * rng.uniform(0.3, 1.3)
     small = cv2.GaussianBlur(small, (0, 0), blur, sigmaY=blur * rng.uniform(0.7, 1.3))
     paper, contrast = rng.uniform(170, 250), rng.uniform(0.45, 0.95)

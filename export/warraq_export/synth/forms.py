@@ -117,7 +117,7 @@ class FormFiller:
             else:
                 chosen = [value] if isinstance(value, str) else value
                 for index, box in enumerate(artwork.borders(spec)):
-                    if chosen is True or spec.options[index] in chosen:  # type: ignore[operator]
+                    if chosen is True or spec.options[index] in chosen:
                         self._put(layer, self._tick(), box.grown(self.rng.uniform(-0.5, 1)))
         return (self.blank * (1 - layer * np.float32(INKS[ink] / 255))).astype(np.uint8)
 

@@ -107,8 +107,7 @@ class Phrases:
         at = rng.randrange(len(words))
         roll = rng.random()
         if roll < 0.35:
-            opening, closing = rng.choice(_BRACKETS)
-            words[at] = opening + words[at] + closing
+            words[at] = words[at].join(rng.choice(_BRACKETS))
         elif roll < 0.5:
             words[at] += rng.choice(("", " ")) + self._any_digits(f"({rng.randint(1, 30)})")
         elif roll < 0.58:

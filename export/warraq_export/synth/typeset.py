@@ -55,8 +55,8 @@ def draw_form(font: Font, glyph: str, form: str, size: int) -> Ink:
 
 def typeset(text: str, font: Font, size: int) -> Typeset:
     face = font.face(size)
-    runs = [run for run in re.split(f"([{LETTERS}]+|.)", to_display(text)) if run]
-    runs = [(run[::-1], "rtl") if run[0] in LETTERS else (run, "ltr") for run in runs]
+    parts = [run for run in re.split(f"([{LETTERS}]+|.)", to_display(text)) if run]
+    runs = [(run[::-1], "rtl") if run[0] in LETTERS else (run, "ltr") for run in parts]
     widths = [face.getlength(run, direction=direction, language="ar") for run, direction in runs]
     canvas = Image.new("L", (int(sum(widths)) + 2 * size, 3 * size))
     drawn = np.zeros(canvas.size[::-1], np.uint8)

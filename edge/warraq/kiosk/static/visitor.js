@@ -75,7 +75,8 @@ async function follow(state) {
   const isLive = state.devices.camera.state === "ok";
   const guidance = state.devices.storage.state === "full" ? "storage" : isLive ? state.guidance : "welcome";
   $("guidance").textContent = performance.now() < notice.until ? notice.text : say(guidance);
-  $("preview").hidden = !isLive;
+  const showsView = isLive && guidance !== "done"; // a sheet left behind is not for the next visitor's eyes
+  $("preview").hidden = !showsView;
   $("choose").hidden = state.devices.camera.state !== "off" || !setup.forms.length;
 
   if (pen) Object.assign(pen, { aspect: state.tablet.aspect }).fromTablet(state.tablet.strokes);
@@ -86,7 +87,7 @@ async function follow(state) {
   if (state.visit && !pen && ![visit?.record.id, dismissed].includes(state.visit.id)) {
     open(await call(`/v1/records/${state.visit.id}`, { token: state.visit.token }), state.visit.token, true);
   }
-  if (isLive && !$("home").hidden) {
+  if (showsView && !$("home").hidden) {
     const picture = await call("/v1/screen/preview");
     if (picture) showBlob($("preview"), picture);
   } else {
