@@ -26,6 +26,9 @@ def decode_text(data: bytes) -> str:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
+            lenient = data.decode("utf-8", "replace")
+            if sum(not character.isascii() for character in lenient) > 2 * lenient.count("\ufffd"):
+                raise  # damaged UTF-8, which as Windows Arabic would be nonsense throughout
             text = data.decode("cp1256")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
@@ -36,7 +39,8 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise UsageError(f"{path}: {(error.strerror or 'cannot be opened').lower()}") from error
     except UnicodeDecodeError as error:
-        raise UsageError(f"{path}: this is not a text file; save it as UTF-8") from error
+        line = error.object[: error.start].count(b"\n") + 1
+        raise UsageError(f"{path}: line {line} has a byte that is not text; retype it and save as UTF-8") from error
     if "\0" in text:
         raise UsageError(f"{path}: this is not a text file; save it as UTF-8")
     return text

@@ -26,10 +26,12 @@ class Table:
 
     @classmethod
     def load(cls, path: Path, newest_version: int) -> "Table":
+        text = read_text(path)
         try:
-            table = cls(tomllib.loads(read_text(path)), str(path), path.parent)
+            table = cls(tomllib.loads(text), str(path), path.parent)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             hint = "; write paths with / and not \\" if "nescape" in str(error) or "hex" in str(error) else ""
+            hint = hint or "; check for curly quotes and no-break spaces" * bool(set(text) & set("“”\xa0"))
             raise UsageError(f"{path}: this is not valid TOML: {error}{hint}") from error
         if not 1 <= table.get("version", int, 1) <= newest_version:
             table.fail(f"this is format version {table.values['version']}; upgrade Warraq to use it")

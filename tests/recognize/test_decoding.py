@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from warraq import UsageError
 from warraq.recognize import ctc
 from warraq.recognize.language import LanguageModel
 from warraq.recognize.lexicon import load_lexicon
@@ -102,3 +103,9 @@ def test_the_language_model_never_alters_digits(language, seed):
 def test_lists_saved_by_windows_tools(tmp_path, encoding):
     (tmp_path / "list.txt").write_bytes('عمان\r\n\r\n وادي  موسى \r\n"إربد"\r\nعمان'.encode(encoding))
     assert load_lexicon(tmp_path / "list.txt").entries == ["عمان", "وادي موسى", "إربد"]
+
+
+def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
+    (tmp_path / "list.txt").write_bytes("عمان\nإربد".encode() + b"\xff")
+    with pytest.raises(UsageError, match="list.txt: line 2"):
+        load_lexicon(tmp_path / "list.txt")

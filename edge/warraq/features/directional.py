@@ -4,13 +4,14 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Grey, Mask
-from warraq.imaging.ink import components, extent, grow, median_otsu
+from warraq.imaging.ink import extent, median_otsu
 from warraq.imaging.skeleton import LINK_STEPS, euler_number, junctions, links, thin
 
 NAME, VERSION = "directional", 1
 LENGTH = 140
 _GRIDS = ((3, 3), (3, 1), (1, 3))
 _FINE = 4  # links are drawn on a grid this much finer, so that taking out a pixel really parts its neighbours
+_AROUND = np.indices((3, 3)).reshape(2, 9, 1)
 
 
 def extract(grey: Grey) -> Array:
@@ -60,9 +61,10 @@ def _trace(skeleton: Mask, crossings: Mask) -> tuple[Array, Array, Array, Array]
     three links turns. The paper finds the same places by walking from starter to starter.
     """
     joined = links(skeleton)
-    kinds, ys, xs = np.nonzero(joined)
+    kinds, ys, xs = np.unravel_index(np.flatnonzero(joined), joined.shape)
     steps = np.array(LINK_STEPS)[kinds]
-    padded = np.pad(joined, ((0, 0), (4, 4), (4, 4)))
+    padded = np.zeros(np.add(joined.shape, (0, 8, 8)), bool)
+    padded[:, 4:-4, 4:-4] = joined
 
     def continues(count: int) -> Array:
         return padded[kinds, ys + 4 + count * steps[:, 0], xs + 4 + count * steps[:, 1]]
@@ -76,12 +78,13 @@ def _trace(skeleton: Mask, crossings: Mask) -> tuple[Array, Array, Array, Array]
     last = closes & long_behind
     breaks[ys[last] + steps[last, 0], xs[last] + steps[last, 1]] = True
 
-    fine, cuts = np.zeros((2, *(_FINE * np.array(skeleton.shape))), bool)
-    for offset in range(_FINE + 1):
-        fine[_FINE * ys + offset * steps[:, 0], _FINE * xs + offset * steps[:, 1]] = True
-    cuts[::_FINE, ::_FINE] = breaks
-    labels, _ = components(fine & ~grow(cuts))
-    return kinds, ys, xs, labels[_FINE * ys + 2 * steps[:, 0], _FINE * xs + 2 * steps[:, 1]]
+    fine = np.zeros(_FINE * np.array(skeleton.shape) + 1, np.uint8)
+    along = np.arange(_FINE + 1)[:, None]
+    fine[_FINE * ys + along * steps[:, 0] + 1, _FINE * xs + along * steps[:, 1] + 1] = 1
+    break_ys, break_xs = np.nonzero(breaks)
+    fine[_FINE * break_ys + _AROUND[0], _FINE * break_xs + _AROUND[1]] = 0
+    _, labels = cv2.connectedComponents(fine, ltype=cv2.CV_16U if len(ys) < 30_000 else cv2.CV_32S)
+    return kinds, ys, xs, labels[_FINE * ys + 2 * steps[:, 0] + 1, _FINE * xs + 2 * steps[:, 1] + 1].astype(np.intp)
 
 
 def regional_values(mask: Mask) -> Array:

@@ -21,6 +21,7 @@ _STAIRS = (
     _N & (_E & ~_SW & ~_S & ~_W | _W & ~_SE & ~_S & ~_E),
     _S & (_E & ~_NW & ~_N & ~_W | _W & ~_NE & ~_N & ~_E),
 )
+_LINKED = _E.copy(), _S.copy(), _SW & ~_S & ~_W, _SE & ~_S & ~_E
 _TRUE_JUNCTION = (_ARMS >= 3) | (_COUNT >= 5)
 
 
@@ -54,7 +55,7 @@ def junctions(skeleton: Mask) -> Mask:
 def links(skeleton: Mask) -> Array:
     """(4, height, width) flags: the pixel is joined to the one a LINK_STEP away."""
     code = _neighbourhoods(skeleton.view(np.uint8))
-    return np.stack([_E, _S, _SW & ~_S & ~_W, _SE & ~_S & ~_E])[:, code] & skeleton
+    return np.stack([cv2.LUT(code, table.view(np.uint8)) for table in _LINKED]).view(bool) & skeleton
 
 
 def turning_points(skeleton: Mask, reach: int = 3) -> Array:

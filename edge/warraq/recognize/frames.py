@@ -16,6 +16,7 @@ from warraq.segment.frames import frame_word
 
 START, REST = "start", "rest"  # a letter's first frame, reading from the right, and its others
 _PRIOR_WEIGHT = 0.6
+_LETTER_COST = 1.0  # against reading each doubtful frame as a letter of its own
 
 
 class FrameRecognizer:
@@ -74,7 +75,7 @@ class FrameRecognizer:
         best, began = scores[0].max(axis=1), np.zeros(scores.shape[1], np.intp)
         endings = [(int(best.argmax()), 0)]
         for frame in range(1, len(scores)):
-            opening, staying = best.max() + scores[frame, :, 0], best + scores[frame, :, 1]
+            opening, staying = best.max() + scores[frame, :, 0] - _LETTER_COST, best + scores[frame, :, 1]
             began = np.where(opening > staying, frame, began)
             best = np.maximum(opening, staying)
             endings.append((int(best.argmax()), int(began[best.argmax()])))

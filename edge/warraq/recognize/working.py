@@ -43,5 +43,5 @@ def draw_frames(word: Framed, shape: tuple[int, ...]) -> Array:
         picture[row, clear[row]] = _BASELINE
     is_edge = np.isin(np.arange(clear.shape[1]), word.edges)
     picture[clear & is_edge] = (170, 170, 250)
-    flags = cv2.WARP_INVERSE_MAP | cv2.INTER_NEAREST
+    flags = cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR
     return 255 - cv2.warpAffine(255 - picture, word.from_source[:2], (shape[1], shape[0]), flags=flags)

@@ -153,7 +153,10 @@ class XorMatcher:
         bits, width = graph.several("Split", 2, INPUT, [length, 1], axis=1)
         # For bits, a XOR b is a + b - 2ab, which makes all the comparisons one matrix product.
         either = graph("Add", graph("ReduceSum", bits, [1]), graph("ReduceSum", stored, [0]))
-        differing = graph("Sub", either, graph("Mul", graph("MatMul", bits, stored), 2.0))
+        both = graph(
+            "MatMulInteger", graph("Cast", bits, to=TensorProto.UINT8), graph("Cast", stored, to=TensorProto.INT8)
+        )
+        differing = graph("Sub", either, graph("Mul", graph("Cast", both, to=TensorProto.FLOAT), 2.0))
         too_wide = graph(
             "Greater", graph("Abs", graph("Sub", width, self.templates.features[:, -1])), self.width_tolerance
         )

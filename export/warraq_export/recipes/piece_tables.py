@@ -15,12 +15,14 @@ from sklearn.linear_model import LogisticRegression
 from warraq.arrays import Array, Ink
 from warraq.errors import UsageError
 from warraq.imaging.ink import to_ink
+from warraq.recognize.card import Card
 from warraq.recognize.pieces import binarise, gap_evidence
 from warraq.script import LAM_ALEFS, LETTERS
 from warraq.segment.letters import Cutting, cut_joins, other_baselines, uncut
 from warraq_export.data.corpus import Corpus
+from warraq_export.graph import export
 from warraq_export.progress import track
-from warraq_export.recipes.estimators import Table
+from warraq_export.recipes.estimators import Fitted, Table
 from warraq_export.recipes.request import Request
 from warraq_export.synth.fonts import Font, find_fonts, given_fonts
 from warraq_export.synth.phrases import Phrases
@@ -169,3 +171,21 @@ def every_letter(phrases: Phrases) -> str:
 def dictionary(corpus: Corpus) -> dict[str, Any]:
     words = [word for word in corpus.text_lines("word_freq.tsv*") if set(word) <= set(LETTERS)][:25_000]
     return {"dictionary": " ".join(words)} if words else {}
+
+
+def write_piece_model(
+    request: Request,
+    name: str,
+    features: ModuleType,
+    labels: list[str],
+    held: Table,
+    fitted: Fitted,
+    settings: dict[str, Any],
+    notes: str,
+) -> None:
+    calibration = {"sharpness": round(fitted.sharpness, 4), "fitted_on": "other text in the same fonts"}
+    notes = f"{'As published. ' * request.as_published}{notes} Letter labels come from the shaper's glyph positions."
+    card = Card(
+        name, "pieces", features.NAME, features.VERSION, labels, 0.9, request.corpus.used, calibration, settings, notes
+    )
+    export(fitted.graph, card, request.output, held.features[:500], fitted.expected[:500])

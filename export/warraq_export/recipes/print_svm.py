@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from warraq.features import statistical, statistical_plus
-from warraq.recognize.card import Card
 from warraq.script import DIGITS, LETTERS
-from warraq_export.graph import INPUT, Graph, export
+from warraq_export.graph import INPUT, Graph
 from warraq_export.recipes import piece_tables
 from warraq_export.recipes.cell_tables import ALPHABET_28
 from warraq_export.recipes.estimators import Table, calibrated
@@ -80,17 +79,5 @@ def write_svm(training: Pieces, testing: Pieces, settings: dict[str, Any], reque
     graph = Graph(len(mean))
     scores = svm.add_to(graph, graph("Mul", graph("Sub", INPUT, mean), scale))
     fitted = calibrated(graph, scores, svm.scores((held.features - mean) * scale), held)
-    card = Card(
-        "print-svm",
-        "pieces",
-        training.features.NAME,
-        training.features.VERSION,
-        labels,
-        0.9,
-        request.corpus.used,
-        {"sharpness": round(fitted.sharpness, 4), "fitted_on": "other lines in the same fonts"},
-        settings,
-        f"{'As published. ' if published else ''}One-against-all SVMs on letters cut from print, for the fonts "
-        f"{', '.join(font.family for font in fonts)}. Letter labels come from the shaper's glyph positions.",
-    )
-    export(fitted.graph, card, request.output, held.features[:500], fitted.expected[:500])
+    notes = f"One-against-all SVMs on letters cut from print, for {', '.join(font.family for font in fonts)}."
+    piece_tables.write_piece_model(request, "print-svm", training.features, labels, held, fitted, settings, notes)

@@ -8,10 +8,8 @@ import numpy as np
 
 from warraq.features import bitmap, scaled_bitmap
 from warraq.imaging.ink import to_ink
-from warraq.recognize.card import Card
 from warraq.recognize.pieces import binarise
 from warraq.segment.letters import cut_in_band
-from warraq_export.graph import export
 from warraq_export.recipes import piece_tables
 from warraq_export.recipes.estimators import Table, calibrated
 from warraq_export.recipes.kernels import XorMatcher
@@ -56,20 +54,8 @@ def train(request: Request) -> None:
         settings |= training.space_weights() | piece_tables.dictionary(request.corpus)
     table = testing.table(labels)
     fitted = calibrated(*matcher.graph(), matcher.scores(table.features), table, highest=1.0)
-    card = Card(
-        "thuluth-match",
-        "pieces",
-        training.features.NAME,
-        training.features.VERSION,
-        labels,
-        0.9,
-        request.corpus.used,
-        {"sharpness": round(fitted.sharpness, 4), "fitted_on": "other words in the same font"},
-        settings,
-        f"{'As published. ' if request.as_published else ''}{len(matcher.templates.classes)} templates of "
-        f"{', '.join(font.family for font in fonts)}, matched by XOR. Labels come from the shaper's glyph positions.",
-    )
-    export(fitted.graph, card, request.output, table.features[:500], fitted.expected[:500])
+    notes = f"{len(matcher.templates.classes)} templates of {', '.join(font.family for font in fonts)}, matched by XOR."
+    piece_tables.write_piece_model(request, "thuluth-match", training.features, labels, table, fitted, settings, notes)
     calibrate_words(request.output, ((255 - line.ink, line.text) for line in held))
 
 
