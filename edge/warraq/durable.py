@@ -1,7 +1,7 @@
 """Writing files so that a power cut leaves the old one or the new one, never half of either."""
 
 import os
-import tempfile
+import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,17 +10,21 @@ from pathlib import Path
 @contextmanager
 def replacing(path: Path, mode: int = 0o644) -> Iterator[Path]:
     """A temporary file to fill, which takes the place of `path` if all goes well."""
-    descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".warraq-", suffix=".partial")
+    partial = path.with_name(f".warraq-{secrets.token_hex(6)}.partial")
     try:
-        yield Path(name)
+        descriptor = os.open(partial, os.O_CREAT | os.O_EXCL | os.O_WRONLY, mode)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    try:
+        yield partial
         os.fsync(descriptor)
-        with suppress(OSError):  # FAT, as on a USB stick, has no modes
-            os.chmod(name, path.stat().st_mode & 0o777 if path.exists() else mode)
-        os.replace(name, path)
+        with suppress(OSError):  # there may be no old file, and FAT, as on a USB stick, has no modes
+            partial.chmod(path.stat().st_mode & 0o777)
+        partial.replace(path)
         sync_folder(path.parent)
     finally:
         os.close(descriptor)
-        Path(name).unlink(missing_ok=True)
+        partial.unlink(missing_ok=True)
 
 
 def write_atomically(path: Path, data: bytes, mode: int = 0o644) -> None:

@@ -108,7 +108,7 @@ def features(
     from warraq_export.measure.vetting import vet
 
     known = registry.OF_CHARACTERS + registry.OF_PIECES + registry.OF_FRAMES
-    training, testing = hold_out(load_samples(data), 0.2)
+    training, testing = hold_out(load_samples(data, "train"), 0.2)
     if not training or not testing:
         raise UsageError(f"{data}: too few samples to hold some out")
     print(f"{'feature set':18}{'values':>7}{'Gaussian':>10}{'kernel':>9}")

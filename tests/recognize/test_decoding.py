@@ -107,5 +107,5 @@ def test_lists_saved_by_windows_tools(tmp_path, encoding):
 
 def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page(tmp_path):
     (tmp_path / "list.txt").write_bytes("عمان\nإربد".encode() + b"\xff")
-    with pytest.raises(UsageError, match="list.txt: line 2"):
+    with pytest.raises(UsageError, match=r"list\.txt: line 2"):
         load_lexicon(tmp_path / "list.txt")

@@ -26,6 +26,10 @@ class Strip:
         """Where a frame lies in the source image."""
         return self.left + (frame * FRAME_WIDTH - MARGIN) / self.scale
 
+    def rescaled(self, across: float, down: float) -> "Strip":
+        """The same line wider, narrower or lower."""
+        return _framed(self.pixels[2:-2, MARGIN:-MARGIN], self.left, self.scale, across, round(_BODY * down))
+
     def widest_gap(self, start: float, stop: float) -> float:
         """The middle of the emptiest stretch between two frames, in frames."""
         low, high = max(0, int((start - 1) * FRAME_WIDTH)), int((stop + 1) * FRAME_WIDTH)
@@ -42,10 +46,14 @@ def make_strip(ink: Ink) -> Strip | None:
     if not line.size:
         return None
     line = straighten(line)
-    width = min(_MAX_WIDTH, max(2, round(line.shape[1] * _BODY / line.shape[0])))
+    return _framed(line, columns.start, 1.0, _BODY / len(line), _BODY)
+
+
+def _framed(line: Ink, left: int, scale: float, across: float, height: int) -> Strip:
+    width, top = min(_MAX_WIDTH, max(2, round(line.shape[1] * across))), (HEIGHT - height) // 2
     pixels = np.zeros((HEIGHT, -(-(width + 2 * MARGIN) // FRAME_WIDTH) * FRAME_WIDTH), np.uint8)
-    pixels[2 : 2 + _BODY, MARGIN : MARGIN + width] = resize(line, width, _BODY)
-    return Strip(pixels, columns.start, width / line.shape[1])
+    pixels[top : top + height, MARGIN : MARGIN + width] = resize(line, width, height)
+    return Strip(pixels, left, scale * width / line.shape[1])
 
 
 def straighten(line: Ink) -> Ink:

@@ -38,9 +38,12 @@ def lift_fields(template: Template, pose: Pose) -> list[Writing]:
             raise SheetError("hidden", field=spec.name)
         area = spec.box.grown(MARGIN)
         printed = _cut(printed_matter(template), area)
-        crop, dark = _aligned(pose.view(area.grown(_SEARCH)), printed)
+        # A box may be filled in solid, and must not then pass for shaded paper.
+        widest = max(9, min(spec.box[2:]) + 3) if spec.kind == "checkbox" else 9
+        crop, dark = _aligned(pose.view(area.grown(_SEARCH)), printed, widest)
         borders.append(_print_strengths(dark, printed, spec))
         quiet = dark[::2, ::2][~grow(printed > 0, 7)[::2, ::2]]
+        quiet = quiet[quiet <= 30 + 2 * np.percentile(quiet, 20)] if quiet.size else quiet
         low, middle = np.percentile(quiet, [16, 50]) if quiet.size else (0, 0)
         threshold = round(max(16, 4.5 * (middle - low) + 6))
         clean = _without_print(cv2.subtract(dark, np.full_like(dark, round(middle))), printed, threshold)
@@ -62,9 +65,9 @@ def _cut(page: Ink, area: Rect) -> Ink:
     return cv2.warpAffine(page, matrix, (round(area.width * SCALE), round(area.height * SCALE)))
 
 
-def _aligned(view: Grey, printed: Ink) -> tuple[Grey, Ink]:
+def _aligned(view: Grey, printed: Ink, widest_mark: float) -> tuple[Grey, Ink]:
     """The view and its darkness, slid stretch by stretch until its print lies on the expected print."""
-    dark = darkness(view, round(9 * SCALE))
+    dark = darkness(view, round(widest_mark * SCALE))
     height, width = printed.shape
     reach, fine = round(_SEARCH * SCALE), round(_FINE_SEARCH * SCALE)
     # Clipped, so that heavy handwriting cannot outweigh light borders.
@@ -139,7 +142,7 @@ def _print_strengths(dark: Ink, printed: Ink, spec: FieldSpec) -> list[float]:
         part = slice(columns[0], columns[-1] + 1)
         on, off = peaks[:, part][(core & inside)[:, part]], peaks[:, part][paper[:, part]]
         if on.size > 2 * SCALE and off.size:
-            strengths.append(float(np.percentile(on, 35)) - float(np.percentile(off[::3], 35)))
+            strengths.append(float(np.percentile(on, 35)) - float(np.percentile(off[::3], 25)))
     return strengths
 
 

@@ -14,7 +14,7 @@ from warraq.kiosk.database import StorageError
 from warraq.kiosk.events import decode_event, encode
 from warraq.kiosk.store import Store
 
-_QUIET, _ASK_EVERY = 2.0, 15.0  # seconds
+_QUIET, _ASK_EVERY = 1.0, 8.0  # seconds
 _MOST_RANGES = 50
 _log = logging.getLogger("warraq")
 
@@ -70,18 +70,15 @@ class Collector:
 
     def run(self, stopping: threading.Event) -> None:
         broker.start(self._client, self._config)
-        asked, unchecked = -_ASK_EVERY, True
+        due, unchecked = time.monotonic(), True
         try:
             while not stopping.is_set():
-                if self._collect(stopping):
-                    unchecked = True
-                elif (
-                    (unchecked or self._reported)
-                    and time.monotonic() - asked > _ASK_EVERY
-                    and self._client.is_connected()
-                ):
+                arriving = self._collect(stopping)
+                unchecked |= arriving or bool(self._reported)
+                # Best in a lull, when nothing is still on its way; but a busy office may never have one.
+                if unchecked and time.monotonic() > due + _ASK_EVERY * arriving and self._client.is_connected():
                     self._mend_gaps()
-                    asked, unchecked = time.monotonic() - (0 if self._reported else _ASK_EVERY), False
+                    due, unchecked = time.monotonic() + _ASK_EVERY * bool(self._reported), False
         finally:
             self._client.disconnect()
 

@@ -2,8 +2,9 @@
 
 import base64
 import zlib
+from collections.abc import Sequence
 from itertools import pairwise
-from math import exp
+from math import exp, log
 from typing import Any
 
 import numpy as np
@@ -73,6 +74,13 @@ class LanguageModel:
     def cost(self, before: str, character: str) -> float:
         """The negative log-probability of a letter or a space after some text."""
         return COST_STEP * self._costs[self._row(before[-CONTEXT:]) + SYMBOLS.index(character)]
+
+    def weigh(self, symbols: Sequence[int]) -> float:
+        """What the search adds to the log-probability of a whole line, given from the right."""
+        text, total = " " + "".join(self._symbols[symbol] for symbol in symbols) + " ", 0.0
+        for at in range(1, len(text)):
+            total += log(self._factors[self._costs[self._row(text[:at][-CONTEXT:]) + SYMBOLS.index(text[at])]])
+        return total
 
     def _row(self, context: str) -> int:
         while context not in self._rows:

@@ -17,6 +17,8 @@ from warraq.recognize.order import to_display
 from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble, logistic, logit, restriction
 from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
 
+_SHORT, _SETTLED = 520, 0.95  # the widest strip, and the highest certainty, that get a second look
+_OTHER_VIEWS = ((0.8, 1.0), (1.25, 1.0), (0.7, 0.75), (1.0, 0.8))  # across and down
 _SURE_SPACE = 0.75
 _LIST_TEMPERATURE = 1.4  # the network is surer of the gaps between entries than it should be
 
@@ -38,12 +40,11 @@ class LineRecognizer:
         strip = make_strip(ink)
         if strip is None:
             return NOTHING
-        probabilities = self.probabilities(strip)
-        allowed, kept = probabilities, probabilities
-        if self._restriction is not None:
-            kept = probabilities @ self._restriction
-            allowed = (kept + 1e-12 * self._restriction.diagonal()) / (kept.sum(axis=1, keepdims=True) + 1e-10)
-        symbols, frames = self._join_numbers(allowed, *self.decode(allowed))
+        allowed, kept = self._restricted(self.probabilities(strip))
+        symbols, frames = self.decode(allowed)
+        if lexicon is None and len(symbols) and strip.pixels.shape[1] <= _SHORT:
+            symbols, frames = self._reconsider(strip, allowed, symbols, frames)
+        symbols, frames = self._join_numbers(allowed, symbols, frames)
         # Certainty is judged before renormalising, so that writing outside --only is not read confidently.
         reading = self._assemble(strip, np.maximum(kept, allowed * np.sqrt(kept)), symbols, frames)
         if lexicon is not None:
@@ -104,6 +105,31 @@ class LineRecognizer:
         matrix[0, self._index[" "]], matrix[self._index[" "], 0] = 0.01, 0.1
         np.fill_diagonal(matrix, 1)
         return matrix
+
+    def _restricted(self, probabilities: Array) -> tuple[Array, Array]:
+        """With --only applied: renormalised, and as they were."""
+        if self._restriction is None:
+            return probabilities, probabilities
+        kept = probabilities @ self._restriction
+        return (kept + 1e-12 * self._restriction.diagonal()) / (kept.sum(axis=1, keepdims=True) + 1e-10), kept
+
+    def _reconsider(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array) -> tuple[Array, Array]:
+        """A word or two say little about their own size, so in doubt they are read at others, and all views vote."""
+        if ctc.certainties(probabilities, symbols, frames).min() > _SETTLED:
+            return symbols, frames
+        views = [self._restricted(self.probabilities(strip.rescaled(*scale)))[0] for scale in _OTHER_VIEWS]
+        candidates = list(
+            dict.fromkeys([tuple(symbols.tolist()), *(tuple(self.decode(view)[0].tolist()) for view in views)])
+        )
+        if len(candidates) == 1:
+            return symbols, frames
+        trie = ctc.Trie(candidates)
+        votes = np.mean([trie.likelihoods(ctc.squeeze_blanks(view) + 1e-7) for view in (probabilities, *views)], axis=0)
+        if self._card.language_model and not any(self._is_digit[list(candidate)].any() for candidate in candidates):
+            votes += [self.language.weigh(candidate[::-1]) for candidate in candidates]
+        best = candidates[int(votes.argmax())]
+        aligned, fit = ctc.align(np.log(probabilities + 1e-9), best)
+        return (np.array(best, np.intp), aligned) if fit > ctc.IMPOSSIBLE / 2 else (symbols, frames)
 
     def _join_numbers(self, probabilities: Array, symbols: Array, frames: Array) -> tuple[Array, Array]:
         """A space wrongly put inside a number also swaps its halves, so there it has to be beyond doubt."""

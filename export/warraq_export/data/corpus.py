@@ -93,7 +93,7 @@ class Corpus:
 
     def _load(self, path: Path) -> list[Sample]:
         self.used[set_name(path)] = TERMS.get(set_name(path), "supplied by whoever trained this model")
-        return load_samples(path)
+        return load_samples(path, "train")
 
 
 def _is_collection(root: Path) -> bool:

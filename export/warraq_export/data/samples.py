@@ -31,7 +31,7 @@ class Sample:
     name: str = ""
 
 
-def load_samples(path: Path, split: str = "train") -> list[Sample]:
+def load_samples(path: Path, split: str) -> list[Sample]:
     """All samples at `path`. If it is a folder divided into splits, only those of `split`."""
     if not path.exists():
         raise UsageError(f"{path}: no such file or folder")

@@ -50,7 +50,7 @@ class Material:
 
     def samples(self, name: str) -> list[Sample]:
         if not self.held_out:
-            return load_samples(self.data / name)
+            return load_samples(self.data / name, "test")
         if not any((self.data / name).glob("train*")):
             return []
         return hold_out(load_samples(self.data / name, "train"), HELD_OUT[name.partition("/")[0]])[1]
@@ -113,6 +113,9 @@ def handwriting_figures(material: Material) -> Iterator[Row]:
         yield "ahawp_words among the places", among_places(model, words, material).summary()
         unlisted = evaluate(model, words[::8], "word", lexicon=material.places).confidence
         yield "ahawp_words against a list without them", f"{np.mean(unlisted > 0.5):.1%} get a confidence over 0.5"
+        long_list = material.corpus.text_lines("word_freq.tsv*")[:10_000]
+        timed = evaluate(model, words[::8], "word", lexicon=long_list)
+        yield f"a list of {len(long_list)} entries", f"{1000 * timed.seconds / len(timed.samples):.0f} ms a word"
         yield "ahawp_paragraphs", evaluate(model, material.samples("cursive/ahawp_paragraphs"), "page").summary()
         yield "calliar", evaluate(model, material.samples("ink/calliar"), "line").summary()
 

@@ -1,0 +1,65 @@
+"""What users stored with each release. The folders beside this file are never regenerated."""
+
+import json
+import shutil
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+
+import warraq
+from warraq.features import registry
+from warraq.features.strip import make_strip
+from warraq.kiosk.config import load_config
+from warraq.kiosk.store import Store
+from warraq.kiosk.transfer import import_bundle
+from warraq.segment.frames import frame_word
+from warraq.segment.letters import cut_joins
+
+FIRST = Path(__file__).with_name("1")
+
+
+def features_of(name):
+    letter, word = (cv2.imread(str(FIRST / file), cv2.IMREAD_GRAYSCALE) for file in ("letter.png", "word.png"))
+    if name == "strip":
+        return make_strip(255 - word).pixels / 255
+    given = letter if name in registry.OF_CHARACTERS else frame_word(255 - word)
+    return registry.feature_set(name).extract(
+        cut_joins(word < 128).piece(0, 2) if name in registry.OF_PIECES else given
+    )
+
+
+@pytest.mark.parametrize("name", np.load(FIRST / "features.npz").files)
+def test_feature_sets_compute_what_they_did(name):
+    released, now = np.load(FIRST / "features.npz")[name], features_of(name)
+    assert now.shape == released.shape
+    assert np.isclose(now, released, rtol=0.01, atol=0.03).mean() > 0.98  # OpenCV's versions round differently
+
+
+def test_a_model():
+    assert warraq.read(FIRST / "letter.png", unit="char", model=FIRST / "model.onnx").text == "ع"
+
+
+def test_a_template_and_a_sheet_printed_from_it():
+    form = warraq.FormReader(FIRST / "form.toml").read(FIRST / "sheet.png")
+    assert [field.value for field in form.fields.values()] == ["47238", "سعد", "1987-03-24", None, "أخضر", None, True]
+
+
+def test_a_configuration():
+    config = load_config(FIRST / "warraq.toml")
+    assert (config.retention_days, config.camera.kind, config.tablet, config.mqtt.port) == (30, "usb", "", 1883)
+
+
+def test_a_store_a_backup_and_a_bundle(tmp_path):
+    record = json.loads((FIRST / "records.jsonl").read_text("utf-8"))
+    shutil.copy(FIRST / "records.sqlite", tmp_path)
+    opened, restored, imported = Store(tmp_path), Store(tmp_path / "restored"), Store(tmp_path / "imported")
+    restored.restore(FIRST / "records.sqlite")
+    import_bundle(imported, FIRST / "records.warraq")
+    assert [list(store.records()) for store in (opened, restored, imported)] == [[record]] * 3
+    assert (opened.backlog(), opened.image(record["id"], "number"), restored.image(record["id"], "number")) == (
+        3,
+        b"picture",
+        b"picture",
+    )
