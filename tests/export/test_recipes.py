@@ -104,7 +104,7 @@ def test_the_commands_train_evaluate_report_and_vet_without_pytorch(letters, tmp
     report = (tmp_path / "a.html").read_text("utf-8")
     assert (report.count("data:image/png"), "<polyline" in report, "Confusion matrix" in report) == (3, True, True)
     rows = [row.split() for row in run("features", letters, program=EXPORT).out.splitlines()[1:]]
-    assert [int(row[1]) for row in rows] == [140, 37, 56, 7, 516]
+    assert [int(row[1]) for row in rows] == [140, 37, 56, 7, 1027]
     assert min(float(row[3].rstrip("%")) for row in rows) > 60
 
 

@@ -14,7 +14,7 @@ LEVEL, UPRIGHT, RISING, FALLING = range(4)
 
 def test_the_papers_lengths():
     letter = line("ض")
-    assert [len(module.extract(letter)) for module in (directional, moments, gradient)] == [140, 7, 516]
+    assert [len(module.extract(letter)) for module in (directional, moments, gradient)] == [140, 7, 1027]
 
 
 def test_a_cross_in_its_zones():

@@ -37,7 +37,10 @@ def cell_ink(grey: Grey) -> tuple[Ink, float]:
 
 
 def extract(grey: Grey) -> Array:
-    ink, darkness = cell_ink(grey)
+    return describe(*cell_ink(grey))
+
+
+def describe(ink: Ink, darkness: float) -> Array:
     crop = ink[extent(ink > _FAINT)]
     height, width = np.array(crop.shape) / np.sqrt(ink.size)
     size = [2 * width, 2 * height, np.log(max(width, height) + 0.02) + 1, darkness]

@@ -20,13 +20,13 @@ def train_svm(request: Request) -> None:
     ahcd = [sample for sample in public if sample.source == "ahcd"]
     others = at_most([s for s in public if s.source != "ahcd"], 130, lambda s: s.text, Random(request.seed))
     tables = tabulate(request, ahcd + others, gradient)
-    pipeline = make_pipeline(_pca(tables, 90, request), SVC(C=8, decision_function_shape="ovo", cache_size=1000))
+    pipeline = make_pipeline(_pca(tables, 120, request), SVC(C=8, decision_function_shape="ovo", cache_size=1000))
     fitted = fit_classifier(pipeline, tables.training, tables.held)
     write_model(request, "gradient-svm", tables, fitted, "PCA and an RBF SVM on gradient directions.")
 
 
 def train_mlp(request: Request) -> None:
-    tables = tabulate(request, isolated_characters(request), gradient, copies=3)
+    tables = tabulate(request, isolated_characters(request), gradient, copies=2)
     network = MLPClassifier(
         (512,), alpha=0.05, batch_size=256, max_iter=16, learning_rate_init=2e-3, random_state=request.seed
     )
