@@ -32,8 +32,8 @@ class CharacterRecognizer:
         allowed = self._restriction if lexicon is None else restriction(self.labels, " ".join(lexicon.entries), True)
         if allowed is not None:
             kept = probabilities @ allowed
-            if "" in self.labels:  # with the choice narrowed, a character of another kind is not a blank
-                kept[self.labels.index("")] *= kept.sum()
+            if "" in self.labels:  # asking for certain characters says that one is expected
+                kept[self.labels.index("")] *= 0.1 * kept.sum()
             probabilities = kept / (kept.sum() + _OUTSIDE_WEIGHT * max(0.0, 1 - kept.sum()) + 1e-12)
         best, *others = np.argsort(-probabilities)[:5]
         if not self.labels[best]:

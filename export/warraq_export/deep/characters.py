@@ -26,7 +26,7 @@ from warraq_export.synth.cells import LABELS, CellMix, jitter, possible_labels
 from warraq_export.synth.fonts import find_fonts, given_fonts, training_fonts
 
 _BATCH = 256
-_STEPS = 6000
+_STEPS = 6700
 _NOTES = (
     "A small CNN for one boxed letter or digit. No data set holds ة, a lone آ, an isolated ئ or لإ: "
     "they were built from real letter bodies with real hamzas and pen-drawn dots and maddas, and from fonts."
@@ -89,13 +89,17 @@ def _fit(network: CharacterNetwork, data: CellData, request: Request) -> nn.Modu
     held = data.held + data.held_own
     held_features = _features([sample.image for sample in held])
 
+    steps = request.steps or _STEPS
+
     def batch_loss() -> Tensor:
+        # Distortion teaches what does not matter, but blurs close pairs such as ر and د; the last tenth sharpens them.
+        data.mix.gentle = trainer.step > 0.89 * steps
         cells, choices = zip(*(data.mix.draw() for _ in range(_BATCH)), strict=True)
         with fast_precision():
             logits = network(_features(cells))
         return set_loss(logits, allowed(LABELS, list(choices)))
 
-    trainer.run(request.steps or _STEPS, batch_loss, lambda: _held_out_accuracy(trainer.average, held_features, held))
+    trainer.run(steps, batch_loss, lambda: _held_out_accuracy(trainer.average, held_features, held))
     return trainer.average
 
 

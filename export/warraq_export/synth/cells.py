@@ -67,6 +67,7 @@ def jitter(image: Grey, rng: Random) -> Grey:
 class CellMix:
     def __init__(self, samples: list[Sample], fonts: list[Font], rng: Random) -> None:
         self.rng, self.fonts = rng, fonts
+        self.gentle = False  # mostly undistorted samples
         self._sets: dict[str, list[Sample]] = defaultdict(list)
         self._parts: dict[str, list[Sample]] = defaultdict(list)
         for sample in samples:
@@ -96,15 +97,15 @@ class CellMix:
 
     def vary(self, sample: Sample) -> Grey:
         rng = self.rng
-        if rng.random() < 0.35:
-            return jitter(sample.image, rng)
+        if rng.random() < (0.75 if self.gentle else 0.35):
+            return sample.image if self.gentle and rng.random() < 0.5 else jitter(sample.image, rng)
         if sample.name not in self._written:
             self._written[sample.name] = written_part(sample).copy()
         ink = self._written[sample.name]
         if sample.source in _SIZE_NORMALISED:
             if rng.random() < 0.6 and sample.text != "٠":
                 ink = grow(skeletonize(np.pad(ink, 3) > 110).view(np.uint8) * 255, rng.randint(2, 5))
-            scale = (rng.uniform(3, 9) if sample.text == "٠" else rng.uniform(20, 44)) / max(ink.shape)
+            scale = (rng.uniform(3, 7) if sample.text == "٠" else rng.uniform(20, 44)) / max(ink.shape)
             ink = resize(ink, ink.shape[1] * scale, ink.shape[0] * scale)
         return self._boxed(ink, sample.text)
 
