@@ -25,7 +25,7 @@ from warraq.segment.lines import find_lines, keep_only
 # Most accepted fields are far surer than the threshold, so it can stand well below 1 - risk.
 _LENIENCE = 12
 _TICK_AREA, _SIGNATURE_AREA = 0.55, 3.0  # mm² of the pen's ink at which a mark is as likely as not
-_NAME_WEIGHT = 0.55
+_NAME_WEIGHT = 0.4
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The CTC line reader."""
 
+import re
 from dataclasses import replace
 from functools import cached_property
 from math import log, prod
@@ -19,6 +20,8 @@ from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
 
 _SHORT, _SETTLED = 520, 0.95  # the widest strip, and the highest certainty, that get a second look
 _OTHER_VIEWS = ((0.8, 1.0), (1.25, 1.0), (0.7, 0.75), (1.0, 0.8))  # across and down
+# Many fonts draw ٫ as a comma, but a decimal point cannot come before another separator.
+_EARLY_DECIMAL = re.compile("٫(?=[٠-٩]{3}[,٫٬.][٠-٩])")
 _SURE_SPACE = 0.75
 _LIST_TEMPERATURE = 1.4  # the network is surer of the gaps between entries than it should be
 
@@ -149,7 +152,8 @@ class LineRecognizer:
         for at in np.flatnonzero(symbols == self._index[" "]):
             edges[at : at + 2] = strip.widest_gap(centres[at], centres[at + 2])
         columns = [strip.column(edge) for edge in edges.tolist()]
-        glyphs = list(map(Glyph, [self.labels[s] for s in symbols], certainties.tolist(), columns, columns[1:]))
+        shown = _EARLY_DECIMAL.sub(",", "".join(self.labels[symbol] for symbol in symbols))
+        glyphs = list(map(Glyph, shown, certainties.tolist(), columns, columns[1:]))
         legibility = float(certainties.mean())
         return assemble(glyphs, lambda word: self.word_confidence(word, legibility))
 

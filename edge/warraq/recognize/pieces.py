@@ -71,7 +71,7 @@ class PieceRecognizer:
             return None
         chains = [self._chain(cutting)]
         is_short = mask.shape[1] < 8 * len(mask) and not self._one_piece
-        if self._settings["segmenter"] == "joins" and is_short and chains[0].score < log(0.6):
+        if self._settings["segmenter"] == "joins" and is_short and chains[0].score < log(0.3):
             chains += [self._chain(cut_joins(mask, row)) for row in other_baselines(mask)]
         return max(chains, key=lambda chain: chain.score)
 

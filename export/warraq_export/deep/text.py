@@ -37,7 +37,7 @@ from warraq_export.synth.phrases import Phrases
 
 LABELS = ["", *ALPHABET]
 _INDEX = {label: index for index, label in enumerate(LABELS)}
-_STEPS = 22_000
+_STEPS, _FIELD_STEPS = 23_300, 1300
 _INT8_COST = 0.001
 _BATCH_COLUMNS = 6144
 _ALIGN_FROM, _ALIGN_EVERY = 2000, 6000
@@ -126,7 +126,7 @@ def _new_card(request: Request, data: LineData) -> Card:
 
 def _fit(network: LineNetwork, data: LineData, request: Request, steps: int, rate: float) -> nn.Module:
     trainer = Trainer(network, rate, request.checkpoint, data.mix.rng)
-    batches = data.mix.batches(_BATCH_COLUMNS)
+    batches, first = data.mix.batches(_BATCH_COLUMNS), trainer.step
 
     def study_scans() -> None:
         for scans in (data.mix.written, data.mix.printed):
@@ -139,7 +139,13 @@ def _fit(network: LineNetwork, data: LineData, request: Request, steps: int, rat
 
     if _ALIGN_FROM <= trainer.step < steps:
         study_scans()
-    trainer.run(steps, lambda: _loss(network, next(batches)), at_checkpoint)
+
+    def batch_loss() -> Tensor:
+        if trainer.step == max(first, steps - _FIELD_STEPS):
+            data.mix.favour_fields()
+        return _loss(network, next(batches))
+
+    trainer.run(steps, batch_loss, at_checkpoint)
     return trainer.average
 
 

@@ -29,7 +29,7 @@ def train(request: Request) -> None:
 def _fit_binary_coded(tables: CellTables, seed: int) -> Fitted:
     """The sigmoid 140-70-42-5 network, whose outputs are the bits of the class number."""
     count = len(tables.labels)
-    codes = np.arange(count)[:, None] >> np.arange(max(2, (count - 1).bit_length())) & 1
+    codes = np.arange(count)[:, None] >> np.arange(max(5, (count - 1).bit_length())) & 1
     network = MLPClassifier((70, 42), "logistic", max_iter=80, learning_rate_init=3e-3, random_state=seed)
     pipeline = make_pipeline(StandardScaler(), network)
     fit_pipeline(pipeline, Table(tables.training.features, codes[tables.training.classes]))

@@ -155,11 +155,11 @@ class WordBank:
     def add(self, writer: str, ink: Ink, text: str) -> None:
         self._by_writer[writer].append((ink, text))
 
-    def write(self) -> tuple[Ink, str]:
+    def write(self, count: int = 0) -> tuple[Ink, str]:
         """A line and its glyphs in display order."""
         rng = self.rng
         pool = rng.choice(list(self._by_writer.values()))
-        words = rng.choices(pool, k=rng.choice((1, 1, 1, 2, 3, 4, 5)))
+        words = rng.choices(pool, k=count or rng.choice((1, 1, 1, 2, 3, 4, 5)))
         canvas = np.zeros((160, sum(ink.shape[1] + 30 for ink, _ in words)), np.uint8)
         x, gap = 0, rng.randint(3, 18)
         for ink, _ in words:

@@ -90,11 +90,29 @@ class LineMix:
             (30 * bool(own.lines), lambda: self._as_print(own.line())),
         ]
 
+    def favour_fields(self) -> None:
+        """More of what a form's field holds: a crisp ID, date or amount, or one handwritten word."""
+        self._sources += [(30, self._crisp_record), (30 * bool(self.written.words), self._one_word)]
+
+    def _crisp_record(self) -> Example | None:
+        text = self.phrases.record()
+        ink = self._draw(text, text, self._print_weights, self.rng.choice((26, 32, 38, 44, 50)))
+        if ink is None:
+            return None
+        return Example(degrade.warp(ink, self.rng, elastic=0.006, slant=0.03, stretch=0.12), to_display(text))
+
+    def _one_word(self) -> Example | None:
+        if self.rng.random() < 0.5:
+            return self._as_hand(Example(*self.written.words.write(1), any_digits=True))
+        word = self.rng.choice(self.phrases.words)
+        ink = self.letters.write(word)
+        return None if ink is None else self._as_hand(Example(ink, word[::-1]), 0.7)
+
     def batches(self, columns: int) -> Iterator[list[Example]]:
         """Strips of similar width, about `columns` pixels in all."""
         waiting: dict[int, list[Example]] = defaultdict(list)
-        weights, makers = zip(*self._sources, strict=True)
         while True:
+            weights, makers = zip(*self._sources, strict=True)
             example = self.rng.choices(makers, weights)[0]()
             strip = make_strip(example.ink) if example else None
             if strip is None or not 4.5 * len(example.glyphs) <= strip.pixels.shape[1] <= 1600:
