@@ -137,7 +137,9 @@ def test_a_clearly_written_invalid_value_is_kept_and_flagged(reader, survey):
     assert form.fields["household"].value == "1234567"
 
 
-@pytest.mark.parametrize(("doubt", "value", "reason"), [(0.45, "18", ""), (0.02, "13", "checksum")])
+@pytest.mark.parametrize(
+    ("doubt", "value", "reason"), [(0.45, "18", ""), (0.02, "18", "checksum"), (0.005, "13", "checksum")]
+)
 def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
     probabilities = np.zeros((2, 10))
     probabilities[0, 1], probabilities[1, [3, 8]] = 1, (1 - doubt, doubt)

@@ -18,8 +18,11 @@ from warraq.script import ARABIC_DIGITS, LAM_ALEFS, LETTERS, WESTERN_DIGITS, ara
 
 _BEAM = 40
 # How often people do these things, against filling the field in rightly.
-_INVALID, _GAP, _MIXED_DIGITS, _UNLISTED = 0.03, 0.003, 0.003, 0.004
+_INVALID, _GAP, _MIXED_DIGITS, _UNLISTED = 0.03, 0.003, 0.003, 0.0015
 _CLOSE = 0.12  # a rule may prefer, unflagged, a reading that is at least this likely beside the plainest
+# One writer's ٢ is another's ٣, and no context tells them apart, so a real rival to a digit counts for more than the
+# model says; the even floor that it gives every class counts for nothing. Chosen on held-out writers.
+_RIVAL_FLOOR, _RIVAL_POWER = 0.002, 0.7
 _LETTERS = (*LETTERS, *LAM_ALEFS)
 _LOOK_ALIKES = (
     ("ا", "١"),
@@ -50,6 +53,10 @@ class Scores:
         self.cells = cells
         self._raw, self._index = probabilities.astype(np.float64), {label: i for i, label in enumerate(labels)}
         self.filled = np.array([cell.filled for cell in cells])
+
+    def with_rivals_raised(self) -> "Scores":
+        raised = np.maximum(self._raw - _RIVAL_FLOOR, 1e-9) ** _RIVAL_POWER
+        return Scores(self.cells, raised / raised.sum(axis=1, keepdims=True), list(self._index))
 
     def of(self, wanted: tuple[str, ...] | str) -> Array:
         """(cells, wanted). A digit that looks just like a wanted letter, or the reverse, counts towards it."""
@@ -105,6 +112,7 @@ def system_evidence(scores: Scores) -> float:
 
 def read_number(spec: FieldSpec, scores: Scores, arabic_odds: float) -> Guess:
     """`arabic_odds` is what the sheet's other numbers say about the writer's digits."""
+    scores = scores.with_rivals_raised()
     tables = digit_tables(scores)
     priors = np.array([arabic_odds, 1]) / (arabic_odds + 1)
     by_system = [_search(table, WESTERN_DIGITS + " ") for table in tables]

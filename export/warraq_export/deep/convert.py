@@ -133,7 +133,11 @@ class _IntegerGraph(_NetworkGraph):
 
 
 def _activation_step(batches: list[torch.Tensor]) -> float:
-    return float(np.percentile([float(batch.max()) for batch in batches], 60)) / 255 + 1e-9
+    """The step with the least squared error, which clips the rare peaks to resolve the rest more finely."""
+    values = np.concatenate([batch.numpy().ravel()[::7] for batch in batches])
+    values = values[values > 0] if values.any() else np.ones(1)
+    steps = values.max() / 255 * np.geomspace(0.15, 1, 16)
+    return float(min(steps, key=lambda step: np.square(values - step * np.round(values / step).clip(max=255)).mean()))
 
 
 def line_graph(network: nn.Module, int8_samples: list[Array] | None = None) -> onnx.ModelProto:

@@ -25,11 +25,15 @@ _LANGUAGE_WEIGHTS = [(weight, bonus * weight) for weight in (0.15, 0.3, 0.45, 0.
 
 
 def error_rate(model: Model, lines: list[Example]) -> float:
-    """Of the network alone."""
-    scored = _probabilities(LineRecognizer(model), lines)
-    return character_error_rate(
-        (line.glyphs, "".join(model.card.labels[s] for s in best_path(p)[0])) for line, p in scored
-    )
+    """Of the network alone. Each line is read at five widths, since a tenth of a point is only a dozen characters."""
+    recognizer, pairs = LineRecognizer(model), []
+    for line in lines:
+        if (strip := make_strip(line.ink)) is None:
+            continue
+        for across in (0.85, 0.92, 1.0, 1.08, 1.17):
+            symbols, _ = best_path(recognizer.probabilities(strip.rescaled(across, 1.0)))
+            pairs.append((line.glyphs, "".join(model.card.labels[symbol] for symbol in symbols)))
+    return character_error_rate(pairs)
 
 
 def calibrate(model: Model, held: dict[str, list[Example]], vocabulary: list[str]) -> Card:
