@@ -21,7 +21,7 @@ from warraq_export.data.samples import Sample
 from warraq_export.synth import degrade
 from warraq_export.synth.cells import BUILT_FROM_PARTS, compose, written_part
 from warraq_export.synth.fonts import Font
-from warraq_export.synth.hands import LetterBank, paste, redraw_with_pen
+from warraq_export.synth.hands import LetterBank, paste
 
 SCALE = 10  # pixels a millimetre
 INKS = {"black": 0.88, "blue": 0.7, "pencil": 0.48}
@@ -75,9 +75,8 @@ class RealHand:
         if glyph not in self._samples:
             body, hamza = (written_part(self._sample(part)) for part in (BUILT_FROM_PARTS[glyph], "ء"))
             ink = compose(glyph, body, hamza, self.rng)
-        elif (sample := self._sample(glyph)).source == "mnist":  # size-normalised, and written with a marker
-            ink = redraw_with_pen(np.pad(written_part(sample), 4), self.rng, join_dots=False)
-            ink = resize(grow(ink, 2), ink.shape[1] * 0.6, len(ink) * 0.6)
+        elif (sample := self._sample(glyph)).source == "mnist":  # size-normalised
+            ink = resize(255 - sample.image, 40, 40)
         else:
             return cv2.normalize(255 - sample.image, np.zeros_like(sample.image), 0, 255, cv2.NORM_MINMAX)
         cell = np.zeros((_CELL, _CELL), np.uint8)

@@ -48,10 +48,10 @@ def add_two_dots(ink: Ink, rng: Random, pen: int = 2) -> Ink:
     return ink
 
 
-def redraw_with_pen(ink: Ink, rng: Random, join_dots: bool = True) -> Ink:
+def redraw_with_pen(ink: Ink, rng: Random) -> Ink:
     """Keep a rendered line's skeleton and trace it with a pen, running neighbouring dots together."""
     mask = ink > 110
-    if join_dots and rng.random() < 0.7:
+    if rng.random() < 0.7:
         labels, stats = components(mask)
         dots = select(labels, stats[:, 2:4].max(axis=1) < 0.17 * len(ink)).view(np.uint8)
         mask |= cv2.morphologyEx(dots, cv2.MORPH_CLOSE, np.ones((2, 7), np.uint8)).view(bool)
