@@ -14,7 +14,7 @@ from warraq_export.synth.pages import set_page
 
 HERE = Path(__file__).parent
 VALUES: dict[str, Value] = {
-    "national_id": "9871020304",
+    "national_id": "9871050304",
     "name": "سلمى خالد",
     "birth_date": "1987-03-25",
     "town": "الزرقاء",
@@ -26,7 +26,7 @@ VALUES: dict[str, Value] = {
 
 
 def main() -> None:
-    rng = Random(3)
+    rng = Random(5)
     form = FormFiller(load_template(HERE / "intake.toml"), FontHand(shipped_font(), rng)).fill(VALUES, ink="blue")
     page = set_page((HERE / "notice.txt").read_text("utf-8").splitlines(), shipped_font(), 54)
     for name, sheet in (("intake-filled.jpg", form), ("notice.jpg", page)):

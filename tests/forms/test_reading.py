@@ -58,14 +58,11 @@ def test_the_readmes_first_form(tmp_path):
         tmp_path,
     )
     row = json.loads(done.out)
-    assert (done.returncode, row["form"], row["status"]) == (0, "intake", "accepted")
-    assert row["fields"]["national_id"] | {"confidence": 1} == {
-        "value": "9871020304",
-        "text": "٩٨٧١٠٢٠٣٠٤",
-        "confidence": 1,
-        "status": "accepted",
-    }
-    assert row["fields"]["complaint"]["value"].count("\n") == 1
+    assert (done.returncode, row["form"]) == (0, "intake")
+    expected = {"value": "9871050304", "text": "٩٨٧١٠٥٠٣٠٤", "confidence": 1, "status": "accepted"}
+    assert row["fields"]["national_id"] | {"confidence": 1} == expected
+    assert row["fields"].pop("complaint")["value"] == "صداع منذ ثلاثة أيام\nمع ارتفاع في الحرارة"
+    assert {field["status"] for field in row["fields"].values()} == {"accepted"}
     assert {"intake-filled.annotated.png", "intake-filled-signature.png"} <= {file.name for file in tmp_path.iterdir()}
 
 

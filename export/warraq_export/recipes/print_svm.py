@@ -56,13 +56,13 @@ def train(request: Request) -> None:
 
 
 def paper_shapes(fonts: list[Font], rng: Random, published: bool) -> tuple[Pieces, Pieces]:
-    """100 shapes in 61 sizes, split 70 to 30."""
+    """100 shapes in 61 sizes, split 70 to 30. As in the paper, a tatweel makes the joined forms."""
     training, testing = (Pieces(statistical if published else statistical_plus) for _ in range(2))
     for font in fonts:
         for glyph, form in PAPER_FORMS:
             for rank, size in enumerate(rng.sample(_PAPER_SIZES, len(_PAPER_SIZES))):
                 side = training if rank < 0.7 * len(_PAPER_SIZES) else testing
-                side.add_shape(draw_form(font, glyph, form, size), f"{glyph}:{form}")
+                side.add_shape(draw_form(font, glyph, form, size, joiner="\u0640"), f"{glyph}:{form}")
     return training, testing
 
 

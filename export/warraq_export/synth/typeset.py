@@ -49,8 +49,8 @@ def forms_of(glyph: str) -> list[str]:
     )
 
 
-def draw_form(font: Font, glyph: str, form: str, size: int) -> Ink:
-    return font.draw(_JOINED[form].format(glyph), size)
+def draw_form(font: Font, glyph: str, form: str, size: int, joiner: str = "\u200d") -> Ink:
+    return font.draw(_JOINED[form].format(glyph).replace("\u200d", joiner), size)
 
 
 def typeset(text: str, font: Font, size: int) -> Typeset:
