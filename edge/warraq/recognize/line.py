@@ -19,6 +19,7 @@ from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble
 from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
 
 _SHORT, _SETTLED = 520, 0.95  # the widest strip, and the highest certainty, that get a second look
+_LONE_LETTER = 140
 _OTHER_VIEWS = ((0.8, 1.0), (1.25, 1.0), (0.7, 0.75), (1.0, 0.8))  # across and down
 # Many fonts draw ٫ as a comma, but a decimal point cannot come before another separator.
 _EARLY_DECIMAL = re.compile("٫(?=[٠-٩]{3}[,٫٬.][٠-٩])")
@@ -45,7 +46,12 @@ class LineRecognizer:
             return NOTHING
         allowed, kept = self._restricted(self.probabilities(strip))
         symbols, frames = self.decode(allowed)
-        if lexicon is None and len(symbols) and strip.pixels.shape[1] <= _SHORT:
+        if not len(symbols) and strip.pixels.shape[1] <= _LONE_LETTER:
+            # A low letter on its own is enlarged far beyond any that a line holds.
+            strip = strip.rescaled(0.5, 0.5)
+            allowed, kept = self._restricted(self.probabilities(strip))
+            symbols, frames = self.decode(allowed)
+        elif lexicon is None and len(symbols) and strip.pixels.shape[1] <= _SHORT:
             symbols, frames = self._reconsider(strip, allowed, symbols, frames)
         symbols, frames = self._join_numbers(allowed, symbols, frames)
         # Certainty is judged before renormalising, so that writing outside --only is not read confidently.
