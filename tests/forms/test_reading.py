@@ -135,7 +135,7 @@ def test_a_clearly_written_invalid_value_is_kept_and_flagged(reader, survey):
 
 
 @pytest.mark.parametrize(
-    ("doubt", "value", "reason"), [(0.45, "18", ""), (0.02, "18", "checksum"), (0.005, "13", "checksum")]
+    ("doubt", "value", "reason"), [(0.45, "18", ""), (0.1, "13", "checksum"), (0.02, "13", "checksum")]
 )
 def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
     probabilities = np.zeros((2, 10))

@@ -19,7 +19,7 @@ from warraq.script import ARABIC_DIGITS, LAM_ALEFS, LETTERS, WESTERN_DIGITS, ara
 _BEAM = 40
 # How often people do these things, against filling the field in rightly.
 _INVALID, _GAP, _MIXED_DIGITS, _UNLISTED = 0.03, 0.003, 0.003, 0.0015
-_CLOSE = 0.12  # a rule may prefer, unflagged, a reading that is at least this likely beside the plainest
+_CLOSE = 0.4  # a rule may prefer a reading that is at least this likely beside the plainest
 # One writer's ٢ is another's ٣, and no context tells them apart, so a real rival to a digit counts for more than the
 # model says; the even floor that it gives every class counts for nothing. Chosen on held-out writers.
 _RIVAL_FLOOR, _RIVAL_POWER = 0.002, 0.7
@@ -127,7 +127,8 @@ def read_number(spec: FieldSpec, scores: Scores, arabic_odds: float) -> Guess:
     faults = {written: fault(written) for written in readings}
     weights = {w: p * {"": 1, "gap": _GAP}.get(faults[w], _INVALID) for w, p in readings.items()}
     plainest, best = max(readings, key=readings.__getitem__), max(weights, key=weights.__getitem__)
-    overruled = faults[plainest] if readings[best] < _CLOSE * readings[plainest] else ""
+    if readings[best] < _CLOSE * readings[plainest]:
+        best = plainest
     masses = [table.sum(axis=1).prod() for table in tables]
     unexplored = max(0.0, float(priors @ masses) - sum(readings.values()))
     # What is left once every cell is allowed any digit of either system, or to be no digit at all.
@@ -142,7 +143,7 @@ def read_number(spec: FieldSpec, scores: Scores, arabic_odds: float) -> Guess:
     others = [
         _number_value(spec, w) for w in sorted(weights, key=lambda w: -weights[w])[:5] if w != best and not faults[w]
     ]
-    reason = "scribble" if scores.scribbled() else faults[best] or overruled
+    reason = "scribble" if scores.scribbled() else faults[best]
     return Guess(_number_value(spec, best), text, float(confidence), reason, tuple(filter(None, others)))
 
 
