@@ -1,12 +1,13 @@
 """The line reader's input: one line of ink, straightened and scaled to a fixed height."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cv2
 import numpy as np
 
 from warraq.arrays import Array, Ink
-from warraq.imaging.ink import INK_LEVEL, extent, resize, runs
+from warraq.imaging.ink import INK_LEVEL, extent, resize
 
 NAME, VERSION = "strip", 1
 HEIGHT = 48
@@ -33,10 +34,17 @@ class Strip:
     def widest_gap(self, start: float, stop: float) -> float:
         """The middle of the emptiest stretch between two frames, in frames."""
         low, high = max(0, int((start - 1) * FRAME_WIDTH)), int((stop + 1) * FRAME_WIDTH)
-        # Tails reach under the next word, so the bottom rows do not count.
-        ink = self.pixels[: HEIGHT * 3 // 4, low:high].sum(axis=0)
-        gaps = runs(ink <= ink.min() + 100)
-        return float(low + gaps[(gaps[:, 1] - gaps[:, 0]).argmax()].mean()) / FRAME_WIDTH
+        ink = self._column_ink[low:high]
+        least, best, since = min(ink) + 100, (0, 0), 0
+        for at, amount in enumerate([*ink, least + 1]):
+            if amount > least:
+                best, since = max(best, (at - since, -since)), at + 1
+        return (low - best[1] + best[0] / 2) / FRAME_WIDTH
+
+    @cached_property
+    def _column_ink(self) -> list[int]:
+        """Tails reach under the next word, so the bottom rows do not count."""
+        return list(self.pixels[: HEIGHT * 3 // 4].sum(axis=0).tolist())
 
 
 def make_strip(ink: Ink) -> Strip | None:

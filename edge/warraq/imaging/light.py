@@ -25,7 +25,7 @@ def dark_on_light(grey: Grey) -> Grey:
     """The image, inverted if its fine detail is lighter than its ground."""
     step = max(1, max(grey.shape) // 500, min(grey.shape) // 40 if min(grey.shape) < 400 else 1)
     small = np.ascontiguousarray(grey[::step, ::step])
-    if np.median(small) > 190:
+    if 2 * np.count_nonzero(small > 190) > small.size:
         return grey
     detail = small.astype(np.float32) - cv2.medianBlur(small, 31)
     lighter, darker = np.square(detail.clip(min=0)).sum(), np.square(detail.clip(max=0)).sum()

@@ -26,6 +26,7 @@ _SUFFIXES = frozenset(
 _FORMATS = ["PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM"]
 _SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8", b"RIFF")
 _PDF_DPI = 200
+warnings.filterwarnings("ignore", module=r"PIL\.")  # what matters among them is raised as an InputError
 _pdfium_lock = threading.RLock()  # PDFium is not thread-safe
 
 
@@ -111,7 +112,6 @@ def _from_image(stream: BinaryIO, head: bytes) -> Iterator[Picture]:
 
         pi_heif.register_heif_opener()
         formats = ["HEIF"]
-    warnings.filterwarnings("ignore", module=r"PIL\.")
     try:
         image = Image.open(stream, formats=formats)
         # Further frames of other formats are animations, previews or depth maps.
@@ -190,7 +190,7 @@ def _to_bytes(values: Array) -> Array:
 
 
 def _to_grey(image: Image.Image) -> Grey:
-    grey = image.convert("L")
+    grey = image if image.mode == "L" else image.convert("L")
     if image.mode in ("RGBA", "LA"):
         alpha = image.getchannel("A")
         shown = np.asarray(grey)[np.asarray(alpha) > 128]

@@ -20,7 +20,7 @@ CONTEXT = 5
 COST_STEP = 0.06  # nats to one unit of the stored costs
 _BEAM = 6
 _CANDIDATE, _NARROW = 0.005, 1e-4  # a symbol, or a beam, less likely than this is dropped
-_SURE = 0.93
+_SURE = 0.85
 
 
 def pack(contexts: list[str], costs: Array) -> str:

@@ -18,7 +18,8 @@ from warraq.recognize.order import to_display
 from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble, logistic, logit, restriction
 from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
 
-_SHORT, _SETTLED = 520, 0.95  # the widest strip, and the highest certainty, that get a second look
+# The widest strip (twice that, if it holds a number) and the highest certainty that get a second look.
+_SHORT, _SETTLED = 260, 0.95
 _LONE_LETTER = 140
 _OTHER_VIEWS = ((0.8, 1.0), (1.25, 1.0), (0.7, 0.75), (1.0, 0.8))  # across and down
 # Many fonts draw ٫ as a comma, but a decimal point cannot come before another separator.
@@ -51,7 +52,7 @@ class LineRecognizer:
             strip = strip.rescaled(0.5, 0.5)
             allowed, kept = self._restricted(self.probabilities(strip))
             symbols, frames = self.decode(allowed)
-        elif lexicon is None and len(symbols) and strip.pixels.shape[1] <= _SHORT:
+        elif lexicon is None and len(symbols) and strip.pixels.shape[1] <= _SHORT * (1 + self._is_digit[symbols].any()):
             symbols, frames = self._reconsider(strip, allowed, symbols, frames)
         symbols, frames = self._join_numbers(allowed, symbols, frames)
         # Certainty is judged before renormalising, so that writing outside --only is not read confidently.

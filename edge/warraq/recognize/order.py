@@ -8,6 +8,7 @@ import re
 
 _MIRROR = str.maketrans("()[]{}«»<>", ")(][}{»«><")
 _ARABIC_LETTER = re.compile("[ء-ي\ufdfa]")
+_NEEDS_ORDERING = re.compile("[0-9٠-٩٫٬A-Za-z]")
 _JOINERS = ".,:/،"
 _NUMBER = f"[0-9٠-٩٫٬]+(?:[{_JOINERS}][0-9٠-٩٫٬]+)*"
 # Before any Arabic letter, Western digits also hold on to signs and hyphens.
@@ -19,10 +20,12 @@ _LEFT_TO_RIGHT_LEADING = re.compile(f"{_LATIN}|{_LEADING_NUMBER}|{_NUMBER}")
 
 def logical_order(display: str) -> list[tuple[int, str]]:
     """Each character in logical order, unmirrored, with its index in `display`."""
-    letters = list(_ARABIC_LETTER.finditer(display))
-    if not letters:
+    last_letter = _ARABIC_LETTER.search(display[::-1])
+    if not last_letter:
         return _order_without_arabic(display)
-    return _right_to_left(display, 0, len(display), letters[-1].end())
+    if not _NEEDS_ORDERING.search(display):
+        return list(enumerate(display.translate(_MIRROR)))[::-1]
+    return _right_to_left(display, 0, len(display), len(display) - last_letter.start())
 
 
 def to_logical(display: str) -> str:

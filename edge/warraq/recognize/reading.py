@@ -11,7 +11,7 @@ from warraq.arrays import Array, Ink
 from warraq.errors import UsageError
 from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.order import logical_order
-from warraq.script import DIGITS, LETTERS, bare_alef, plain
+from warraq.script import DIGITS, HONORIFIC, LETTERS, bare_alef, plain
 
 
 class Glyph(NamedTuple):
@@ -63,7 +63,7 @@ def assemble(glyphs: list[Glyph], confidence: Callable[[list[float]], float] = p
             groups[-1].append((character, owners[index]))
     words = [
         Span(
-            plain("".join(character for character, _ in group)),
+            _spelled("".join(character for character, _ in group)),
             confidence([glyph.certainty for _, glyph in group] + [certainty**0.5 for certainty in around]),
             min(glyph.left for _, glyph in group),
             max(glyph.right for _, glyph in group),
@@ -74,6 +74,10 @@ def assemble(glyphs: list[Glyph], confidence: Callable[[list[float]], float] = p
     if not words:
         return NOTHING
     return Reading(words, prod(word.confidence for word in words), float(np.mean([g.certainty for g in glyphs])))
+
+
+def _spelled(word: str) -> str:
+    return plain(word) if HONORIFIC in word else word
 
 
 def as_entry(entry: str, confidence: float, free: Reading, width: int, alternatives: list[str]) -> Reading:

@@ -58,6 +58,7 @@ def kiosk_benchmark(sheets: int) -> Iterator[str]:
                 return dict(kiosk.call("/v1/screen")[1])
 
             delays = []
+            time.sleep(_HOLD / 2)  # the very first frames count as movement too
             for _ in photos:
                 wait_for(lambda: screen()["guidance"] == "place")
                 wait_for(lambda: screen()["guidance"] == "hold_still")

@@ -1,5 +1,6 @@
 """Warraq beside Tesseract on the same files: accuracy, whole-process CPU time and peak memory."""
 
+import compileall
 import cProfile
 import json
 import os
@@ -15,6 +16,7 @@ from random import Random
 
 import cv2
 
+import warraq
 from warraq.errors import UsageError
 from warraq.reader import Reader, Unit
 from warraq.recognize.library import SHIPPED
@@ -55,6 +57,7 @@ def benchmark(data: Path | None, lines: int, pages: int) -> Iterator[str]:
     if not shutil.which("tesseract") or "ara" not in subprocess.getoutput("tesseract --list-langs").split():
         raise UsageError("this needs Tesseract: install the packages tesseract-ocr and tesseract-ocr-ara")
     cv2.setNumThreads(1)
+    compileall.compile_dir(Path(warraq.__file__).parent, quiet=2)  # as installing does
     yield subprocess.getoutput("tesseract --version").partition("\n")[0]
     line_samples, page_samples = _inputs(data, lines, pages)
     with tempfile.TemporaryDirectory() as folder:
@@ -122,7 +125,7 @@ def measure(command: list[str], environment: dict[str, str] | None = None) -> Ru
 
 def _stage_times(unit: Unit, files: list[str]) -> Iterator[tuple[str, float]]:
     reader = Reader(unit=unit, threads=1)
-    with cProfile.Profile(time.process_time) as profile:
+    with cProfile.Profile() as profile:
         for file in files:
             reader.read(file)
     calls = pstats.Stats(profile).stats  # type: ignore[attr-defined]
