@@ -54,6 +54,11 @@ class Scores:
         self._raw, self._index = probabilities.astype(np.float64), {label: i for i, label in enumerate(labels)}
         self.filled = np.array([cell.filled for cell in cells])
 
+    def shift(self, cell: int, source: str, target: str, share: float) -> None:
+        """Move a share of one label's probability to another."""
+        moved = share * self._raw[cell, self._index[source]]
+        self._raw[cell, [self._index[source], self._index[target]]] += -moved, moved
+
     def with_rivals_raised(self) -> "Scores":
         raised = np.maximum(self._raw - _RIVAL_FLOOR, 1e-9) ** _RIVAL_POWER
         return Scores(self.cells, raised / raised.sum(axis=1, keepdims=True), list(self._index))

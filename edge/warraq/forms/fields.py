@@ -13,6 +13,7 @@ from warraq.forms.extraction import Writing
 from warraq.forms.registration import SCALE
 from warraq.forms.rules import REASONS
 from warraq.forms.template import BOXED, FieldSpec
+from warraq.forms.twos_and_threes import reconsider_twos
 from warraq.imaging.ink import resize, select, to_ink
 from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.library import Library
@@ -60,6 +61,7 @@ class FieldReader:
         systems = {
             w.spec.name: system_evidence(scores[w.spec.name]) for w in writings if w.spec.kind in ("digits", "date")
         }
+        reconsider_twos([scores[name] for name in systems])
         results = []
         for writing, blots in found:
             spec = writing.spec
