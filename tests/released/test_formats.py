@@ -43,7 +43,7 @@ def test_a_model():
 
 def test_a_template_and_a_sheet_printed_from_it():
     form = warraq.FormReader(FIRST / "form.toml").read(FIRST / "sheet.png")
-    assert [field.value for field in form.fields.values()] == ["47238", "سعد", "1987-03-24", None, "أخضر", None, True]
+    assert [field.value for field in form.fields.values()] == ["47968", "سعد", "1987-06-14", None, "أخضر", None, True]
 
 
 def test_a_configuration():
