@@ -5,7 +5,7 @@ from random import Random
 
 import cv2
 
-from warraq.forms.parse import load_template
+from warraq.forms.design.parse import load_template
 from warraq.results import Value
 from warraq_export.synth.camera import photograph_sheet
 from warraq_export.synth.fonts import shipped_font

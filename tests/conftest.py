@@ -6,7 +6,7 @@ from hypothesis import settings
 
 import warraq
 from helpers import EXAMPLES, FONT
-from warraq.forms.parse import load_template
+from warraq.forms.design.parse import load_template
 from warraq_export.synth.forms import FontHand, FormFiller
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

@@ -31,10 +31,10 @@ from warraq.errors import InputError, ModelError, UsageError, WarraqError
 from warraq.results import Box, Field, Form, Line, Page, Word
 
 if TYPE_CHECKING:
-    from warraq.forms.reader import FormReader
+    from warraq.forms.reading.reader import FormReader
     from warraq.reader import Reader, read
 
-_LOADED_ON_USE = {"Reader": "warraq.reader", "read": "warraq.reader", "FormReader": "warraq.forms.reader"}
+_LOADED_ON_USE = {"Reader": "warraq.reader", "read": "warraq.reader", "FormReader": "warraq.forms.reading.reader"}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,10 +10,10 @@ import pytest
 
 from helpers import EXAMPLES, FONT, PROSE, VALUES, line, page, photo, run, saved
 from warraq import FormReader, InputError
-from warraq.forms.boxed import Scores, read_number
-from warraq.forms.cells import Cell
-from warraq.forms.parse import load_template
-from warraq.forms.template import FieldSpec, Rect
+from warraq.forms.design.parse import load_template
+from warraq.forms.design.template import FieldSpec, Rect
+from warraq.forms.reading.boxed import Scores, read_number
+from warraq.forms.reading.cells import Cell
 from warraq.imaging import sheet
 from warraq.script import WESTERN_DIGITS
 from warraq_export.synth.camera import photocopy

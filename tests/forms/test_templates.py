@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from helpers import EXAMPLES, run
 from warraq import UsageError
-from warraq.forms.parse import load_template
-from warraq.forms.printing import form_pdf
-from warraq.forms.rules import broken_rule
-from warraq.forms.template import PAPERS, FieldSpec, Rect
+from warraq.forms.design.parse import load_template
+from warraq.forms.design.printing import form_pdf
+from warraq.forms.design.rules import broken_rule
+from warraq.forms.design.template import PAPERS, FieldSpec, Rect
 
 AGE = '[[field]]\nname = "age"\nkind = "digits"\ncells = 2\n'
 

@@ -2,9 +2,9 @@ import cv2
 import numpy as np
 import pytest
 
-from warraq.forms.boxed import Scores
-from warraq.forms.cells import Cell
-from warraq.forms.twos_and_threes import reconsider_twos
+from warraq.forms.reading.boxed import Scores
+from warraq.forms.reading.cells import Cell
+from warraq.forms.reading.twos_and_threes import reconsider_twos
 
 HOOK = [(45, 18), (30, 15), (22, 25), (40, 60)]
 NOTCHED = [(30, 60), (22, 15), (34, 28), (46, 15)]

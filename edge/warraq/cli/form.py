@@ -26,8 +26,8 @@ def print_form(
 ) -> None:
     """Make the blank form."""
     from warraq.cli.batch import destination
-    from warraq.forms.parse import load_template
-    from warraq.forms.printing import form_pdf, form_png
+    from warraq.forms.design.parse import load_template
+    from warraq.forms.design.printing import form_pdf, form_png
 
     if output.suffix.lower() not in (".pdf", ".png"):
         raise UsageError(f"{output}: the output's name must end in .pdf or .png")
@@ -51,7 +51,7 @@ def read_forms(
 ) -> None:
     """Read filled-in sheets into checked values."""
     from warraq.cli.batch import Batch, Failure, PictureFolder, destination
-    from warraq.forms.reader import FormReader
+    from warraq.forms.reading.reader import FormReader
     from warraq.output import tables
     from warraq.reader import available_cores
 
@@ -78,7 +78,7 @@ def read_forms(
             if isinstance(sheet, Failure):
                 continue
             if pictures:
-                from warraq.forms.annotate import annotate_sheet
+                from warraq.forms.reading.annotate import annotate_sheet
 
                 pictures.save(sheet.form.source, sheet.form.page, annotate_sheet(sheet))
             if cuttings:

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Grey
-from warraq.forms.registration import SheetError, find_marks
+from warraq.forms.reading.registration import SheetError, find_marks
 from warraq.inputs.camera import Camera
 from warraq.kiosk.database import StorageError
 from warraq.kiosk.desk import Desk, png

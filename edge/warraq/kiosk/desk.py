@@ -9,10 +9,10 @@ import cv2
 from warraq import __version__
 from warraq.arrays import Array
 from warraq.errors import InputError, UsageError
-from warraq.forms.fields import ReadField
-from warraq.forms.reader import FormReader, Sheet
-from warraq.forms.rules import REASONS
-from warraq.forms.template import BOXED, FieldSpec, Template
+from warraq.forms.design.template import BOXED, FieldSpec, Template
+from warraq.forms.reading.fields import ReadField
+from warraq.forms.reading.reader import FormReader, Sheet
+from warraq.forms.reasons import REASONS
 from warraq.imaging.ink import resize
 from warraq.inputs.pen import draw_strokes, to_strokes
 from warraq.kiosk.config import Config

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from warraq.arrays import Grey
 from warraq.errors import WarraqError
-from warraq.forms.extraction import lift_fields
-from warraq.forms.parse import load_template
-from warraq.forms.registration import SheetError, register
-from warraq.forms.template import Template
+from warraq.forms.design.parse import load_template
+from warraq.forms.design.template import Template
+from warraq.forms.reading.extraction import lift_fields
+from warraq.forms.reading.registration import SheetError, register
 from warraq.inputs.camera import DeviceError
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.config import Config

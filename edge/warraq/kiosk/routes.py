@@ -22,7 +22,7 @@ from starlette.staticfiles import StaticFiles
 
 from warraq.errors import InputError, UsageError, WarraqError
 from warraq.fonts import FONT_FILE
-from warraq.forms.rules import REASONS
+from warraq.forms.reasons import REASONS
 from warraq.inputs.files import load_pages, only_page
 from warraq.kiosk.access import OPERATOR, SESSION_COOKIE, Access, Guard
 from warraq.kiosk.config import Config

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from warraq.errors import InputError
-from warraq.forms.rules import date_digits
+from warraq.forms.design.rules import date_digits
 from warraq.kiosk.events import Json, decode_event, encode
 from warraq.kiosk.store import Store
 from warraq.output import tables

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from warraq.errors import UsageError
-from warraq.forms.rules import broken_rule, date_digits
-from warraq.forms.template import FieldSpec
+from warraq.forms.design.rules import broken_rule, date_digits
+from warraq.forms.design.template import FieldSpec
 from warraq.kiosk.events import Json
 from warraq.results import Value
 from warraq.script import plain, western_digits
@@ -14,7 +14,7 @@ _LONGEST_TEXT = 2000
 
 
 class BadValueError(UsageError):
-    """`problem` is "format" or a key of rules.REASONS."""
+    """`problem` is "format" or a key of REASONS."""
 
     def __init__(self, field: str, problem: str, message: str) -> None:
         super().__init__(f"field '{field}': {message}")

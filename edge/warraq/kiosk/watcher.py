@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Grey
-from warraq.forms.reader import Sheet
+from warraq.forms.reading.reader import Sheet
 from warraq.imaging.ink import components, grow, resize
 
 STILL_FOR = 0.3  # seconds

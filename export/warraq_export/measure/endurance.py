@@ -14,7 +14,7 @@ from random import Random
 import cv2
 import numpy as np
 
-from warraq.forms.parse import load_template
+from warraq.forms.design.parse import load_template
 from warraq.kiosk.store import Store
 from warraq_export.measure.processes import WARRAQ, KioskProcess, wait_for
 from warraq_export.synth.camera import SIZE, photograph_sheet

@@ -11,9 +11,9 @@ import numpy as np
 
 from warraq.arrays import Grey
 from warraq.errors import InputError
-from warraq.forms import marks
-from warraq.forms.reader import FormReader
-from warraq.forms.template import Template
+from warraq.forms.design import marks
+from warraq.forms.design.template import Template
+from warraq.forms.reading.reader import FormReader
 from warraq.output.tables import json_line
 from warraq.script import LETTERS, bare_alef, plain
 from warraq_export.data.corpus import Corpus

@@ -10,10 +10,10 @@ import numpy as np
 
 from warraq.arrays import Grey, Ink
 from warraq.errors import UsageError
-from warraq.forms import artwork
-from warraq.forms.printing import form_image
-from warraq.forms.rules import broken_rule, date_digits
-from warraq.forms.template import BOXED, FieldSpec, Rect, Template
+from warraq.forms.design import artwork
+from warraq.forms.design.printing import form_image
+from warraq.forms.design.rules import broken_rule, date_digits
+from warraq.forms.design.template import BOXED, FieldSpec, Rect, Template
 from warraq.imaging.ink import extent, grow, resize
 from warraq.results import Value
 from warraq.script import LETTERS, arabic_digits, glyphs

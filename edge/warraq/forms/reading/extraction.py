@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Grey, Ink
-from warraq.forms.registration import SCALE, Pose, SheetError, printed_matter
-from warraq.forms.template import FieldSpec, Rect, Template
+from warraq.forms.design.template import FieldSpec, Rect, Template
+from warraq.forms.reading.registration import SCALE, Pose, SheetError, printed_matter
 from warraq.imaging.ink import grow
 from warraq.imaging.light import darkness
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from warraq.errors import UsageError
-from warraq.forms.template import BOXED, FieldSpec, Rect
+from warraq.forms.design.template import BOXED, FieldSpec, Rect
 
 _SIDE, _TOP, _BOTTOM = 22, 44, 26
 _CELL, _SMALLEST_CELL, _LINE = 11, 5.5, 12

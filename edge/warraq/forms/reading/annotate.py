@@ -5,8 +5,8 @@ import numpy as np
 
 from warraq.arrays import Array
 from warraq.fonts.drawing import draw_text, outlines
-from warraq.forms.reader import Sheet
-from warraq.forms.template import Rect
+from warraq.forms.design.template import Rect
+from warraq.forms.reading.reader import Sheet
 from warraq.output.annotate import DOUBTFUL, NEUTRAL, SURE
 
 _SCALE, _PANEL = 5, 430

@@ -9,11 +9,11 @@ import numpy as np
 
 from warraq.arrays import Array, Grey
 from warraq.errors import InputError, UsageError
-from warraq.forms.extraction import MARGIN, Writing, lift_fields
-from warraq.forms.fields import FieldReader, ReadField
-from warraq.forms.parse import HIGHEST_RISK, LOWEST_RISK, load_template
-from warraq.forms.registration import SCALE, Pose, printed_matter, register
-from warraq.forms.template import FieldSpec, Template
+from warraq.forms.design.parse import HIGHEST_RISK, LOWEST_RISK, load_template
+from warraq.forms.design.template import FieldSpec, Template
+from warraq.forms.reading.extraction import MARGIN, Writing, lift_fields
+from warraq.forms.reading.fields import FieldReader, ReadField
+from warraq.forms.reading.registration import SCALE, Pose, printed_matter, register
 from warraq.inputs.files import Source, load_pages, only_page, source_name
 from warraq.recognize.library import Library
 from warraq.results import Form

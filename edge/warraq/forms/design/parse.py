@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from warraq.errors import InputError, UsageError
-from warraq.forms.layout import lay_out
-from warraq.forms.marks import keep_out
-from warraq.forms.template import DEFAULT_RISK, PAPERS, FieldSpec, Rect, Template
+from warraq.forms.design.layout import lay_out
+from warraq.forms.design.marks import keep_out
+from warraq.forms.design.template import DEFAULT_RISK, PAPERS, FieldSpec, Rect, Template
 from warraq.inputs.files import load_pages
 from warraq.recognize.lexicon import load_lexicon
 from warraq.script import western_digits

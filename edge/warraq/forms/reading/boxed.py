@@ -9,9 +9,9 @@ import numpy as np
 from rapidfuzz import fuzz, process
 
 from warraq.arrays import Array
-from warraq.forms.cells import Cell
-from warraq.forms.rules import broken_rule, date_value
-from warraq.forms.template import FieldSpec
+from warraq.forms.design.rules import broken_rule, date_value
+from warraq.forms.design.template import FieldSpec
+from warraq.forms.reading.cells import Cell
 from warraq.recognize.lexicon import SPELLING_VARIANTS, Lexicon
 from warraq.results import Value
 from warraq.script import ARABIC_DIGITS, LAM_ALEFS, LETTERS, WESTERN_DIGITS, arabic_digits, glyphs
@@ -42,7 +42,7 @@ class Guess:
     value: Value
     text: str
     confidence: float
-    reason: str = ""  # a key of rules.REASONS, if it needs review whatever its confidence
+    reason: str = ""  # a key of REASONS, if it needs review whatever its confidence
     alternatives: tuple[str, ...] = ()
 
 

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.forms.template import PAPERS, Rect, Template
+from warraq.forms.design.template import PAPERS, Rect, Template
 
 DICTIONARY = cv2.aruco.getPredefinedDictionary(cv2.aruco.DICT_4X4_50)
 CORNERS = 4  # the first marks; the other two, at the sides, show how the sheet curls

@@ -3,7 +3,7 @@
 import numpy as np
 
 from warraq.arrays import Grey
-from warraq.forms.boxed import Scores
+from warraq.forms.reading.boxed import Scores
 from warraq.imaging.ink import extent
 
 _NOTCHED, _SMOOTH = 0.11, 0.05  # depth of the notch, as a share of the digit's height

@@ -8,8 +8,8 @@ import numpy as np
 
 from warraq.arrays import Array, Grey, Ink
 from warraq.errors import InputError
-from warraq.forms import artwork, marks
-from warraq.forms.template import PAPERS, Rect, Template
+from warraq.forms.design import artwork, marks
+from warraq.forms.design.template import PAPERS, Rect, Template
 from warraq.imaging import sheet
 from warraq.imaging.ink import grow, resize
 from warraq.imaging.light import darkness, thumbnail

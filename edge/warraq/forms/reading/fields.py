@@ -7,13 +7,13 @@ from math import exp, prod
 import numpy as np
 
 from warraq.arrays import Grey, Ink
-from warraq.forms.boxed import Guess, Scores, read_letters, read_number, system_evidence
-from warraq.forms.cells import Blots, Cell, Hand, find_blots, own_ink, split_cells, study_hand
-from warraq.forms.extraction import Writing
-from warraq.forms.registration import SCALE
-from warraq.forms.rules import REASONS
-from warraq.forms.template import BOXED, FieldSpec
-from warraq.forms.twos_and_threes import reconsider_twos
+from warraq.forms.design.template import BOXED, FieldSpec
+from warraq.forms.reading.boxed import Guess, Scores, read_letters, read_number, system_evidence
+from warraq.forms.reading.cells import Blots, Cell, Hand, find_blots, own_ink, split_cells, study_hand
+from warraq.forms.reading.extraction import Writing
+from warraq.forms.reading.registration import SCALE
+from warraq.forms.reading.twos_and_threes import reconsider_twos
+from warraq.forms.reasons import REASONS
 from warraq.imaging.ink import resize, select, to_ink
 from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.library import Library

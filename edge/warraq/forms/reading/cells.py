@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from warraq.arrays import Array, Grey, Ink
-from warraq.forms.extraction import Writing
-from warraq.forms.registration import SCALE
+from warraq.forms.reading.extraction import Writing
+from warraq.forms.reading.registration import SCALE
 from warraq.imaging.ink import components, extent, grow, select
 
 _DOT_REACH = 1.7  # mm; anything longer is a stroke

@@ -7,7 +7,7 @@ import numpy as np
 
 from warraq.arrays import Ink
 from warraq.fonts.drawing import draw_text, outlines
-from warraq.forms.template import FieldSpec, Rect, Template
+from warraq.forms.design.template import FieldSpec, Rect, Template
 
 BORDER_WIDTH, BORDER_GREY = 0.28, 135
 _TICK_BOX = 6.0

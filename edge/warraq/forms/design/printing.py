@@ -9,9 +9,9 @@ from PIL import Image
 
 from warraq.fonts import FONT_FILE
 from warraq.fonts.drawing import outlines
-from warraq.forms import artwork, marks
-from warraq.forms.artwork import Caption
-from warraq.forms.template import FieldSpec, Rect, Template
+from warraq.forms.design import artwork, marks
+from warraq.forms.design.artwork import Caption
+from warraq.forms.design.template import FieldSpec, Rect, Template
 from warraq.imaging.ink import runs
 from warraq.inputs.files import load_pages
 

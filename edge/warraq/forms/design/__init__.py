@@ -1,0 +1,3 @@
+"""What a form asks and how it is printed."""
+
+__all__: list[str] = []
