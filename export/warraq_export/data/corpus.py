@@ -9,6 +9,8 @@ from warraq.textfile import read_text
 from warraq_export.data.samples import Sample, load_samples, set_name
 
 _KINDS = ("characters", "cursive", "printed")
+# No recipe takes this set unasked, so that it can show what an unfamiliar hand does to the readers.
+STRANGERS = "hoda"
 _KHATT = "KHATT (Mahmoud et al. 2012); academic and research use"
 TERMS = {
     "ahcd": "AHCD (El-Sawy, Loey, El-Bakry 2017); no terms stated",
@@ -16,6 +18,10 @@ TERMS = {
     "hijja": "Hijja (Altwaijry, Al-Turaiki 2021); no terms stated",
     "dhad": "Dhad (King Saud University); no terms stated",
     "madbase": "MADBase (Abdelazeem, El-Sherif); no terms stated",
+    "madbase_pool": "MADBase's further writers (Abdelazeem, El-Sherif); no terms stated; model-labelled",
+    "adbase": "ADBase (Abdelazeem, El-Sherif); no terms stated",
+    "hoda": "Hoda (Khosravi, Kabir 2007); research and non-commercial use",
+    "orand_car": "ORAND-CAR (ORAND; labelled by Fzkuji); labels MIT, ORAND's own terms not seen",
     "mendeley_digits": "Handwritten Arabic numerals (Azis, Saly); CC BY-NC 3.0",
     "mnist": "MNIST (LeCun, Cortes, Burges); CC BY-SA 3.0",
     "khatt_lines": _KHATT,
@@ -54,7 +60,7 @@ class Corpus:
         """Training samples from the collection's sets of one kind."""
         samples = []
         for folder in self._set_folders(kind):
-            wanted = folder.name not in self.without and (not names or folder.name in names)
+            wanted = folder.name not in self.without and (folder.name in names if names else folder.name != STRANGERS)
             if wanted and any(folder.glob("train*")):
                 samples += self._load(folder)
         return samples

@@ -19,6 +19,7 @@ from warraq.textfile import decode_text, read_text
 
 # The share of each kind of data that the networks leave out, to calibrate and choose settings on.
 HELD_OUT = {"characters": 0.05, "cursive": 0.06, "printed": 0.015, "own": 0.15}
+_LEAST_HELD_OUT = {"adbase": 0.2}  # the threshold for a risk needs many strangers' digits
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def hold_out(samples: list[Sample], share: float) -> tuple[list[Sample], list[Sa
     for sample in samples:
         groups.setdefault(sample.source, set()).add(sample.group)
     held_groups = {
-        source: set(sorted(names - {""}, key=_shuffle_key)[: max(1, round(share * len(names)))])
+        source: set(sorted(names - {""}, key=_shuffle_key)[: max(1, round(_share(source, share) * len(names)))])
         for source, names in groups.items()
         if len(names) >= 10
     }
@@ -72,6 +73,10 @@ def hold_out(samples: list[Sample], share: float) -> tuple[list[Sample], list[Sa
             out = _shuffle_key(sample.name) % 1000 < share * 1000
         (held if out else kept).append(sample)
     return kept, held
+
+
+def _share(source: str, asked: float) -> float:
+    return max(asked, _LEAST_HELD_OUT.get(source, 0.0))
 
 
 def _shuffle_key(name: str) -> int:
