@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from warraq.errors import UsageError
-from warraq.forms.design.template import BOXED, FieldSpec, Rect
+from warraq.forms.design.template import FieldSpec, Rect
 
 _SIDE, _TOP, _BOTTOM = 22, 44, 26
 _CELL, _SMALLEST_CELL, _LINE = 11, 5.5, 12
+_FREE_NUMBER = 80
 _GAPS = (9, 7, 6, 4.5)
 
 
@@ -39,7 +40,9 @@ def _flow(fields: list[FieldSpec], lines: dict[str, int], size: tuple[float, flo
 
 
 def _natural_size(field: FieldSpec, lines: int, room: float) -> tuple[float, float]:
-    if field.kind in BOXED:
+    if not field.boxed:
+        return min(_FREE_NUMBER, room), _LINE
+    if field.in_cells:
         if room / field.cells < _SMALLEST_CELL:
             most = int(room / _SMALLEST_CELL)
             raise UsageError(f"field '{field.name}': {field.cells} cells do not fit; use at most {most}, or give a box")

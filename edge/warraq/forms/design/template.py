@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +32,15 @@ class Rect(NamedTuple):
     def grown(self, by: float) -> "Rect":
         return Rect(self.x - by, self.y - by, self.width + 2 * by, self.height + 2 * by)
 
+    @property
+    def centre(self) -> tuple[float, float]:
+        return self.x + self.width / 2, self.y + self.height / 2
+
+    @classmethod
+    def around(cls, parts: "Sequence[Rect]") -> "Rect":
+        x, y = min(part.x for part in parts), min(part.y for part in parts)
+        return cls(x, y, max(part.right for part in parts) - x, max(part.bottom for part in parts) - y)
+
     def overlaps(self, other: "Rect") -> bool:
         across = min(self.right, other.right) - max(self.x, other.x)
         return min(across, min(self.bottom, other.bottom) - max(self.y, other.y)) > 0.01
@@ -53,9 +63,18 @@ class FieldSpec:
     calendar: str = "gregorian"
     options: tuple[str, ...] = ()
     multiple: bool = False
+    boxes: tuple[Rect, ...] = ()  # where each option is marked, if the template says
+    boxed: bool = True  # if not, a number or date is written freely, and `cells` is its most digits
+    risk: float | None = None
+
+    @property
+    def in_cells(self) -> bool:
+        return self.kind in BOXED and self.boxed
 
     def slots(self) -> list[Rect]:
         """The cells or the options' places, in the order they are read."""
+        if self.boxes or not self.boxed:
+            return list(self.boxes or [self.box])
         count = len(self.options) or self.cells
         rows = min(count, max(1, int(self.box.height // _OPTION_ROW))) if self.options else 1
         columns = -(-count // rows)
@@ -94,7 +113,12 @@ class Template:
         Sheets in circulation carry this, so what goes into it must stay as it is.
         """
         fields = sorted(
-            [f.name, f.kind, [round(side * 10) for side in f.box], f.cells, f.order, f.calendar, list(f.options)]
+            [f.name, f.kind, _tenths(f.box), f.cells * f.boxed, f.order, f.calendar, list(f.options)]
+            + [_tenths(box) for box in f.boxes]
             for f in self.fields
         )
         return hashlib.sha256(json.dumps([1, self.paper, fields]).encode()).digest()[:4]
+
+
+def _tenths(box: Rect) -> list[int]:
+    return [round(side * 10) for side in box]
