@@ -8,7 +8,7 @@ import pytest
 
 from fakes import fake_picamera2
 from helpers import EXAMPLES
-from warraq.kiosk.config import CameraConfig, Config
+from warraq.config import CameraConfig, Config
 from warraq.kiosk.devices import Supervisor
 from warraq.kiosk.doctor import examine
 from warraq_export.measure.processes import wait_for

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import warraq
+from warraq.config import load_config
 from warraq.features import registry
 from warraq.features.strip import make_strip
-from warraq.kiosk.config import load_config
-from warraq.kiosk.store import Store
-from warraq.kiosk.transfer import import_bundle
+from warraq.records.bundles import import_bundle
+from warraq.records.store import Store
 from warraq.segment.frames import frame_word
 from warraq.segment.letters import cut_joins
 

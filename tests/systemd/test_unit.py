@@ -3,7 +3,7 @@ import sys
 from pathlib import Path
 
 from helpers import ROOT
-from warraq.kiosk.config import load_config
+from warraq.config import load_config
 
 
 def test_systemd_accepts_the_unit(tmp_path):

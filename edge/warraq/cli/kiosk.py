@@ -11,7 +11,7 @@ import typer
 from warraq.errors import InputError, UsageError
 
 if TYPE_CHECKING:
-    from warraq.kiosk.store import Store
+    from warraq.records.store import Store
 
 ConfigFile = Annotated[
     Path | None,
@@ -21,8 +21,8 @@ ConfigFile = Annotated[
 
 def serve(config: ConfigFile = None) -> None:
     """Run the kiosk."""
-    from warraq.kiosk.config import load_config
-    from warraq.kiosk.service import serve
+    from warraq.config import load_config
+    from warraq.service import serve
 
     logging.getLogger("warraq").setLevel(logging.INFO)
     serve(load_config(config))
@@ -39,10 +39,10 @@ def collect(
     ] = None,
 ) -> None:
     """At the office: gather the devices' records from the broker, or from bundles."""
-    from warraq.kiosk import collector
-    from warraq.kiosk.config import load_config
-    from warraq.kiosk.store import Store
+    from warraq.config import load_config
+    from warraq.delivery import collector
     from warraq.kiosk.worker import stop_on_signals
+    from warraq.records.store import Store
 
     logging.getLogger("warraq").setLevel(logging.INFO)
     settings = load_config(config)
@@ -63,7 +63,7 @@ def collect(
 
 
 def _import(store: "Store", given: list[Path]) -> bool:
-    from warraq.kiosk.transfer import BUNDLE_SUFFIX, import_bundle
+    from warraq.records.bundles import BUNDLE_SUFFIX, import_bundle
 
     failed = False
     for path in (file for each in given for file in sorted(each.glob(f"[!.]*{BUNDLE_SUFFIX}")) or [each]):
@@ -77,7 +77,7 @@ def _import(store: "Store", given: list[Path]) -> bool:
 
 def doctor(config: ConfigFile = None) -> None:
     """Check the camera, tablet, models, disk, clock, power and heat."""
-    from warraq.kiosk.config import DEFAULT_PATHS, load_config
+    from warraq.config import DEFAULT_PATHS, load_config
     from warraq.kiosk.doctor import examine
 
     healthy = True

@@ -21,7 +21,7 @@ def _library(config: Path | None) -> "Library":
 
     if config is None:
         return Library()
-    from warraq.kiosk.config import load_config
+    from warraq.config import load_config
 
     return Library(load_config(config).models_dir)
 

@@ -12,7 +12,7 @@ from warraq.cli.read import Output
 from warraq.errors import InputError, UsageError
 
 if TYPE_CHECKING:
-    from warraq.kiosk.store import Store
+    from warraq.records.store import Store
 
 app = typer.Typer(help="Export, back up and delete stored records.", no_args_is_help=True)
 
@@ -24,8 +24,8 @@ class Format(StrEnum):
 
 
 def _store(config: Path | None) -> "Store":
-    from warraq.kiosk.config import load_config
-    from warraq.kiosk.store import Store
+    from warraq.config import load_config
+    from warraq.records.store import Store
 
     settings = load_config(config)
     return Store(settings.state_dir, delivering=settings.mqtt is not None)
@@ -41,7 +41,8 @@ def export(
 ) -> None:
     """Write every record, in the order they were stored."""
     from warraq.cli.batch import destination
-    from warraq.kiosk.transfer import BUNDLE_SUFFIX, export_lines, write_bundle
+    from warraq.records.bundles import BUNDLE_SUFFIX, write_bundle
+    from warraq.records.exports import export_lines
 
     store = _store(config)
     if format is Format.bundle and output is None and sys.stdout.isatty():
@@ -85,7 +86,7 @@ def delete(ids: Annotated[list[str], typer.Argument(metavar="ID...")], config: C
 @app.command()
 def dataset(folder: Path, config: ConfigFile = None) -> None:
     """Write the corrected and confirmed writing as samples for `warraq-export train --data FOLDER`."""
-    from warraq.kiosk.transfer import write_dataset
+    from warraq.records.dataset import write_dataset
 
     cells, lines = write_dataset(_store(config), folder)
     print(f"{cells} cells and {lines} lines are in {folder}")

@@ -1,3 +1,3 @@
-"""The unattended service and its records. Private: see `warraq.__all__`."""
+"""The kiosk's desk, its camera and its tablet. Private: see `warraq.__all__`."""
 
 __all__: list[str] = []

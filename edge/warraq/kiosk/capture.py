@@ -10,11 +10,11 @@ import numpy as np
 from warraq.arrays import Array, Grey
 from warraq.forms.reading.registration import SheetError, find_marks
 from warraq.inputs.camera import Camera
-from warraq.kiosk.database import StorageError
 from warraq.kiosk.desk import Desk, png
 from warraq.kiosk.screen import Screen
 from warraq.kiosk.watcher import Watcher, ink_print, same_sheet
 from warraq.kiosk.worker import BusyError, Worker
+from warraq.records.database import StorageError
 
 _FRAME_PERIOD = 0.15
 _RETRIES = (1.0, 2.0, 4.0, 15.0)  # seconds, while focus or light may still settle

@@ -8,6 +8,7 @@ import cv2
 
 from warraq import __version__
 from warraq.arrays import Array
+from warraq.config import Config
 from warraq.errors import InputError, UsageError
 from warraq.forms.design.template import BOXED, FieldSpec, Template
 from warraq.forms.reading.fields import ReadField
@@ -15,12 +16,11 @@ from warraq.forms.reading.reader import FormReader, Sheet
 from warraq.forms.reasons import REASONS
 from warraq.imaging.ink import resize
 from warraq.inputs.pen import draw_strokes, to_strokes
-from warraq.kiosk.config import Config
-from warraq.kiosk.events import Json
-from warraq.kiosk.store import Images, Store
 from warraq.kiosk.values import BadValueError, clean_value, layout_of, unmet_rule
 from warraq.reader import Reader, Unit
 from warraq.recognize.library import Library
+from warraq.records.events import Json
+from warraq.records.store import Images, Store
 
 _log = logging.getLogger("warraq")
 

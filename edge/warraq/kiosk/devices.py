@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from warraq.config import CameraConfig
 from warraq.inputs.camera import Camera, DeviceError, PiCamera, ReplayCamera, UsbCamera
-from warraq.kiosk.config import CameraConfig
 
 _FIRST_RETRY, _LONGEST_RETRY = 0.5, 15.0
 _MOST_STUCK = 3

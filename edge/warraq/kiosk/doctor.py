@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from warraq.arrays import Grey
+from warraq.config import Config
 from warraq.errors import WarraqError
 from warraq.forms.design.parse import load_template
 from warraq.forms.design.template import Template
@@ -19,12 +20,11 @@ from warraq.forms.reading.extraction import lift_fields
 from warraq.forms.reading.registration import SheetError, register
 from warraq.inputs.camera import DeviceError
 from warraq.inputs.tablet import Tablet
-from warraq.kiosk.config import Config
-from warraq.kiosk.database import FILE_NAME, Database
 from warraq.kiosk.devices import open_camera
-from warraq.kiosk.store import EARLIEST, RESERVE
 from warraq.recognize.library import Library
 from warraq.recognize.model import Model
+from warraq.records.database import FILE_NAME, Database
+from warraq.records.store import EARLIEST, RESERVE
 
 _GOOD_RESOLUTION = 5.0  # pixels a millimetre, at which the dot-like zero is safe from dust
 _UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_SINCE_BOOT = 1, 1 << 16

@@ -6,8 +6,8 @@ from collections import deque
 
 from warraq.arrays import Grey
 from warraq.inputs.tablet import Stroke
-from warraq.kiosk.access import Tokens
-from warraq.kiosk.events import Json
+from warraq.kiosk.tokens import Tokens
+from warraq.records.events import Json
 
 _STROKE_LIFE = 3.0  # seconds
 

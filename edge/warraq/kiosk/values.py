@@ -6,7 +6,7 @@ from typing import Any
 from warraq.errors import UsageError
 from warraq.forms.design.rules import broken_rule, date_digits
 from warraq.forms.design.template import FieldSpec
-from warraq.kiosk.events import Json
+from warraq.records.events import Json
 from warraq.results import Value
 from warraq.script import plain, western_digits
 

@@ -11,10 +11,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from random import Random
 
-from warraq.kiosk.collector import find_gaps
-from warraq.kiosk.config import MqttConfig
-from warraq.kiosk.outbox import Courier
-from warraq.kiosk.store import Store
+from warraq.config import MqttConfig
+from warraq.delivery.collector import find_gaps
+from warraq.delivery.outbox import Courier
+from warraq.records.store import Store
 from warraq_export.measure.processes import WARRAQ, Broker, Child, collector, wait_for
 
 _RECORD_EVERY = 0.2  # seconds

@@ -15,7 +15,7 @@ import cv2
 import numpy as np
 
 from warraq.forms.design.parse import load_template
-from warraq.kiosk.store import Store
+from warraq.records.store import Store
 from warraq_export.measure.processes import WARRAQ, KioskProcess, wait_for
 from warraq_export.synth.camera import SIZE, photograph_sheet
 from warraq_export.synth.fonts import shipped_font

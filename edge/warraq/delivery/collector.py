@@ -7,12 +7,12 @@ import threading
 import time
 from typing import Any
 
+from warraq.config import MqttConfig
+from warraq.delivery import broker
 from warraq.errors import WarraqError
-from warraq.kiosk import broker
-from warraq.kiosk.config import MqttConfig
-from warraq.kiosk.database import StorageError
-from warraq.kiosk.events import decode_event, encode
-from warraq.kiosk.store import Store
+from warraq.records.database import StorageError
+from warraq.records.events import decode_event, encode
+from warraq.records.store import Store
 
 _QUIET, _ASK_EVERY = 1.0, 8.0  # seconds
 _MOST_RANGES = 50

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 import pytest
 
 from helpers import EXAMPLES, content, run
-from warraq.kiosk import broker as mqtt
-from warraq.kiosk.config import MqttConfig
-from warraq.kiosk.outbox import Courier
-from warraq.kiosk.store import Store
+from warraq.config import MqttConfig
+from warraq.delivery import broker as mqtt
+from warraq.delivery.outbox import Courier
+from warraq.records.store import Store
 from warraq_export.measure.processes import Broker, KioskProcess, collector, wait_for
 
 

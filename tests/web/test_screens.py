@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from fakes import fake_evdev, fake_picamera2, pen_events
 from helpers import content
-from warraq.kiosk.config import CameraConfig
+from warraq.config import CameraConfig
 from warraq_export.measure.processes import wait_for
 
 SEVEN, EIGHT = [(0.3, 0.3), (0.5, 0.7), (0.7, 0.3)], [(0.3, 0.7), (0.5, 0.3), (0.7, 0.7)]

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from helpers import PROSE, VALUES, encoded, page
-from warraq.kiosk.transfer import write_dataset
 from warraq.kiosk.worker import QUEUE_LENGTH
+from warraq.records.dataset import write_dataset
 from warraq_export.data.corpus import Corpus
 from warraq_export.measure.processes import wait_for
 

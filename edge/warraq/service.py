@@ -12,19 +12,19 @@ import cv2
 import uvicorn
 
 from warraq import __version__
+from warraq.config import Config
 from warraq.errors import UsageError
 from warraq.inputs.tablet import Tablet
-from warraq.kiosk.access import SECRET_FILE, Access
 from warraq.kiosk.capture import Capture
-from warraq.kiosk.config import Config
-from warraq.kiosk.database import StorageError
 from warraq.kiosk.desk import Desk
 from warraq.kiosk.devices import Supervisor, open_camera
-from warraq.kiosk.events import Json
-from warraq.kiosk.routes import Routes
 from warraq.kiosk.screen import Screen
-from warraq.kiosk.store import RESERVE, Store
 from warraq.kiosk.worker import Worker, notify, stop_on_signals
+from warraq.records.database import StorageError
+from warraq.records.events import Json
+from warraq.records.store import RESERVE, Store
+from warraq.web.access import SECRET_FILE, Access
+from warraq.web.routes import Routes
 
 _EXPIRE_EVERY = 60.0  # seconds
 _log = logging.getLogger("warraq")
@@ -46,7 +46,7 @@ class Kiosk:
             self.devices.append(Supervisor("tablet", self._follow_tablet))
         self._courier = None
         if config.mqtt:
-            from warraq.kiosk.outbox import Courier
+            from warraq.delivery.outbox import Courier
 
             self._courier = Courier(self.store, config.mqtt, self._status)
             self.desk.on_change = self._courier.wake

@@ -6,8 +6,8 @@ import httpx
 import pytest
 
 from helpers import EXAMPLES, VALUES, encoded, photo
-from warraq.kiosk.config import Config
-from warraq.kiosk.service import Kiosk
+from warraq.config import Config
+from warraq.service import Kiosk
 
 
 @pytest.fixture(scope="session")

@@ -20,19 +20,19 @@ from starlette.responses import FileResponse, JSONResponse, Response, StreamingR
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
+from warraq.config import Config
 from warraq.errors import InputError, UsageError, WarraqError
 from warraq.fonts import FONT_FILE
 from warraq.forms.reasons import REASONS
 from warraq.inputs.files import load_pages, only_page
-from warraq.kiosk.access import OPERATOR, SESSION_COOKIE, Access, Guard
-from warraq.kiosk.config import Config
-from warraq.kiosk.database import StorageError
 from warraq.kiosk.desk import Desk
-from warraq.kiosk.events import Json
 from warraq.kiosk.screen import Screen
-from warraq.kiosk.transfer import export_lines
 from warraq.kiosk.worker import QUEUE_LENGTH, BusyError, Worker
 from warraq.output.tables import json_line
+from warraq.records.database import StorageError
+from warraq.records.events import Json
+from warraq.records.exports import export_lines
+from warraq.web.access import OPERATOR, SESSION_COOKIE, Access, Guard
 
 T = TypeVar("T")
 MAX_UPLOAD = 24 * 2**20

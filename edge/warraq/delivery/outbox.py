@@ -8,11 +8,11 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from warraq.kiosk import broker
-from warraq.kiosk.config import MqttConfig
-from warraq.kiosk.database import StorageError
-from warraq.kiosk.events import Json, encode
-from warraq.kiosk.store import Store, stored_event
+from warraq.config import MqttConfig
+from warraq.delivery import broker
+from warraq.records.database import StorageError
+from warraq.records.events import Json, encode
+from warraq.records.store import Store, stored_event
 
 _WINDOW = 20
 _AFTER_REFUSAL = 10.0  # seconds

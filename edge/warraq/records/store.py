@@ -9,8 +9,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TypeAlias
 
-from warraq.kiosk.database import FILE_NAME, Database, StorageError
-from warraq.kiosk.events import EVENT_FORMAT, Json, assemble_record, encode
+from warraq.records.database import FILE_NAME, Database, StorageError
+from warraq.records.events import EVENT_FORMAT, Json, assemble_record, encode
 from warraq.script import bare_alef, plain, western_digits
 
 Images: TypeAlias = Iterable[tuple[str, str, bytes]]  # field, part, PNG

@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 from helpers import content, run
-from warraq.kiosk import store as store_module
-from warraq.kiosk.collector import find_gaps
-from warraq.kiosk.database import StorageError
-from warraq.kiosk.store import Store
+from warraq.delivery.collector import find_gaps
+from warraq.records import store as store_module
+from warraq.records.database import StorageError
+from warraq.records.store import Store
 
 
 @pytest.fixture

@@ -5,8 +5,6 @@ import hmac
 import ipaddress
 import secrets
 import socket
-import threading
-import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -15,49 +13,20 @@ from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from warraq.config import Config
 from warraq.durable import write_atomically
-from warraq.kiosk.config import Config
+from warraq.kiosk.tokens import Tokens
 from warraq.textfile import read_text
 
 SECRET_FILE = "operator.secret"
 SESSION_COOKIE = "warraq_session"
 OPERATOR = "operator"
-_LONGEST_LIFE = 20  # times a token's idle life
-_MOST_TOKENS = 1000
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' blob:; frame-ancestors 'none'; base-uri 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
-
-
-class Tokens:
-    """Short-lived keys, each to one record or to the operator's screen. Use keeps one alive, within limits."""
-
-    def __init__(self) -> None:
-        self._tokens: dict[str, tuple[str, float, float, float]] = {}  # subject, life, expiry, last possible expiry
-        self._lock = threading.Lock()
-
-    def issue(self, subject: str, life: float) -> str:
-        token, now = secrets.token_urlsafe(24), time.monotonic()
-        with self._lock:
-            live = [item for item in self._tokens.items() if item[1][2] > now]
-            self._tokens = dict(live[-_MOST_TOKENS:]) | {token: (subject, life, now + life, now + _LONGEST_LIFE * life)}
-        return token
-
-    def subject(self, token: str, renew: bool = True) -> str | None:
-        with self._lock:
-            subject, life, expiry, limit = self._tokens.get(token, ("", 0, 0, 0))
-            if expiry < time.monotonic():
-                return None
-            if renew:
-                self._tokens[token] = subject, life, min(limit, time.monotonic() + life), limit
-        return subject
-
-    def revoke(self, token: str) -> None:
-        with self._lock:
-            self._tokens.pop(token, None)
 
 
 class Access:

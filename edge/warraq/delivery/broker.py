@@ -7,8 +7,8 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 
+from warraq.config import MqttConfig
 from warraq.errors import UsageError
-from warraq.kiosk.config import MqttConfig
 
 STATUS_FORMAT = 1
 _KEEPALIVE = 20

@@ -5,9 +5,9 @@ import pytest
 
 from helpers import EXAMPLES, content, run
 from warraq import UsageError
-from warraq.kiosk.config import load_config
-from warraq.kiosk.store import Store
+from warraq.config import load_config
 from warraq.recognize.library import SHIPPED
+from warraq.records.store import Store
 from warraq_export.measure.endurance import kill_benchmark
 from warraq_export.measure.processes import KioskProcess
 
