@@ -1,6 +1,5 @@
 """Which form a picture shows, and where each millimetre of it lies."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import cv2
@@ -10,12 +9,13 @@ from warraq.arrays import Array, Grey, Ink
 from warraq.errors import InputError
 from warraq.forms.design import artwork, marks
 from warraq.forms.design.template import PAPERS, Rect, Template
+from warraq.forms.reading.pose import SCALE as SCALE
+from warraq.forms.reading.pose import Pose as Pose
 from warraq.imaging import sheet
 from warraq.imaging.ink import grow, resize
 from warraq.imaging.light import darkness, thumbnail
 from warraq.inputs.files import load_pages
 
-SCALE = 7.0  # pixels a millimetre at which fields are read
 LEAST_RESOLUTION = 2.8  # pixels a millimetre in the picture
 _WIDEST_EDGE = 0.95  # mm over which a sharp edge may be smeared
 _WRONG_BITS = 3
@@ -39,33 +39,6 @@ class SheetError(InputError):
     def __init__(self, problem: str, form: str = "", field: str = "") -> None:
         super().__init__(PROBLEMS[problem].format(form=form) + (f" (at the field '{field}')" if field else ""))
         self.problem = problem
-
-
-@dataclass(frozen=True)
-class Pose:
-    grey: Grey
-    to_picture: Array  # homography from millimetres
-
-    @property
-    def resolution(self) -> float:
-        """Pixels a millimetre."""
-        return float(
-            np.sqrt(
-                cv2.contourArea(sheet.transform(sheet.rectangle(70, 100, 1, 1), self.to_picture).astype(np.float32))
-            )
-        )
-
-    def view(self, area: Rect, scale: float = SCALE) -> Grey:
-        """An area of the sheet, square on."""
-        finer = max(1, int(self.resolution / scale + 0.4))  # resampling alone would skip thin lines
-        size = round(area.width * scale), round(area.height * scale)
-        matrix = sheet.scaling(scale * finer) @ sheet.shifting(-area.x, -area.y) @ np.linalg.inv(self.to_picture)
-        view = sheet.warp(self.grey, matrix, (size[0] * finer, size[1] * finer), border=255)
-        return resize(view, *size) if finer > 1 else view
-
-    def shows(self, area: Rect) -> bool:
-        corners = sheet.transform(sheet.rectangle(*area), self.to_picture)
-        return bool(((corners > -2) & (corners < np.add(self.grey.shape[::-1], 2))).all())
 
 
 def register(grey: Grey, templates: list[Template]) -> tuple[Template, Pose]:
