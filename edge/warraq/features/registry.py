@@ -6,10 +6,12 @@ from types import ModuleType
 OF_CHARACTERS = ("cell", "gradient", "directional", "directional-plus", "moments", "zoned-moments")
 OF_PIECES = ("statistical", "statistical-plus", "bitmap", "scaled-bitmap")
 OF_FRAMES = ("frames", "frames-plus")
+_OF_LINES_AND_PAGES = ("strip", "number-strip", "page-view")
+_OF_FIELDS = ("fine-cell", "cell-window", "mark-window", "field-view", "field-evidence")
 
 
 def feature_set(name: str) -> ModuleType | None:
     """The module with the set's NAME, VERSION and extraction."""
-    if name not in ("strip", *OF_CHARACTERS, *OF_PIECES, *OF_FRAMES):
+    if name not in (*_OF_LINES_AND_PAGES, *_OF_FIELDS, *OF_CHARACTERS, *OF_PIECES, *OF_FRAMES):
         return None
     return importlib.import_module(f"warraq.features.{name.replace('-', '_')}")

@@ -7,7 +7,7 @@ from typing import Any, get_origin
 from warraq.features.registry import feature_set
 
 FORMAT_VERSION = 1
-DECODERS = ("ctc", "character", "pieces", "frames")
+DECODERS = ("ctc", "character", "pieces", "frames", "lines", "numbers", "cells", "marks", "ink", "verdict")
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,14 @@ from torch import nn
 from warraq.arrays import Array
 from warraq.errors import ModelError
 from warraq.features import cell, strip
-from warraq_export.deep.networks import Block, CharacterNetwork, LineNetwork, fold_normalisation
+from warraq_export.deep.networks import Block, fold_normalisation
 from warraq_export.graph import INPUT, ORT_DOMAIN, Graph, stored_weights
 
 _HIDDEN = 128
 _DIRECTIONS = ("", "_reverse")
 
 
-class _NetworkGraph(Graph):
+class NetworkGraph(Graph):
     """Weights keep their PyTorch names and layout, so that they can be loaded back."""
 
     def __init__(self, network: nn.Module, *input_shape: int | str) -> None:
@@ -31,12 +31,19 @@ class _NetworkGraph(Graph):
     def named(self, name: str) -> str:
         return self.weights(self._state[name], name)
 
+    def block(self, name: str, x: str) -> str:
+        """One Block, by its name in the network."""
+        block = self._network.get_submodule(name)
+        assert isinstance(block, Block)
+        conv, weights = block.conv, (self.named(f"{name}.conv.weight"), self.named(f"{name}.conv.bias"))
+        y = self("Relu", self("Conv", x, *weights, strides=conv.stride, pads=conv.padding * 2, dilations=conv.dilation))
+        return self("Add", x, y) if block.residual else y
+
     def blocks(self, x: str) -> str:
+        """Every Block, one after another."""
         for name, block in self._network.named_modules():
             if isinstance(block, Block):
-                weights = self.named(f"{name}.conv.weight"), self.named(f"{name}.conv.bias")
-                y = self("Relu", self("Conv", x, *weights, strides=block.conv.stride, pads=block.conv.padding * 2))
-                x = self("Add", x, y) if block.residual else y
+                x = self.block(name, x)
         return x
 
     def linear(self, name: str, x: str) -> str:
@@ -63,7 +70,7 @@ class _NetworkGraph(Graph):
         return self.finish(self("Softmax", self.linear("head", self("Relu", self.linear("mix", x))), axis=-1))
 
 
-class _IntegerGraph(_NetworkGraph):
+class _IntegerGraph(NetworkGraph):
     """Convolutions and the LSTM in int8, with the range of each activation taken from sample inputs.
 
     Weights use seven bits: x86 processors without VNNI add pairs of products in 16 bits, which eight would overflow.
@@ -142,20 +149,20 @@ def _activation_step(batches: list[torch.Tensor]) -> float:
 
 def line_graph(network: nn.Module, int8_samples: list[Array] | None = None) -> onnx.ModelProto:
     shape = 1, strip.HEIGHT, "width"
-    graph = _IntegerGraph(network, int8_samples, *shape) if int8_samples else _NetworkGraph(network, *shape)
+    graph = _IntegerGraph(network, int8_samples, *shape) if int8_samples else NetworkGraph(network, *shape)
     frames = graph("Transpose", graph("Squeeze", graph.blocks(INPUT), [2]), perm=[2, 0, 1])
     context = graph("Reshape", graph("Transpose", graph.lstm(frames), perm=[0, 2, 1, 3]), [0, 0, -1])
     return graph.classify(graph("Add", frames, graph("Mul", context, 2.0)))
 
 
 def character_graph(network: nn.Module) -> onnx.ModelProto:
-    graph = _NetworkGraph(network, cell.LENGTH)
+    graph = NetworkGraph(network, cell.LENGTH)
     pixels, size = graph.several("Split", 2, INPUT, [cell.LENGTH - 4, 4], axis=1)
     summary = graph("Flatten", graph.blocks(graph("Reshape", pixels, [-1, 1, cell.SIDE, cell.SIDE])))
     return graph.classify(graph("Add", summary, graph.linear("size", size)))
 
 
-def load_weights(network: LineNetwork | CharacterNetwork, path: Path) -> None:
+def load_weights(network: nn.Module, path: Path) -> None:
     fold_normalisation(network)
     stored = stored_weights(path)
     try:
