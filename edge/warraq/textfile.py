@@ -5,6 +5,8 @@ from pathlib import Path
 
 from warraq.errors import UsageError
 
+_MAX_BYTES = 64 * 2**20
+_OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,7 +37,13 @@ def decode_text(data: bytes) -> str:
 
 def read_text(path: Path) -> str:
     try:
-        text = decode_text(path.read_bytes())
+        with path.open("rb") as file:
+            data = file.read(_MAX_BYTES + 1)
+        if len(data) > _MAX_BYTES:
+            raise UsageError(f"{path}: the file is larger than the limit of {_MAX_BYTES >> 20} MB")
+        if data.startswith(_OFFICE_FILES):
+            raise UsageError(f"{path}: this is a workbook or a document, not text; save it as CSV or as plain text")
+        text = decode_text(data)
     except OSError as error:
         raise UsageError(f"{path}: {(error.strerror or 'cannot be opened').lower()}") from error
     except UnicodeDecodeError as error:

@@ -59,6 +59,7 @@ class FrameRecognizer:
             reading = replace(reading, working=draw_frames(word, ink.shape))
         if lexicon is None:
             return reading
+        lexicon = lexicon.near(reading.text)
         priors = np.append(self._settings["priors"], 1.0)[self._columns]
         scores = self._list_scores(np.log(padded + 1e-4) - _PRIOR_WEIGHT * np.log(priors), lexicon)
         best = int(scores.argmax())

@@ -61,7 +61,7 @@ class PieceRecognizer:
             from warraq.recognize.working import draw_cuts
 
             reading = replace(reading, working=draw_cuts(chain.cutting, chain.spans))
-        return self._match(chain, lexicon, reading, ink.shape[1]) if lexicon else reading
+        return self._match(chain, lexicon.near(reading.text), reading, ink.shape[1]) if lexicon else reading
 
     def best_chain(self, mask: Mask) -> Chain | None:
         if not mask.any():

@@ -1,8 +1,8 @@
 """What makes a value valid."""
 
 import datetime
-import re
 
+from warraq.forms.design.patterns import fits_pattern
 from warraq.forms.design.template import FieldSpec
 
 _YEARS = {"gregorian": range(1850, 2151), "hijri": range(1250, 1581)}
@@ -12,7 +12,7 @@ def broken_rule(spec: FieldSpec, digits: str) -> str:
     """The reason that Western digits, as written in the cells, are not valid; "" if they are."""
     if spec.kind == "date":
         return "incomplete" if len(digits) != 8 else "" if _is_date(date_value(spec, digits), spec.calendar) else "date"
-    if spec.pattern and not re.fullmatch(spec.pattern, digits):
+    if spec.pattern and not fits_pattern(spec.pattern, digits):
         return "pattern"
     if spec.checksum and not {"luhn": _luhn, "mod11": _mod11}[spec.checksum]([int(digit) for digit in digits[::-1]]):
         return "checksum"
