@@ -12,6 +12,7 @@ import torch
 from torch import Tensor, nn
 
 from warraq.errors import UsageError
+from warraq_export.deep.muon import Muon
 from warraq_export.progress import note, track
 
 _CHECKPOINT_FORMAT = 1
@@ -27,14 +28,16 @@ class Trainer:
 
     def __init__(self, network: nn.Module, rate: float, checkpoint: Path, rng: Random, decay: float = 0.05) -> None:
         _keep_freed_memory()
+        torch.set_flush_denormal(True)  # vanishing gradients would otherwise take the processor's slow path
         self.network = network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         self.average = copy.deepcopy(self.network).eval()
         self.rate, self.checkpoint, self.rng, self.step = rate, checkpoint, rng, 0
-        inner = [p for name, p in network.named_parameters() if p.ndim > 1 and p[0].numel() > 32 and "head" not in name]
-        rest = [p for p in network.parameters() if all(p is not other for other in inner)]
+        learning = {name: p for name, p in network.named_parameters() if p.requires_grad}
+        inner = [p for name, p in learning.items() if p.ndim > 1 and p[0].numel() > 32 and "head" not in name]
+        rest = [p for p in learning.values() if all(p is not other for other in inner)]
         self._matrices = [(parameter, _as_matrix(parameter.data)) for parameter in inner]
         self._optimisers: list[torch.optim.Optimizer] = [
-            torch.optim.Muon([m for _, m in self._matrices], rate, weight_decay=decay, adjust_lr_fn="match_rms_adamw"),
+            Muon([m for _, m in self._matrices], rate, decay),
             torch.optim.AdamW(rest, rate, betas=(0.9, 0.98), weight_decay=0.0, fused=True),
         ]
         if checkpoint.exists():
