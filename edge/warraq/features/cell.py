@@ -1,4 +1,4 @@
-"""The character reader's input: the ink of one cell at a standard size, and how large it was in its cell."""
+"""The cleaned ink of one cell at 32 pixels, and how large it was in its cell."""
 
 import cv2
 import numpy as np
@@ -27,13 +27,22 @@ def cell_ink(grey: Grey) -> tuple[Ink, float]:
     ink = cv2.LUT(grey, (np.clip((depth - 0.14) / 0.8, 0, 1) * 255).astype(np.uint8))
 
     labels, stats = components(ink > _FAINT // 2)
-    height, width = ink.shape
-    rows, columns = round(height * _EDGE_BAND), round(width * _EDGE_BAND)
-    inside = np.bincount(labels[rows : height - rows, columns : width - columns].ravel(), minlength=len(stats) + 1)[1:]
-    is_edge = (inside == 0) & (stats[:, 2:4].max(axis=1) > 0.4 * min(height, width))
-    mass = np.bincount(labels.ravel(), ink.ravel(), len(stats) + 1)[1:] * ~is_edge
+    mass = np.bincount(labels.ravel(), ink.ravel(), len(stats) + 1)[1:] * ~edges_of_box(labels, stats)
     strong = np.bincount(labels[ink > _FAINT], minlength=len(stats) + 1)[1:] > 0
     return ink * select(labels, strong & (mass > 0.004 * mass.sum())), 1 - pen / paper
+
+
+def edges_of_box(labels: Array, stats: Array) -> Array:
+    """Flags for the components that are long and keep to the cell's walls."""
+    height, width = labels.shape
+    rows, columns = round(height * _EDGE_BAND), round(width * _EDGE_BAND)
+    inside = np.bincount(labels[rows : height - rows, columns : width - columns].ravel(), minlength=len(stats) + 1)[1:]
+    return np.asarray((inside == 0) & (stats[:, 2:4].max(axis=1) > 0.4 * min(height, width)))
+
+
+def size_in_cell(crop: Ink, ink: Ink, darkness: float) -> list[float]:
+    height, width = np.array(crop.shape) / np.sqrt(ink.size)
+    return [2 * width, 2 * height, np.log(max(width, height) + 0.02) + 1, darkness]
 
 
 def extract(grey: Grey) -> Array:
@@ -42,6 +51,5 @@ def extract(grey: Grey) -> Array:
 
 def describe(ink: Ink, darkness: float) -> Array:
     crop = ink[extent(ink > _FAINT)]
-    height, width = np.array(crop.shape) / np.sqrt(ink.size)
-    size = [2 * width, 2 * height, np.log(max(width, height) + 0.02) + 1, darkness]
+    size = size_in_cell(crop, ink, darkness)
     return np.concatenate([fit_square(crop, SIDE, 2).ravel() / np.float32(255), size], dtype=np.float32)

@@ -3,11 +3,11 @@
 import importlib
 from types import ModuleType
 
-OF_CHARACTERS = ("cell", "gradient", "directional", "directional-plus", "moments", "zoned-moments")
+OF_CHARACTERS = ("cell", "fine-cell", "gradient", "directional", "directional-plus", "moments", "zoned-moments")
 OF_PIECES = ("statistical", "statistical-plus", "bitmap", "scaled-bitmap")
 OF_FRAMES = ("frames", "frames-plus")
 _OF_LINES_AND_PAGES = ("strip", "number-strip", "page-view")
-_OF_FIELDS = ("fine-cell", "cell-window", "mark-window", "field-view", "field-evidence")
+_OF_FIELDS = ("cell-window", "mark-window", "field-view", "field-evidence")
 
 
 def feature_set(name: str) -> ModuleType | None:

@@ -4,6 +4,8 @@ import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from random import Random
+from types import ModuleType
+from typing import cast
 
 import numpy as np
 import torch
@@ -12,21 +14,23 @@ from torch import Tensor, nn
 
 from warraq.arrays import Array, Grey
 from warraq.errors import UsageError
-from warraq.features import cell
+from warraq.features import cell, fine_cell
 from warraq.recognize.card import Card
 from warraq.recognize.model import Model
 from warraq_export.calibration import fit_sharpness, threshold_for
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out
-from warraq_export.deep.convert import character_graph, load_weights, probabilities_of
+from warraq_export.deep.character_network import CharacterNetwork, character_graph, enlarged
+from warraq_export.deep.convert import load_weights, probabilities_of
 from warraq_export.deep.loop import Trainer, fast_precision
-from warraq_export.deep.networks import CharacterNetwork
 from warraq_export.graph import export
 from warraq_export.recipes.request import Request
 from warraq_export.synth.cells import LABELS, CellMix, jitter, possible_labels
 from warraq_export.synth.fonts import find_fonts, given_fonts, training_fonts
 
-_BATCH = 256
-_STEPS = 6700
+_BATCH = 128
+_STEPS, _RATE = 13400, 3e-3
+_ENLARGING_STEPS, _ENLARGING_RATE = 1250, 1.2e-3
+_NOT_FOR_CALIBRATION = ("hijja", "dhad", "madbase_pool")  # children, and a set whose hard cases were dropped
 _NOTES = (
     "A small CNN for one boxed letter or digit. No data set holds ة, a lone آ, an isolated ئ or لإ: "
     "they were built from real letter bodies with real hamzas and pen-drawn dots and maddas, and from fonts."
@@ -50,8 +54,9 @@ def allowed(labels: list[str], choices: list[tuple[str, ...]]) -> Array:
     return np.array([[label in choice for label in labels] for choice in choices])
 
 
-def _features(cells: Sequence[Grey]) -> Tensor:
-    return torch.from_numpy(np.array([cell.extract(image) for image in cells], np.float32).reshape(-1, cell.LENGTH))
+def _features(cells: Sequence[Grey], features: ModuleType = fine_cell) -> Tensor:
+    values = np.array([features.extract(image) for image in cells], np.float32)
+    return torch.from_numpy(values.reshape(-1, features.LENGTH))
 
 
 def set_loss(logits: Tensor, possible: Array, smoothing: float = 0.03) -> Tensor:
@@ -68,28 +73,31 @@ def train(request: Request) -> None:
     for sample in data.own + data.held_own:
         if sample.text not in LABELS:
             raise UsageError(f"{sample.name}: `characters` has no class '{sample.text}'; gradient-mlp learns any label")
-    network = CharacterNetwork(len(LABELS))
-    used = request.corpus.used
-    if request.start_from:
-        load_weights(network, request.start_from)
-        trained = _fine_tune(network, data, request)
-        parent = Model(request.start_from).card
-        card = replace(parent, training_data=parent.training_data | used)
+    parent = Model(request.start_from) if request.start_from else None
+    used = (parent.card.training_data if parent else {}) | request.corpus.used
+    features: ModuleType = fine_cell
+    card = Card("characters", "character", fine_cell.NAME, fine_cell.VERSION, LABELS, 0.9, used, notes=_NOTES)
+    if parent is None:
+        trained = _fit(CharacterNetwork(len(LABELS)), data, request, _STEPS, _RATE)
+    elif data.own:
+        features, card = parent.features, replace(parent.card, training_data=used)
+        trained = _fine_tune(parent, data, request)
+    elif parent.features is cell and data.held:
+        network = enlarged(parent.path, len(LABELS), _features([data.mix.draw()[0] for _ in range(4 * _BATCH)]))
+        trained = _fit(network, data, request, _ENLARGING_STEPS, _ENLARGING_RATE)
     else:
-        trained = _fit(network, data, request)
-        card = Card("characters", "character", cell.NAME, cell.VERSION, LABELS, 0.9, used, notes=_NOTES)
+        raise UsageError("--from needs a folder of your own samples as --data")
     if data.held:
-        card = _calibrate(trained, card, data)
-    probe = np.stack([cell.extract(data.mix.draw()[0]) for _ in range(200)])
+        card = _calibrate(trained, features, card, data)
+    probe = _features([data.mix.draw()[0] for _ in range(200)], features).numpy()
     export(character_graph(trained), card, request.output, probe, probabilities_of(trained, probe))
 
 
-def _fit(network: CharacterNetwork, data: CellData, request: Request) -> nn.Module:
-    trainer = Trainer(network, 3e-3, request.checkpoint, data.mix.rng, decay=0.1)
-    held = data.held + data.held_own
+def _fit(network: CharacterNetwork, data: CellData, request: Request, steps: int, rate: float) -> CharacterNetwork:
+    trainer = Trainer(network, rate, request.checkpoint, data.mix.rng, decay=0.1)
+    held = [sample for sample in data.held if sample.source not in _NOT_FOR_CALIBRATION] + data.held_own
     held_features = _features([sample.image for sample in held])
-
-    steps = request.steps or _STEPS
+    steps = request.steps or steps
 
     def batch_loss() -> Tensor:
         # Distortion teaches what does not matter, but blurs close pairs such as ر and د; the last tenth sharpens them.
@@ -100,34 +108,34 @@ def _fit(network: CharacterNetwork, data: CellData, request: Request) -> nn.Modu
         return set_loss(logits, allowed(LABELS, list(choices)))
 
     trainer.run(steps, batch_loss, lambda: _held_out_accuracy(trainer.average, held_features, held))
-    return trainer.average
+    return cast(CharacterNetwork, trainer.average)
 
 
-def _fine_tune(network: CharacterNetwork, data: CellData, request: Request) -> nn.Module:
+def _fine_tune(parent: Model, data: CellData, request: Request) -> CharacterNetwork:
     """Learn the user's samples while answering as before on everything else."""
-    if not data.own:
-        raise UsageError("--from needs a folder of your own samples as --data")
+    network = CharacterNetwork(len(LABELS), parent.features)
+    load_weights(network, parent.path)
     teacher, rng = copy.deepcopy(network).eval(), data.mix.rng
     trainer = Trainer(network, 4e-4, request.checkpoint, rng, decay=0.0)
 
     def batch_loss() -> Tensor:
         own = rng.choices(data.own, k=48)
         new = [jitter(sample.image, rng) if rng.random() < 0.7 else data.mix.vary(sample) for sample in own]
-        old = _features([data.replay.draw()[0] for _ in range(96)])
+        old = _features([data.replay.draw()[0] for _ in range(96)], parent.features)
         with fast_precision():
-            logits = network(torch.cat([_features(new), old])).float()
+            logits = network(torch.cat([_features(new, parent.features), old])).float()
         before = torch.from_numpy(logits_of(teacher, old)).softmax(1)
         forgetting = nn.functional.kl_div(logits[len(own) :].log_softmax(1), before, reduction="batchmean")
         return set_loss(logits[: len(own)], allowed(LABELS, [(sample.text,) for sample in own]), 0.0) + 2 * forgetting
 
     trainer.run(request.steps or 200, batch_loss, lambda: "fine-tuned")
-    return trainer.average
+    return cast(CharacterNetwork, trainer.average)
 
 
-def _calibrate(network: nn.Module, card: Card, data: CellData) -> Card:
+def _calibrate(network: nn.Module, features: ModuleType, card: Card, data: CellData) -> Card:
     """Scale the last layer so that its probabilities hold for adult writers that training did not see."""
-    held = [sample for sample in data.held if sample.source not in ("hijja", "dhad")] + data.held_own or data.held
-    logits = np.where(classes_of_own_set(held), logits_of(network, _features([s.image for s in held])), -1e4)
+    held = [sample for sample in data.held if sample.source not in _NOT_FOR_CALIBRATION] + data.held_own or data.held
+    logits = np.where(classes_of_own_set(held), logits_of(network, _features([s.image for s in held], features)), -1e4)
     possible = allowed(LABELS, [possible_labels(sample) for sample in held])
     sharpness = fit_sharpness(logits, possible)
     for parameter in network.get_submodule("head").parameters():

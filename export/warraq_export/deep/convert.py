@@ -11,7 +11,7 @@ from torch import nn
 
 from warraq.arrays import Array
 from warraq.errors import ModelError
-from warraq.features import cell, strip
+from warraq.features import strip
 from warraq_export.deep.networks import Block, fold_normalisation
 from warraq_export.graph import INPUT, ORT_DOMAIN, Graph, stored_weights
 
@@ -153,13 +153,6 @@ def line_graph(network: nn.Module, int8_samples: list[Array] | None = None) -> o
     frames = graph("Transpose", graph("Squeeze", graph.blocks(INPUT), [2]), perm=[2, 0, 1])
     context = graph("Reshape", graph("Transpose", graph.lstm(frames), perm=[0, 2, 1, 3]), [0, 0, -1])
     return graph.classify(graph("Add", frames, graph("Mul", context, 2.0)))
-
-
-def character_graph(network: nn.Module) -> onnx.ModelProto:
-    graph = NetworkGraph(network, cell.LENGTH)
-    pixels, size = graph.several("Split", 2, INPUT, [cell.LENGTH - 4, 4], axis=1)
-    summary = graph("Flatten", graph.blocks(graph("Reshape", pixels, [-1, 1, cell.SIDE, cell.SIDE])))
-    return graph.classify(graph("Add", summary, graph.linear("size", size)))
 
 
 def load_weights(network: nn.Module, path: Path) -> None:

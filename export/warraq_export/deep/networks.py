@@ -1,4 +1,4 @@
-"""The two networks. Each trains with batch normalisation, and is exported and fine-tuned with it folded away."""
+"""The line network, and its blocks: trained with batch normalisation, exported and fine-tuned with it folded away."""
 
 import torch
 from torch import Tensor, nn
@@ -58,33 +58,6 @@ class LineNetwork(nn.Module):
         frames = self.drop(self.blocks(strips).squeeze(2).permute(2, 0, 1).contiguous())
         frames = frames + 2 * self.lstm(frames)[0]
         logits: Tensor = self.head(torch.relu(self.mix(frames)))
-        return logits
-
-
-class CharacterNetwork(nn.Module):
-    """(batch, 32 * 32 + 4) values of the cell feature set to (batch, classes) logits."""
-
-    def __init__(self, classes: int) -> None:
-        super().__init__()
-        self.blocks = nn.Sequential(
-            Block(1, 48, (4, 4), (2, 2)),
-            Block(48, 64),
-            Block(64, 64, residual=True),
-            Block(64, 128, stride=(2, 2)),
-            Block(128, 128, residual=True),
-            Block(128, 192, stride=(2, 2)),
-            Block(192, 192, residual=True),
-            Block(192, 256, (4, 4), padding=(0, 0)),
-        )
-        self.size = nn.Linear(4, 256)
-        self.mix = nn.Linear(256, 256)
-        self.head = nn.Linear(256, classes)
-        self.drop = nn.Dropout(0.1)
-
-    def forward(self, cells: Tensor) -> Tensor:
-        pixels = cells[:, :-4].reshape(-1, 1, 32, 32).contiguous(memory_format=torch.channels_last)
-        summary = self.drop(self.blocks(pixels).flatten(1)) + self.size(cells[:, -4:])
-        logits: Tensor = self.head(torch.relu(self.mix(summary)))
         return logits
 
 

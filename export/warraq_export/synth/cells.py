@@ -9,7 +9,7 @@ from skimage.morphology import skeletonize
 
 from warraq.arrays import Grey, Ink
 from warraq.features.cell import cell_ink
-from warraq.imaging.ink import extent, grow, resize
+from warraq.imaging.ink import components, extent, grow, resize, select
 from warraq.script import DIGITS, LAM_ALEFS, LETTERS
 from warraq_export.data.samples import Sample
 from warraq_export.synth import degrade
@@ -20,8 +20,9 @@ NOT_A_CHARACTER = ""
 LABELS = [NOT_A_CHARACTER, *LETTERS, *LAM_ALEFS, *DIGITS]
 BUILT_FROM_PARTS = {"ة": "ه", "آ": "ا", "ئ": "ى", "لإ": "لا"}
 _SIDE = 64
-_SHARES = {"ahcd": 22, "hmbd": 36, "hijja": 8, "dhad": 7, "madbase": 6, "mendeley_digits": 5, "mnist": 7}
-_SIZE_NORMALISED = ("madbase", "mnist", "dhad")
+_LETTER_SHARES = {"ahcd": 23, "hmbd": 39, "hijja": 5, "dhad": 5}
+_SHARES = _LETTER_SHARES | {"adbase": 7, "madbase": 6, "madbase_pool": 5, "mendeley_digits": 4, "mnist": 6}
+_SIZE_NORMALISED = ("madbase", "madbase_pool", "mnist", "dhad")
 _LOOSE_LABELS = {("dhad", "ا"): ("ا", "أ", "إ", "آ"), ("dhad", "ء"): ("ء", "ؤ", "ئ")}
 
 
@@ -64,6 +65,39 @@ def jitter(image: Grey, rng: Random) -> Grey:
     return cv2.warpAffine(image, matrix, (width, height), flags=cv2.INTER_CUBIC, borderValue=(paper,))
 
 
+def vary_marks(ink: Ink, rng: Random) -> Ink:
+    """The same letter with its dots and hamza put down a little elsewhere, and often more lightly."""
+    labels, stats = components(ink > 30)
+    if not 1 < len(stats) < 5:
+        return ink
+    marks = select(labels, stats[:, 4] < 0.3 * stats[:, 4].max())
+    reach = max(1, max(ink.shape) // 12)
+    moved = (ink * marks * rng.choice((1, rng.uniform(0.35, 1)))).astype(np.uint8)
+    varied = np.pad(ink * ~marks, reach)
+    paste(varied, moved, rng.randint(0, 2 * reach), rng.randint(reach - 1, reach + 1))
+    return varied
+
+
+def starve(ink: Ink, rng: Random) -> Ink:
+    """A fine pen through a scanner's threshold: hairlines with gaps, and dots that are barely there."""
+    height, width = ink.shape
+    line = grow(skeletonize(resize(ink, 2 * width, 2 * height) > 90).view(np.uint8) * 255, rng.choice((2, 2, 3)))
+    kept = degrade.smooth_noise(rng, 2 * height, 2 * width, rng.uniform(3, 8)) > rng.uniform(-1.6, -0.5)
+    return resize(line * kept, width, height)
+
+
+def blot(rng: Random, size: float) -> Ink:
+    """A zero as a pen makes it: a dab, or a spot gone round and round until it is filled."""
+    ink = np.zeros((96, 96), np.uint8)
+    squash = rng.uniform(0.5, 1)
+    path = np.array([[48 + rng.uniform(-24, 24), 48 + squash * rng.uniform(-24, 24)] for _ in range(rng.randint(3, 9))])
+    outline = cv2.convexHull(path.astype(np.int32))
+    cv2.fillConvexPoly(ink, outline, 255)
+    cv2.polylines(ink, [outline], True, 255, rng.randint(14, 34))
+    ink = np.rot90(ink[extent(ink > 0)], rng.randrange(4)).copy()
+    return resize(ink, *(np.array(ink.shape[::-1]) * size / max(ink.shape)))
+
+
 class CellMix:
     def __init__(self, samples: list[Sample], fonts: list[Font], rng: Random) -> None:
         self.rng, self.fonts = rng, fonts
@@ -88,7 +122,9 @@ class CellMix:
             return self._not_a_character(), (NOT_A_CHARACTER,)
         if roll < 0.08 or not self._sets:
             return self.rendered()
-        if roll < 0.12 and self._parts:
+        if roll < 0.09:
+            return self._boxed(blot(rng, 2.5 * 8 ** rng.random()), "٠"), ("٠",)
+        if roll < 0.125 and self._parts:
             label = rng.choice(["ة", "ة", *BUILT_FROM_PARTS])
             body, hamza = (written_part(rng.choice(self._parts[part])) for part in (BUILT_FROM_PARTS[label], "ء"))
             return self._boxed(compose(label, body, hamza, rng), label), (label,)
@@ -97,16 +133,18 @@ class CellMix:
 
     def vary(self, sample: Sample) -> Grey:
         rng = self.rng
-        if rng.random() < (0.75 if self.gentle else 0.35):
-            return sample.image if self.gentle and rng.random() < 0.5 else jitter(sample.image, rng)
+        if rng.random() < (0.6 if self.gentle else 0.3):
+            return sample.image if self.gentle and rng.random() < 0.3 else jitter(sample.image, rng)
         if sample.name not in self._written:
             self._written[sample.name] = written_part(sample).copy()
         ink = self._written[sample.name]
         if sample.source in _SIZE_NORMALISED:
             if rng.random() < 0.6 and sample.text != "٠":
                 ink = grow(skeletonize(np.pad(ink, 3) > 110).view(np.uint8) * 255, rng.randint(2, 5))
-            scale = (rng.uniform(3, 7) if sample.text == "٠" else rng.uniform(20, 44)) / max(ink.shape)
+            scale = (rng.uniform(3, 12) if sample.text == "٠" else rng.uniform(20, 44)) / max(ink.shape)
             ink = resize(ink, ink.shape[1] * scale, ink.shape[0] * scale)
+        if sample.text not in DIGITS and rng.random() < 0.4:
+            ink = vary_marks(ink, rng)
         return self._boxed(ink, sample.text)
 
     def rendered(self) -> tuple[Grey, tuple[str, ...]]:
@@ -122,11 +160,14 @@ class CellMix:
     def _boxed(self, ink: Ink, label: str) -> Grey:
         rng = self.rng
         ink = degrade.warp(np.pad(ink, 2), rng, elastic=rng.uniform(0, 0.035), slant=0.14, stretch=0.13, turn=0.1)
-        if rng.random() < 0.25:
+        pen, large = rng.random(), max(ink.shape) > 22 and label != "٠"
+        if pen < 0.2:
             ink = grow(ink, rng.choice((2, 2, 3)))
-        elif rng.random() < 0.2:
+        elif pen < 0.32:
             ink = degrade.change_weight(ink, rng, 0.42)
-        if rng.random() < 0.2 and min(ink.shape) > 14:
+        elif pen < 0.5 and large:
+            ink = starve(ink, rng)
+        elif pen < 0.68 and large:
             ink = degrade.skip(ink, rng)
         ink = ink[extent(ink > 20)] if ink.max() > 20 else ink
         if rng.random() < 0.15:  # a size-normalised crop
@@ -136,7 +177,22 @@ class CellMix:
         cell = np.zeros((side, side), np.uint8)
         top, left = (int((side - length) * min(1, max(0, rng.gauss(0.5, 0.18)))) for length in ink.shape)
         paste(cell, ink, left, top)
+        if pen < 0.32 and max(ink.shape) > 24 and rng.random() < 0.45:  # small writing, coarsely scanned
+            return 255 - resize(cell, *[side * rng.uniform(0.4, 0.6)] * 2)
+        if side > 1.4 * max(ink.shape) and rng.random() < 0.1:
+            self._add_neighbour(cell)
         return self._seen(cell, dust=label != "٠")
+
+    def _add_neighbour(self, cell: Ink) -> None:
+        """The end of a stroke from the next box."""
+        rng, side = self.rng, len(cell)
+        row, depth = rng.uniform(0.15, 0.85) * side, rng.uniform(0.02, 0.12) * side
+        path = np.array(
+            [(-1, row), (depth, row + rng.gauss(0, 4)), (rng.uniform(-side / 4, depth), row + rng.gauss(0, 8))]
+        )
+        if rng.random() < 0.5:
+            path[:, 0] = side - 1 - path[:, 0]
+        cv2.polylines(cell, [path.astype(np.int32)], False, rng.randint(150, 255), rng.randint(1, 2), cv2.LINE_AA)
 
     def _not_a_character(self) -> Grey:
         rng = self.rng
@@ -163,6 +219,9 @@ class CellMix:
                 cell[rng.randrange(side), rng.randrange(side)] = rng.randint(60, 220)
         if side < 40 or rng.random() < 0.45:
             return 255 - cell
-        seen = degrade.photograph(cell, rng, 0.5)
+        if rng.random() < 0.25:  # pencil, on paper that has been wiped clean
+            grain = 1 + degrade.noise(rng, side, side) * rng.uniform(0, 0.25)
+            return 255 - (cell * grain * rng.uniform(0.2, 0.7)).clip(0, 255).astype(np.uint8)
+        seen = degrade.photograph(cell, rng, 0.6)
         shade = np.linspace(1, rng.uniform(0.9, 1), len(seen), dtype=np.float32)[:: rng.choice((1, -1))]
         return (seen * shade).astype(np.uint8)

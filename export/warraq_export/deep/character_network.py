@@ -1,0 +1,85 @@
+"""The character reader's network, for either feature set, and how a coarse one becomes a fine one."""
+
+from pathlib import Path
+from types import ModuleType
+
+import onnx
+import torch
+from torch import Tensor, nn
+
+from warraq.features import cell, fine_cell
+from warraq_export.deep.convert import NetworkGraph, load_weights
+from warraq_export.deep.networks import Block
+from warraq_export.graph import INPUT
+
+_SIZE_VALUES = 4
+_FILTER_RMS = 0.05  # about where weight decay leaves the filters of a run from scratch
+
+
+class CharacterNetwork(nn.Module):
+    """(batch, side * side + 4) values of `cell` or `fine-cell` to (batch, classes) logits.
+
+    The stem brings either to 16 x 16, so the finer one costs hardly more.
+    """
+
+    def __init__(self, classes: int, features: ModuleType = fine_cell) -> None:
+        super().__init__()
+        self.side: int = features.SIDE
+        stride = self.side // 16
+        self.blocks = nn.Sequential(
+            Block(1, 48, (2 * stride, 2 * stride), (stride, stride), (stride // 2, stride // 2)),
+            Block(48, 64),
+            Block(64, 64, residual=True),
+            Block(64, 128, stride=(2, 2)),
+            Block(128, 128, residual=True),
+            Block(128, 192, stride=(2, 2)),
+            Block(192, 192, residual=True),
+            Block(192, 256, (4, 4), padding=(0, 0)),
+        )
+        self.size = nn.Linear(_SIZE_VALUES, 256)
+        self.mix = nn.Linear(256, 256)
+        self.head = nn.Linear(256, classes)
+        self.drop = nn.Dropout(0.1)
+
+    def forward(self, cells: Tensor) -> Tensor:
+        pixels = cells[:, :-_SIZE_VALUES].reshape(-1, 1, self.side, self.side)
+        summary = self.blocks(pixels.contiguous(memory_format=torch.channels_last)).flatten(1)
+        logits: Tensor = self.head(torch.relu(self.mix(self.drop(summary) + self.size(cells[:, -_SIZE_VALUES:]))))
+        return logits
+
+
+def character_graph(network: CharacterNetwork) -> onnx.ModelProto:
+    side = network.side
+    graph = NetworkGraph(network, side * side + _SIZE_VALUES)
+    pixels, size = graph.several("Split", 2, INPUT, [side * side, _SIZE_VALUES], axis=1)
+    summary = graph("Flatten", graph.blocks(graph("Reshape", pixels, [-1, 1, side, side])))
+    return graph.classify(graph("Add", summary, graph.linear("size", size)))
+
+
+@torch.no_grad()
+def enlarged(coarse_model: Path, classes: int, cells: Tensor) -> CharacterNetwork:
+    """A `fine-cell` network that starts out answering as a `cell` model does. `cells` are typical inputs."""
+    network = CharacterNetwork(classes, cell)
+    load_weights(network, coarse_model)
+    blocks = [block for block in network.blocks if isinstance(block, Block)]
+    coarse, fine = blocks[0].conv, nn.Conv2d(1, blocks[0].conv.out_channels, 8, 4, 2)
+    fine.weight.data = coarse.weight.repeat_interleave(2, 2).repeat_interleave(2, 3) / 4
+    fine.bias = coarse.bias
+    blocks[0].conv, network.side = fine, fine_cell.SIDE
+    seen = cells[:, :-_SIZE_VALUES].reshape(-1, 1, network.side, network.side)
+    for block in blocks:
+        _restore_normalisation(block, seen)
+        seen = block(seen)
+    return network
+
+
+def _restore_normalisation(block: Block, inputs: Tensor) -> None:
+    """Take batch normalisation back out of a folded block, without changing what it computes."""
+    conv = block.conv
+    variance, mean = torch.var_mean(conv(inputs), (0, 2, 3))
+    conv.weight.data *= _FILTER_RMS / conv.weight.square().mean((1, 2, 3), keepdim=True).sqrt().clamp(min=1e-8)
+    conv.bias = None
+    norm = nn.BatchNorm2d(conv.out_channels).eval()
+    norm.running_var, norm.running_mean = torch.var_mean(conv(inputs), (0, 2, 3))
+    norm.weight.data, norm.bias.data = variance.sqrt(), mean
+    block.norm = norm
