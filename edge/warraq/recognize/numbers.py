@@ -1,0 +1,146 @@
+"""Reading a number or a date that is written freely."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import product
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from warraq.arrays import Array, Ink
+from warraq.features.number_strip import as_input, make_strip
+from warraq.recognize import ctc
+from warraq.recognize.hands import HOOK, NOTCH, TOOTHED
+from warraq.recognize.lexicon import Lexicon
+from warraq.recognize.model import Model
+from warraq.recognize.number_labels import ARABIC, ERA, INDEX, LABELS, NOT_A_NUMBER, PRINTED, SEPARATORS, digits_alone
+from warraq.recognize.order import to_display, to_logical
+from warraq.recognize.reading import NOTHING, Reading, Span, as_entry, restriction
+from warraq.script import DIGITS, WESTERN_DIGITS, western_digits
+
+VIEWS = ((1.0, 1.0), (0.82, 0.9), (1.2, 1.08))  # across and down; their probabilities are averaged
+_BEAM, _NEGLIGIBLE = 10, 1e-3
+_MOST_CANDIDATES = 20
+_BESIDE_WORDS = 0.05  # what remains of a number's probability for each frame of other writing with it
+_MOST_NOTCHES = 6  # weighed one by one; more are taken to be all alike
+_DAY, _MONTH, _YEAR = "(0?[1-9]|[12][0-9]|3[01])", "(0?[1-9]|1[0-2])", "((1?[349]|20|0)?[0-9][0-9])"
+_DATE = re.compile(f"{_YEAR}[/.,-]{_MONTH}[/.,-]{_DAY}|{_DAY}[/.,-]{_MONTH}[/.,-]{_YEAR}")
+_DATE_ODDS = 30  # where one way to take the notches makes a date and another does not: there is no year ٣٠١٩
+_UNLISTED = 0.02  # a list says what should be there, so this little of the other readings' probability remains as doubt
+_SYSTEMS = [[0, *(INDEX[label] for label in (*digits, *SEPARATORS))] for digits in (ARABIC, WESTERN_DIGITS)]
+
+
+@dataclass(frozen=True)
+class Sight:
+    """What the network made of one picture."""
+
+    views: list[Array]  # each (frames, labels), with what is read past moved to the blank
+    printed: float  # the probability that it is set in type
+    left: int
+    right: int
+
+
+class NumberRecognizer:
+    """`only` narrows the digits and separators that it may give; "digits" keeps them all."""
+
+    def __init__(self, model: Model, only: str | None = None) -> None:
+        self._model, self._hands = model, np.array(model.card.calibration["hands"])
+        characters = DIGITS + SEPARATORS
+        allowed = restriction(list(characters), None if only == "digits" else only)
+        self._allowed = {c for at, c in enumerate(characters) if allowed is None or allowed[at, at]}
+        self._tries: WeakKeyDictionary[Lexicon, ctc.Trie] = WeakKeyDictionary()
+
+    def candidates(self, ink: Ink) -> list[tuple[str, float]]:
+        """The likeliest readings first, left to right as on the paper, in the writer's own digits.
+
+        What their probabilities lack of 1 belongs to other readings, and to its being no number at all.
+        """
+        sight = self.look(ink)
+        return [(text, share) for text, share in self._readings(sight) if text] if sight else []
+
+    def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
+        return self.interpret(self.look(ink), lexicon)
+
+    def look(self, ink: Ink) -> Sight | None:
+        """None if there is no ink."""
+        views, printed = [], []
+        for stretch in VIEWS:
+            strip = make_strip(ink, *stretch)
+            if strip is None:
+                return None
+            frames = self._model.run(as_input(strip.pixels))[:, 0].astype(np.float64)
+            printed.append(min(1.0, frames[:, INDEX[PRINTED]].sum()))
+            frames[:, 0] += frames[:, [INDEX[ERA], INDEX[PRINTED], INDEX[NOT_A_NUMBER]]] @ (1, 1, _BESIDE_WORDS)
+            frames[:, [INDEX[ERA], INDEX[PRINTED], INDEX[NOT_A_NUMBER]]] = 0
+            views.append(ctc.squeeze_blanks(frames))
+        assert strip is not None
+        return Sight(views, float(np.mean(printed)), strip.left, strip.right)
+
+    def interpret(self, sight: Sight | None, lexicon: Lexicon | None = None) -> Reading:
+        readings = self._readings(sight) if sight else []
+        if not sight or not readings or not readings[0][0]:
+            return NOTHING
+        (text, confidence), others = readings[0], [to_logical(other) for other, _ in readings[1:5] if other]
+        word = Span(to_logical(text), confidence, sight.left, sight.right)
+        free = Reading([word], confidence, confidence ** (1 / len(text)), others)
+        return free if lexicon is None else self._listed(sight, free, lexicon.near(free.text))
+
+    def _readings(self, sight: Sight) -> list[tuple[str, float]]:
+        """As `candidates`, with "" for no number."""
+        found = sorted({path for view in sight.views for system in _SYSTEMS for path in _beam_search(view, system)})
+        trie = ctc.Trie(found)
+        likelihoods = np.mean([np.exp(trie.likelihoods(view)) for view in sight.views], axis=0)
+        readings: dict[str, float] = defaultdict(float)
+        for path, likelihood in zip(found, likelihoods.tolist(), strict=True):
+            for text, share in self._spellings([LABELS[symbol] for symbol in path], sight.printed):
+                kept = "".join(c for c in text if c.isdigit() or c in self._allowed)
+                if self._allowed.issuperset(kept):
+                    # A dash or a slash closes an amount, so that nothing can be added to it.
+                    readings[kept.rstrip(SEPARATORS).lstrip("/:٬")] += likelihood * share
+        ranked = sorted(readings.items(), key=lambda reading: -reading[1])[:_MOST_CANDIDATES]
+        total = max(1.0, sum(share for _, share in ranked))  # rounding
+        return [(text, share / total) for text, share in ranked if share > 0]
+
+    def _spellings(self, labels: list[str], printed: float) -> list[tuple[str, float]]:
+        """Each way to take the notches as ٢ or ٣, by how well it and the other shapes fit some one kind of hand."""
+        pattern = "".join("{}" if label == NOTCH else label[0] for label in labels)
+        notches = labels.count(NOTCH)
+        if not notches:
+            return [(pattern, 1.0)]
+        share, notched_two, notched_three = self._hands.T
+        kinds = share * (1 - notched_two) ** labels.count(HOOK) * (1 - notched_three) ** labels.count(TOOTHED)
+        ways = list(product("٢٣", repeat=notches)) if notches <= _MOST_NOTCHES else [(d,) * notches for d in "٢٣"]
+        threes = np.array([[way.count("٣")] for way in ways])
+        texts = [pattern.format(*way) for way in ways]
+        by_hand = (notched_two ** (notches - threes) * notched_three**threes) @ kinds + 1e-300
+        by_hand *= [_DATE_ODDS if _DATE.fullmatch(western_digits(text)) else 1 for text in texts]
+        shares = (1 - printed) * by_hand / by_hand.sum() + printed * (threes[:, 0] == 0)
+        return list(zip(texts, shares.tolist(), strict=True))
+
+    def _listed(self, sight: Sight, free: Reading, lexicon: Lexicon) -> Reading:
+        """The entry whose digits fit best, in whichever system and with whatever separators it is listed."""
+        if lexicon not in self._tries:
+            shown = (western_digits(to_display(entry)) for entry in lexicon.entries)
+            self._tries[lexicon] = ctc.Trie([INDEX[c] for c in entry if c in WESTERN_DIGITS] for entry in shown)
+        pooling = digits_alone(either_system=True)
+        scores = np.mean([np.exp(self._tries[lexicon].likelihoods(view @ pooling + 1e-9)) for view in sight.views], 0)
+        first, *others = np.argsort(-scores, kind="stable")[:5]
+        confidence = float(scores[first] / (scores.sum() + _UNLISTED * max(0.0, 1 - scores.sum())))
+        return as_entry(lexicon.entries[first], confidence, free, sight.right, [lexicon.entries[i] for i in others])
+
+
+def _beam_search(frames: Array, classes: list[int]) -> list[tuple[int, ...]]:
+    """The likeliest symbol sequences that use only `classes`, of which the first is the blank."""
+    beam: dict[tuple[int, ...], list[float]] = {(): [1.0, 0.0]}  # ending in a blank; ending in its last symbol
+    for blank, *rest in frames[:, classes].tolist():
+        likely = [(symbol, chance) for symbol, chance in zip(classes[1:], rest, strict=True) if chance > _NEGLIGIBLE]
+        grown: dict[tuple[int, ...], list[float]] = defaultdict(lambda: [0.0, 0.0])
+        for path, (after, on) in beam.items():
+            grown[path][0] += (after + on) * blank
+            for symbol, chance in likely:
+                repeats = path[-1:] == (symbol,)
+                grown[*path, symbol][1] += (after if repeats else after + on) * chance
+                grown[path][1] += on * chance * repeats
+        beam = dict(sorted(grown.items(), key=lambda entry: -sum(entry[1]))[:_BEAM])
+    return list(beam)

@@ -1,0 +1,59 @@
+"""The number reader's network, and its graph."""
+
+import onnx
+import torch
+from torch import Tensor, nn
+
+from warraq.features import number_strip
+from warraq_export.deep.convert import NetworkGraph
+from warraq_export.deep.networks import Block
+from warraq_export.graph import INPUT
+
+_WIDTH = 144
+
+
+def _along_line(dilation: int) -> Block:
+    block = Block(_WIDTH, _WIDTH, (1, 3), padding=(0, dilation), residual=True)
+    block.conv.dilation = (1, dilation)
+    return block
+
+
+class NumberNetwork(nn.Module):
+    """(batch, 1, 32, width) ink in 0..1 to (width / 4, batch, classes) logits; class 0 is the CTC blank.
+
+    Every frame is also told the strongest features of the whole line, from which it knows the digit system.
+    """
+
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        self.near = nn.Sequential(
+            Block(1, 24, (4, 4), (2, 2)),
+            Block(24, 48, stride=(2, 2)),
+            Block(48, 48, residual=True),
+            Block(48, 72, stride=(2, 1)),
+            Block(72, 72, residual=True),
+            Block(72, _WIDTH, (4, 1), padding=(0, 0)),
+            _along_line(1),
+        )
+        self.whole = nn.Conv2d(_WIDTH, _WIDTH, 1)
+        self.far = nn.Sequential(_along_line(2), _along_line(4))
+        self.mix = nn.Linear(_WIDTH, _WIDTH)
+        self.head = nn.Linear(_WIDTH, classes)
+
+    def forward(self, strips: Tensor) -> Tensor:
+        frames = self.near(strips)
+        frames = self.far(frames + 0.25 * self.whole(frames.amax(3, keepdim=True)))
+        logits: Tensor = self.head(torch.relu(self.mix(frames.squeeze(2).permute(2, 0, 1))))
+        return logits
+
+
+def number_graph(network: NumberNetwork) -> onnx.ModelProto:
+    graph = NetworkGraph(network, 1, number_strip.HEIGHT, "width")
+    frames = INPUT
+    for index in range(len(network.near)):
+        frames = graph.block(f"near.{index}", frames)
+    whole = graph("Conv", graph("GlobalMaxPool", frames), graph.named("whole.weight"), graph.named("whole.bias"))
+    frames = graph("Add", frames, graph("Mul", whole, 0.25))
+    for index in range(len(network.far)):
+        frames = graph.block(f"far.{index}", frames)
+    return graph.classify(graph("Transpose", graph("Squeeze", frames, [2]), perm=[2, 0, 1]))
