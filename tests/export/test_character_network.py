@@ -37,7 +37,7 @@ def test_an_enlarged_network_starts_with_the_coarse_ones_answers(coarse):
     large = np.hstack([pixels.reshape(16, -1), small[:, -4:]])
     network = enlarged(coarse.path, len(LABELS), torch.from_numpy(large))
     assert coarse.run(small).std(axis=0).max() > 1e-3
-    assert probabilities_of(network, large) == pytest.approx(coarse.run(small), abs=1e-3)  # normalisation adds an epsilon
+    assert probabilities_of(network, large) == pytest.approx(coarse.run(small), abs=1e-3)
 
 
 def test_a_coarse_model_is_fine_tuned_as_it_is(coarse, tmp_path):
