@@ -29,7 +29,7 @@ def running(tmp_path):
 
     @contextmanager
     def running(**settings):
-        kiosk = Kiosk(Config(tmp_path / "state", forms=(EXAMPLES / "intake.toml",), **{"risk": 0.05} | settings))
+        kiosk = Kiosk(Config(tmp_path / "state", **{"forms": (EXAMPLES / "intake.toml",), "risk": 0.05} | settings))
         listener, stopping = socket.create_server(("127.0.0.1", 0)), threading.Event()
         thread = threading.Thread(target=kiosk.run, args=(listener, stopping))
         kiosk.url = f"http://127.0.0.1:{listener.getsockname()[1]}"

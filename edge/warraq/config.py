@@ -1,6 +1,7 @@
 """The configuration of a kiosk, or of the office's collector."""
 
 import ipaddress
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +11,7 @@ from warraq.textfile import read_text
 from warraq.tomlfile import Table
 
 CONFIG_VERSION = 1
-DEFAULT_PATHS = (Path("warraq.toml"), Path("/etc/warraq/warraq.toml"))
+_DEFAULT_PATHS = (Path("warraq.toml"), Path("/etc/warraq/warraq.toml"))
 
 
 @dataclass(frozen=True)
@@ -61,10 +62,15 @@ class Config:
             return self.host == "localhost"
 
 
+def default_config() -> Path | None:
+    # Not Path.exists, which raises when the service's user is run from someone's home folder.
+    return next(filter(os.path.exists, _DEFAULT_PATHS), None)
+
+
 def load_config(path: Path | None) -> Config:
-    path = path or next((default for default in DEFAULT_PATHS if default.exists()), None)
+    path = path or default_config()
     if path is None:
-        raise UsageError(f"give --config FILE, or create {' or '.join(map(str, DEFAULT_PATHS))}")
+        raise UsageError(f"give --config FILE, or create {' or '.join(map(str, _DEFAULT_PATHS))}")
     top = Table.load(path.absolute(), CONFIG_VERSION)
     top.allow(
         (
@@ -132,8 +138,8 @@ def _mqtt(table: Table) -> MqttConfig:
     table.allow(("host", "port", "prefix", "tls", *files, "username", "password", "password_file"))
     paths = {key: table.path(key, None) for key in files}
     for key, path in paths.items():
-        if path and not path.is_file():
-            table.fail(f"'{key}': there is no file {path}")
+        if path and not os.path.isfile(path):
+            table.fail(f"'{key}': there is no file {path} that this user can reach")
     tls = table.get("tls", bool, any(paths.values()))
     prefix, host = table.get("prefix", str, "warraq").strip("/"), table.get("host", str).strip()
     if not host or not prefix or set(prefix) & set("#+"):

@@ -6,10 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+PRIVATE = 0o600
+
 
 @contextmanager
 def replacing(path: Path, mode: int = 0o644) -> Iterator[Path]:
-    """A temporary file to fill, which takes the place of `path` if all goes well."""
+    """A temporary file to fill, which takes the place of `path` if all goes well.
+
+    It keeps the mode of the file that it replaces, unless it is to be PRIVATE.
+    """
     partial = path.with_name(f".warraq-{secrets.token_hex(6)}.partial")
     try:
         descriptor = os.open(partial, os.O_CREAT | os.O_EXCL | os.O_WRONLY, mode)
@@ -18,8 +23,9 @@ def replacing(path: Path, mode: int = 0o644) -> Iterator[Path]:
     try:
         yield partial
         os.fsync(descriptor)
-        with suppress(OSError):  # there may be no old file, and FAT, as on a USB stick, has no modes
-            partial.chmod(path.stat().st_mode & 0o777)
+        if mode != PRIVATE:
+            with suppress(OSError):  # there may be no old file, and FAT, as on a USB stick, has no modes
+                partial.chmod(path.stat().st_mode & 0o777)
         partial.replace(path)
         sync_folder(path.parent)
     finally:

@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import cv2
@@ -24,9 +25,10 @@ from warraq.records.database import StorageError
 from warraq.records.events import Json
 from warraq.records.store import RESERVE, Store
 from warraq.web.access import SECRET_FILE, Access
-from warraq.web.routes import Routes
+from warraq.web.app import make_app
+from warraq.web.context import Context
 
-_EXPIRE_EVERY = 60.0  # seconds
+_EXPIRE_EVERY, _TRY_STORAGE_EVERY = 60.0, 5.0  # seconds
 _log = logging.getLogger("warraq")
 
 
@@ -50,25 +52,19 @@ class Kiosk:
 
             self._courier = Courier(self.store, config.mqtt, self._status)
             self.desk.on_change = self._courier.wake
-        self._expire_at = 0.0
+        self._expire_at = self._try_storage_at = 0.0
 
     def health(self) -> Json:
         """Holds no values from any record."""
-        off = {"state": "off"}
-        devices = {"camera": off, "tablet": off, "mqtt": {"state": self._courier.state} if self._courier else off}
-        devices |= {
-            device.name: {"state": device.state} | ({"advice": device.advice} if device.advice else {})
-            for device in self.devices
-        }
-        is_full = self.store.free_bytes() < RESERVE
-        devices["storage"] = (
-            {"state": "full", "advice": "export and delete old records"} if is_full else {"state": "ok"}
-        )
+        devices = dict.fromkeys(("camera", "tablet", "mqtt"), _state("off")) | {"storage": self._storage()}
+        devices |= {device.name: _state(device.state, device.advice) for device in self.devices}
+        if self._courier:
+            devices["mqtt"] = _state(self._courier.state, self._courier.advice)
         is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name != "mqtt")
         return {"status": "ok" if is_well else "degraded", "version": __version__, "devices": devices}
 
     def run(self, listener: socket.socket, stopping: threading.Event) -> None:
-        app = Routes(self.desk, self.screen, self.worker, self.access, self.config, self.health).app()
+        app = make_app(Context(self.desk, self.screen, self.worker, self.access, self.config, self.health))
         # No access log: a search puts field values in its address.
         options = uvicorn.Config(
             app,
@@ -106,6 +102,10 @@ class Kiosk:
     def _tick(self) -> None:
         for device in self.devices:
             device.check()
+        if time.monotonic() > self._try_storage_at:
+            with suppress(StorageError):  # it stays in the health report
+                self.store.try_again()
+            self._try_storage_at = time.monotonic() + _TRY_STORAGE_EVERY
         if self.config.retention_days and time.monotonic() > self._expire_at:
             self._expire_at = time.monotonic() + min(_EXPIRE_EVERY, self.config.retention_days * 86400)
             try:
@@ -113,6 +113,13 @@ class Kiosk:
                     _log.info("%d records passed their retention and were deleted", count)
             except StorageError as error:
                 _log.error("old records could not be deleted: %s", error)
+
+    def _storage(self) -> Json:
+        with suppress(OSError):
+            if self.store.free_bytes() < RESERVE:
+                return _state("full", "export and delete old records")
+        fault = self.store.fault()
+        return _state("failed" if fault else "ok", fault)
 
     def _status(self) -> Json:
         devices = {name: device["state"] for name, device in self.health()["devices"].items() if name != "mqtt"}
@@ -127,6 +134,10 @@ class Kiosk:
                     self.screen.add_stroke(stroke)
         finally:
             tablet.close()
+
+
+def _state(state: str, advice: str = "") -> Json:
+    return {"state": state} | ({"advice": advice} if advice else {})
 
 
 def serve(config: Config) -> None:

@@ -1,16 +1,19 @@
 """Against a real Mosquitto on loopback."""
 
 import json
-import queue
+import ssl
 import subprocess
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from itertools import product
 
 import pytest
 
 from helpers import EXAMPLES, content, run
-from warraq.config import MqttConfig
-from warraq.delivery import broker as mqtt
+from warraq.config import Config, MqttConfig
+from warraq.delivery.broker import Link
 from warraq.delivery.outbox import Courier
+from warraq.kiosk.doctor import examine
 from warraq.records.store import Store
 from warraq_export.measure.processes import Broker, KioskProcess, collector, wait_for
 
@@ -51,13 +54,9 @@ def test_a_kiosks_backlog_and_status_reach_the_office_once_there_is_a_network(tm
         assert Store(kiosk.state).backlog() == 2
         with broker, collector(tmp_path / "office", address(broker)):
             wait_for(lambda: (office.get(record["id"]) or {}).get("corrections") and not Store(kiosk.state).backlog())
-            config, retained = MqttConfig("127.0.0.1", broker.port), queue.Queue()
-            listener = mqtt.new_client(config, "listener")
-            listener.on_connect = lambda client, *_: client.subscribe("warraq/+/status")
-            listener.on_message = lambda _c, _u, message: retained.put(message)
-            mqtt.start(listener, config)
-            message = retained.get(timeout=60)
-            listener.disconnect()
+            with closing(Link(MqttConfig("127.0.0.1", broker.port))) as listener:
+                listener.subscribe("warraq/+/status")
+                message = listener.news(60)[0]
     assert message.retain
     assert {"version", "models", "backlog", "camera"} <= json.loads(message.payload).keys()
     exports = [
@@ -76,13 +75,10 @@ def test_the_broker_holds_messages_while_the_collector_is_down(tmp_path, device,
             for number in range(30):
                 device.add(content(str(number)))
             wait_for(lambda: device.backlog() == 0)
-        stranger = mqtt.new_client(config, "stranger")
-        mqtt.start(stranger, config)
-        wait_for(stranger.is_connected)
-        for junk in (b"\xff", b"[]", b'{"format": 1, "kind": []}'):
-            stranger.publish("warraq/x/events", junk, 1).wait_for_publish(30)
-            stranger.publish("warraq/x/status", junk, 1).wait_for_publish(30)
-        stranger.disconnect()
+        with closing(Link(config)) as stranger:
+            for junk, leaf in product((b"\xff", b"[]", b'{"format": 1, "kind": []}'), ("events", "status")):
+                stranger.publish(f"warraq/x/{leaf}", junk)
+                assert stranger.news(60)
         with process:
             wait_for(lambda: office.count("accepted") == 31 and process.log.read_text().count("not understood") == 6)
             assert process.stop() == 0
@@ -129,3 +125,85 @@ def test_tls_credentials_and_the_documented_access_list(tmp_path, device):
             ) as courier:
                 wait_for(lambda courier=courier: courier.state.startswith("refused") or device.backlog() == 0)
     assert device.backlog() == 0
+
+
+def test_the_brokers_limits_are_kept_and_a_large_event_holds_up_no_other(tmp_path, device, monkeypatch, caplog):
+    for number in ("9" * 3000, *map(str, range(30))):
+        device.add(content(number))
+    awaiting, publish = [], Link.publish
+    with Broker(tmp_path, "allow_anonymous true\nmax_packet_size 2000\nmax_inflight_messages 3") as broker:
+
+        def counted(link, *message, **options):
+            awaiting.append(len(courier._in_flight) + 1)
+            return publish(link, *message, **options)
+
+        monkeypatch.setattr(Link, "publish", counted)
+        courier = Courier(device, MqttConfig("127.0.0.1", broker.port), dict)
+        courier.start()
+        wait_for(lambda: device.backlog() == 1)
+        assert (courier.state, max(awaiting)) == ("refused: Packet too large", 3)
+        assert ("raise its limit" in caplog.text, "oversize" in broker.log.read_text()) == (True, False)
+        broker.kill()
+        (tmp_path / "mosquitto.conf").write_text(
+            (tmp_path / "mosquitto.conf").read_text().replace("size 2000", "size 20000")
+        )
+        broker.start()
+        wait_for(lambda: device.backlog() == 0 and courier.state == "ok")
+        courier.stop()
+
+
+@pytest.fixture
+def certificates(tmp_path):
+    """An authority and a server's certificate as mosquitto-tls(7) makes them: the authority has no key usage."""
+    (tmp_path / "names").write_text("subjectAltName=IP:127.0.0.1")
+    key = "-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes"
+    for command in (
+        f"req -new -x509 -extensions v3_ca {key} -keyout ca.key -out ca.crt -subj /CN=office",
+        f"req -new {key} -keyout server.key -out server.csr -subj /CN=broker",
+        "x509 -req -in server.csr -CA ca.crt -CAkey ca.key -CAcreateserial -extfile names -out server.crt",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True, capture_output=True)
+    return (
+        f"allow_anonymous true\ncafile {tmp_path}/ca.crt\ncertfile {tmp_path}/server.crt\nkeyfile {tmp_path}/server.key"
+    )
+
+
+def test_an_offices_own_authority_works_under_python_3_13s_strictness(tmp_path, device, certificates, monkeypatch):
+    def strict(lenient=ssl.create_default_context, **options):
+        context = lenient(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", strict)
+    device.add(content())
+    broker = Broker(tmp_path, certificates)
+    config = MqttConfig("127.0.0.1", broker.port, tls=True, ca_file=tmp_path / "ca.crt")
+    with broker, delivering(device, config) as courier:
+        wait_for(lambda: device.backlog() == 0 or courier.advice)
+    assert device.backlog() == 0
+
+
+def test_each_cause_is_logged_and_the_doctor_finds_it(tmp_path, device, certificates, caplog, monkeypatch):
+    monkeypatch.setattr("warraq.kiosk.doctor._models", lambda _: [])
+
+    def verdict(config):
+        *_, finding = examine(Config(tmp_path / "device", mqtt=config))
+        with delivering(device, config) as courier:
+            wait_for(lambda: courier.state != "connecting")
+            assert courier.advice in caplog.text
+        return f"{finding.level}: {finding.text}", courier.advice
+
+    with Broker(tmp_path, f"{certificates}\nrequire_certificate true") as broker:
+        right = MqttConfig(
+            "127.0.0.1", broker.port, "warraq", True, *(tmp_path / f for f in ("ca.crt", "server.crt", "server.key"))
+        )
+        assert verdict(right) == (f"ok: connected to 127.0.0.1:{broker.port} with TLS", "")
+        for change, cause in (
+            ({"ca_file": None}, "certificate that fails"),
+            ({"host": "localhost"}, "mismatch"),
+            ({"cert_file": None}, "cert_file"),
+            ({"tls": False}, "check `tls`"),
+        ):
+            found, logged = verdict(replace(right, **change))
+            assert (found.startswith("problem"), cause in found, cause in logged) == (True, True, True)
+    assert verdict(right)[0].startswith("note")

@@ -48,11 +48,14 @@ def test_each_sheet_makes_one_record(running, rig, sheets):
         assert kiosk.anyone.get("/v1/screen").json()["visit"]
         for disturbance, guidance in ((with_hand(sheets["good"]), "hidden"), (DESK // 9, "too_dark")):
             show(kiosk, rig, disturbance, guidance)
+            assert kiosk.anyone.get("/v1/screen/preview").status_code == 204
             assert show(kiosk, rig, np.roll(sheets["good"], 9, axis=0), "done") == [first]
         assert show(kiosk, rig, sheets["other"], "done") == [first, second]
     with running(camera=CAMERA) as kiosk:
         assert show(kiosk, rig, sheets["other"], "done") == [first, second]
+        assert kiosk.anyone.get("/v1/screen/preview").status_code == 204
         show(kiosk, rig, DESK, "place")
+        wait_for(lambda: kiosk.anyone.get("/v1/screen/preview").status_code == 200)
         assert show(kiosk, rig, sheets["other"], "done") == [first, second, second]
 
 

@@ -1,37 +1,21 @@
+import fcntl
 import json
+import os
+import shutil
 import sqlite3
-from datetime import UTC, datetime, timedelta
-from random import Random
 
 import pytest
 
 from helpers import content, run
-from warraq.delivery.collector import find_gaps
-from warraq.records import store as store_module
+from warraq.records import database
+from warraq.records.audit import find_gaps, notices
 from warraq.records.database import StorageError
-from warraq.records.store import Store
-
-
-@pytest.fixture
-def store(tmp_path):
-    (tmp_path / "warraq.toml").write_text('state_dir = "state"')
-    return Store(tmp_path / "state", delivering=True)
+from warraq.records.dataset import write_dataset
+from warraq.records.store import Origin, ReusedKeyError, Store
 
 
 def numbers(store, **filters):
     return [record["fields"]["number"]["value"] for record in store.records(**filters)]
-
-
-def set_clock(monkeypatch, time):
-    monkeypatch.setattr(store_module, "datetime", type("Clock", (), {"now": lambda _: time}))
-
-
-def test_records_keep_their_order_when_the_clock_goes_back(store, monkeypatch):
-    for number, year in enumerate((2030, 1970, 2027)):
-        set_clock(monkeypatch, datetime(year, 1, 1, tzinfo=UTC))
-        store.add(content(str(number)))
-    assert numbers(store) == ["0", "1", "2"]
-    assert store.db.value("PRAGMA synchronous") == 2
 
 
 def test_each_correction_is_kept_with_what_was_read(store):
@@ -60,20 +44,6 @@ def test_deleting_leaves_no_trace_and_no_gap(store):
     assert (numbers(store), find_gaps(store)) == (["2"], {})
 
 
-def test_retention_spares_the_undelivered_the_unreviewed_and_the_misdated(store, monkeypatch):
-    then = datetime(2027, 1, 1, tzinfo=UTC)
-    set_clock(monkeypatch, datetime(1970, 1, 1, tzinfo=UTC))
-    store.add(content("misdated"))
-    set_clock(monkeypatch, then)
-    store.add(content("old"))
-    store.add(content("unreviewed", "review"))
-    store.db.rows("DELETE FROM outbox")
-    store.add(content("undelivered"))
-    assert store.expire(30) == 0
-    set_clock(monkeypatch, then + timedelta(31))
-    assert (store.expire(30), numbers(store)) == (1, ["misdated", "unreviewed", "undelivered"])
-
-
 def test_a_full_database_refuses_and_harms_nothing(store):
     store.add(content("1"))
     store.db.rows(f"PRAGMA max_page_count={store.db.value('PRAGMA page_count')}")
@@ -83,20 +53,6 @@ def test_a_full_database_refuses_and_harms_nothing(store):
     assert (store.add(content("3"))["sequence"], numbers(store), store.backlog()) == (2, ["1", "3"], 2)
 
 
-def test_back_up_and_restore_beside_an_open_store(store, tmp_path):
-    first = store.add(content("1"), [("number", "crop", b"picture")])
-    assert run("records", "backup", "copy.sqlite", cwd=tmp_path).returncode == 0
-    store.add(content("2"))
-    assert run("records", "delete", first["id"], cwd=tmp_path).returncode == 0
-    assert [run("records", "restore", "copy.sqlite", cwd=tmp_path).out for _ in "12"] == [
-        "1 records restored\n",
-        "0 records restored\n",
-    ]
-    assert (store.get(first["id"]), store.image(first["id"], "number")) == (first, b"picture")
-    assert (sorted(numbers(store)), store.add(content())["sequence"]) == (["1", "2"], 3)
-    assert "warraq.toml" in run("records", "restore", "warraq.toml", cwd=tmp_path).err
-
-
 def test_a_newer_or_foreign_store_is_refused(store, tmp_path):
     store.db.rows("PRAGMA user_version=99")
     with pytest.raises(StorageError, match="schema version 99"):
@@ -104,28 +60,6 @@ def test_a_newer_or_foreign_store_is_refused(store, tmp_path):
     sqlite3.connect(tmp_path / "records.sqlite").execute("CREATE TABLE other (a)")
     with pytest.raises(StorageError, match="not a Warraq store"):
         Store(tmp_path)
-
-
-def test_events_may_arrive_in_any_order_any_number_of_times(store, tmp_path):
-    for number in "123":
-        identifier = store.add(content(number))["id"]
-        for value in "ab":
-            store.correct(identifier, {"number": number + value}, "operator")
-    events, office = list(store.events()), Store(tmp_path / "office")
-    office.receive(events[:2] + events[5:])
-    assert find_gaps(office) == {store.device: [(3, 5)]}
-    assert office.receive(Random(0).sample(events * 2, 18)) == 3
-    assert sorted(office.records(), key=lambda record: record["sequence"]) == list(store.records())
-
-
-def test_a_cloned_card_loses_nothing(store, tmp_path):
-    (tmp_path / "clone").mkdir()
-    store.db.back_up(tmp_path / "clone" / "records.sqlite")
-    office = Store(tmp_path / "office")
-    for number, device in enumerate((store, Store(tmp_path / "clone"))):
-        device.add(content(str(number)))
-        office.receive(device.events())
-    assert numbers(office) == ["0", "1"]
 
 
 def test_a_bundle_on_a_usb_stick(store, tmp_path):
@@ -141,3 +75,96 @@ def test_a_bundle_on_a_usb_stick(store, tmp_path):
     (stick / "cut.warraq").write_bytes(next(stick.iterdir()).read_bytes()[:-9])
     done = run("collect", stick, *office)
     assert (done.returncode, "cut.warraq: this is not a whole" in done.err) == (1, True)
+
+
+def test_records_keep_their_order_when_the_clock_goes_back(store, clock):
+    for number, days in enumerate((0, -20_000, 19_999)):
+        clock.move(days)
+        store.add(content(str(number)))
+    assert numbers(store) == ["0", "1", "2"]
+    assert store.db.value("PRAGMA synchronous") == 2
+
+
+def test_a_key_from_before_digests_were_kept_is_tied_to_what_was_read(store):
+    first = store.add(content("1"), origin=Origin("key", "a"))
+    store.db.rows("UPDATE records SET digest = NULL")
+    assert store.add(content("1"), origin=Origin("key", "a")) == first
+    with pytest.raises(ReusedKeyError):
+        store.add(content("2"), origin=Origin("key", "b"))
+
+
+def test_corrections_that_name_nothing_keep_their_order_and_go_to_review_where_it_is_unknown(store, tmp_path):
+    identifier, office = store.add(content("read"))["id"], Store(tmp_path / "office")
+
+    def after(device, number):
+        common = {"format": 1, "id": f"{device}{number}", "time": f"{-number}", "record": identifier, "by": "operator"}
+        values = {"number": f"{device[0]}{number}"}
+        office.receive([common | {"kind": "correction", "device": device, "number": number, "values": values}])
+        field = office.get(identifier)["fields"]["number"]
+        return sorted(field.get("candidates", [field["value"]]))
+
+    office.receive(store.events())
+    after(store.device, 3)
+    assert [after(store.device, 2), after("x", 1), after("y", 1)] == [[f"{store.device[0]}3"], ["x1"], ["x1", "y1"]]
+    assert office.count("review") == 1
+    assert office.correct(identifier, {"number": "settled"}, "operator")["status"] == "accepted"
+
+
+def test_the_office_is_told_of_gaps_clashes_and_withdrawals(store, tmp_path):
+    image = shutil.copytree(tmp_path / "state", tmp_path / "image", ignore=shutil.ignore_patterns("*-shm"))
+    re_imaged, office = Store(image), Store(tmp_path / "office")
+    (tmp_path / "office.toml").write_text('state_dir = "office"')
+    identifiers = [store.add(content(number))["id"] for number in "1234"]
+    re_imaged.add(content("5"))
+    assert "had not all been sent" in run("records", "delete", identifiers[3], cwd=tmp_path).err
+    office.receive(event for device in (store, re_imaged) for event in device.events() if event["number"] != 2)
+    done = run("collect", "--gaps", "--config", tmp_path / "office.toml")
+    assert [line.split(";")[0].replace(store.device, "D") for line in done.out.splitlines()] == [
+        "gap: device D is missing 2-2",
+        "clash: device D used 1-1 twice",
+        "withdrawn: device D deleted 4-4 before they arrived",
+    ]
+    assert (done.returncode, numbers(office)) == (1, ["1", "3", "5"])
+    run("collect", "--dismiss", "--config", tmp_path / "office.toml")
+    assert notices(office) == []
+
+
+def test_what_comes_late_for_a_deleted_record_is_not_kept(store, tmp_path):
+    identifier, office = store.add(content("1"))["id"], Store(tmp_path / "office")
+    office.receive(store.events())
+    office.delete([identifier])
+    store.correct(identifier, {"number": "private-value"}, "operator")
+    office.receive(store.events())
+    assert not any(b"private" in file.read_bytes() for file in office.db.path.parent.iterdir())
+    assert (numbers(office), find_gaps(office), notices(office)) == ([], {}, [])
+
+
+def test_what_leaves_the_store_is_private_and_a_bundle_counts_as_sending(store, tmp_path):
+    by_bundle = Store(tmp_path / "state")
+    sent = by_bundle.add(content("1"), [("number", "0", b"cell")], checked={"number": "2"})["id"]
+    (out := tmp_path / "out").mkdir()
+    (out / "old.csv").touch(0o644)
+    run("records", "export", "--format", "csv", "-o", out / "old.csv", cwd=tmp_path, umask=0o022)
+    run("records", "export", "--format", "bundle", "-o", out, cwd=tmp_path, umask=0o022)
+    write_dataset(store, out / "set")
+    assert [path.stat().st_mode & 0o077 for path in out.rglob("*")] == [0] * 7
+    assert [by_bundle.is_undelivered(record) for record in (sent, by_bundle.add(content())["id"])] == [False, True]
+
+
+def test_neither_a_write_nor_a_checkpoint_runs_while_another_process_has_the_lock(store, monkeypatch):
+    monkeypatch.setattr(database, "_PATIENCE", 0.05)
+    identifier, other = store.add(content("1"))["id"], os.open(store.db.path.parent, os.O_RDONLY)
+    fcntl.flock(other, fcntl.LOCK_EX)
+    for write in (lambda: store.correct(identifier, {"number": "2"}, "operator"), store.db.scrub):
+        with pytest.raises(StorageError, match="another process"):
+            write()
+    assert numbers(store) == ["1"]
+    os.close(other)
+    store.db.scrub()
+
+
+def test_nothing_is_saved_into_a_file_that_has_been_removed(store):
+    store.db.path.unlink()
+    assert "removed or replaced" in store.fault()
+    with pytest.raises(StorageError, match="removed or replaced"):
+        store.add(content())

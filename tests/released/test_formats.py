@@ -12,6 +12,7 @@ import warraq
 from warraq.config import load_config
 from warraq.features import registry
 from warraq.features.strip import make_strip
+from warraq.records.backups import restore
 from warraq.records.bundles import import_bundle
 from warraq.records.store import Store
 from warraq.segment.frames import frame_word
@@ -51,15 +52,20 @@ def test_a_configuration():
     assert (config.retention_days, config.camera.kind, config.tablet, config.mqtt.port) == (30, "usb", "", 1883)
 
 
-def test_a_store_a_backup_and_a_bundle(tmp_path):
-    record = json.loads((FIRST / "records.jsonl").read_text("utf-8"))
-    shutil.copy(FIRST / "records.sqlite", tmp_path)
+@pytest.mark.parametrize("folder", [FIRST, FIRST.with_name("store-2")], ids=["1", "2"])
+def test_a_store_a_backup_and_a_bundle(tmp_path, folder):
+    record = json.loads((folder / "records.jsonl").read_text("utf-8"))
+    shutil.copy(folder / "records.sqlite", tmp_path)
     opened, restored, imported = Store(tmp_path), Store(tmp_path / "restored"), Store(tmp_path / "imported")
-    restored.restore(FIRST / "records.sqlite")
-    import_bundle(imported, FIRST / "records.warraq")
+    restore(restored, folder / "records.sqlite")
+    import_bundle(imported, folder / "records.warraq")
     assert [list(store.records()) for store in (opened, restored, imported)] == [[record]] * 3
     assert (opened.backlog(), opened.image(record["id"], "number"), restored.image(record["id"], "number")) == (
         3,
         b"picture",
         b"picture",
     )
+    opened.correct(record["id"], {"number": "42"}, "operator")
+    imported.receive(opened.events())
+    assert imported.get(record["id"]) == opened.get(record["id"])
+    assert imported.get(record["id"])["fields"]["number"]["value"] == "42"

@@ -2,15 +2,18 @@ import base64
 import logging
 import shutil
 import threading
+import tomllib
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from helpers import PROSE, VALUES, encoded, page
+from helpers import EXAMPLES, PROSE, VALUES, content, encoded, page, photo
+from warraq.config import MqttConfig
 from warraq.kiosk.worker import QUEUE_LENGTH
+from warraq.records.database import StorageError
 from warraq.records.dataset import write_dataset
 from warraq_export.data.corpus import Corpus
-from warraq_export.measure.processes import wait_for
+from warraq_export.measure.processes import free_port, wait_for
 
 
 def test_reading_stores_nothing(kiosk):
@@ -135,3 +138,65 @@ def test_a_full_disk_refuses_new_sheets_visibly_and_keeps_the_old(kiosk, upload,
     assert kiosk.anyone.get("/healthz").json()["devices"]["storage"]["state"] == "full"
     assert [row["id"] for row in kiosk.operator.get("/v1/records").json()["records"]] == [record["id"]]
     assert kiosk.operator.delete(f"/v1/records/{record['id']}").status_code == 204
+
+
+def test_a_key_belongs_to_one_body_and_never_reopens_a_finished_visit(running, upload):
+    def send(name):
+        return kiosk.anyone.post("/v1/records", content=upload[name], headers={"Idempotency-Key": "visit"})
+
+    with running() as kiosk:
+        first, again, stranger = send("good").json(), send("good").json(), send("other")
+        assert (stranger.status_code, stranger.json().keys()) == (422, {"error", "problem"})
+        own, token = f"/v1/records/{first['id']}", {"X-Record-Token": again["token"]}
+        assert kiosk.anyone.post(f"{own}/corrections", json={"name": "زيد"}, headers=token).status_code == 200
+        kiosk.anyone.post(f"{own}/done", headers=token)
+        assert kiosk.anyone.get(own, headers={"X-Record-Token": first["token"]}).status_code == 401
+    with running() as kiosk:
+        del first["token"]
+        assert send("good").json() == first
+
+
+def test_an_empty_form_is_not_stored(kiosk, intake):
+    form = {"form": kiosk.desk.templates[0].id}
+    for reply in (
+        kiosk.anyone.post("/v1/records", content=encoded(photo(intake.fill({})), ".jpg")),
+        kiosk.anyone.post("/v1/pen/records", json=form | {"fields": {}}),
+        kiosk.anyone.post("/v1/pen/records", json=form | {"fields": {"insured": {"value": False}}}),
+    ):
+        assert (reply.status_code, reply.json()["problem"]) == (422, "blank")
+    assert kiosk.anyone.post("/v1/pen/records", json=form | {"fields": {"name": {"value": "نور"}}}).status_code == 201
+    assert len(list(kiosk.store.records())) == 1
+
+
+def test_an_old_sheet_is_corrected_by_its_own_layouts_rules(running, upload, tmp_path):
+    old = EXAMPLES / "intake.toml"
+    fields = '{name = "national_id", kind = "digits", cells = 4}, {name = "name", kind = "digits", cells = 9, min = 1}'
+    (tmp_path / "new.toml").write_text(f'id = "{tomllib.loads(old.read_text("utf-8"))["id"]}"\nfield = [{fields}]')
+    with running(forms=(tmp_path / "new.toml", old)) as kiosk:
+        record = kiosk.anyone.post("/v1/records", content=upload["good"]).json()
+        path, token = f"/v1/records/{record['id']}/corrections", {"X-Record-Token": record["token"]}
+        given = {"national_id": VALUES["national_id"]}, {"name": "نور"}, {"national_id": "1234"}
+        assert [kiosk.anyone.post(path, json=values, headers=token).status_code for values in given] == [200, 200, 422]
+
+
+def test_health_tells_of_failing_saves_until_they_work_again(kiosk, upload):
+    def health():
+        report = kiosk.anyone.get("/healthz").json()
+        return report["status"], report["devices"]["storage"]["state"]
+
+    kiosk.store.db.rows(f"PRAGMA max_page_count={kiosk.store.db.value('PRAGMA page_count')}")
+    assert kiosk.anyone.post("/v1/records", content=upload["good"]).status_code == 507
+    assert health() == ("degraded", "failed")
+    with pytest.raises(StorageError):
+        kiosk.store.try_again()
+    kiosk.store.db.rows("PRAGMA max_page_count=100000")
+    wait_for(lambda: health() == ("ok", "ok"))
+    assert (list(kiosk.store.events()), kiosk.store.backlog()) == ([], 0)
+
+
+def test_deleting_an_undelivered_record_warns(running, caplog):
+    with running(mqtt=MqttConfig("127.0.0.1", free_port())) as kiosk:
+        path = f"/v1/records/{kiosk.store.add(content())['id']}"
+        assert kiosk.operator.get(f"{path}/delivery").json() == {"undelivered": True}
+        assert "before it had all been sent" in kiosk.operator.delete(path).headers["Warning"]
+    assert "record 1 was deleted before" in caplog.text

@@ -1,5 +1,6 @@
 """Running over many inputs: in order, on every core, with failures reported and passed."""
 
+import os
 import re
 import sys
 from collections import deque
@@ -86,7 +87,7 @@ class Batch(Generic[T]):
 
 
 @contextmanager
-def destination(path: Path | None, inputs: list[str] | None = None) -> Iterator[BinaryIO]:
+def destination(path: Path | None, inputs: list[str] | None = None, mode: int = 0o644) -> Iterator[BinaryIO]:
     """Standard output, or a file that replaces an older one only once it is complete."""
     if path is None or str(path) == "-":
         yield sys.stdout.buffer
@@ -96,10 +97,10 @@ def destination(path: Path | None, inputs: list[str] | None = None) -> Iterator[
     elif path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs or []):
         raise UsageError(f"{path}: this is one of the inputs; write the result to another file")
     elif path.is_symlink() or (path.exists() and not path.is_file()):
-        with path.open("wb") as stream:
+        with open(path, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as stream:
             yield stream
     else:
-        with replacing(path) as partial, partial.open("wb") as stream:
+        with replacing(path, mode) as partial, partial.open("wb") as stream:
             yield stream
 
 

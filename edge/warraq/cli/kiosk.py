@@ -34,6 +34,9 @@ def collect(
     ] = None,
     config: ConfigFile = None,
     gaps: Annotated[bool, typer.Option("--gaps", help="List what has not arrived, and stop.")] = False,
+    dismiss: Annotated[
+        bool, typer.Option("--dismiss", help="Stop reporting the clashes and withdrawals found so far.")
+    ] = False,
     resend: Annotated[
         str | None, typer.Option(metavar="DEVICE:FIRST-LAST", help="Ask a device for a range again.")
     ] = None,
@@ -42,14 +45,17 @@ def collect(
     from warraq.config import load_config
     from warraq.delivery import collector
     from warraq.kiosk.worker import stop_on_signals
+    from warraq.records import audit
     from warraq.records.store import Store
 
     logging.getLogger("warraq").setLevel(logging.INFO)
     settings = load_config(config)
     store = Store(settings.state_dir)
-    if bundles or gaps:
+    if bundles or gaps or dismiss:
         failed = _import(store, bundles or [])
-        missing = collector.describe_gaps(collector.find_gaps(store))
+        if dismiss:
+            audit.dismiss_notices(store)
+        missing = audit.describe_gaps(audit.find_gaps(store)) + audit.notices(store)
         print("\n".join(missing) or "no gaps")
         raise typer.Exit(int(failed or (gaps and bool(missing))))
     if settings.mqtt is None:
@@ -57,7 +63,7 @@ def collect(
     if resend is None:
         collector.Collector(store, settings.mqtt).run(stop_on_signals())
     elif request := re.fullmatch(r"(\w+):([0-9]+)-([0-9]+)", resend):
-        collector.ask_to_resend(settings.mqtt, store, request[1], int(request[2]), int(request[3]))
+        collector.ask_to_resend(settings.mqtt, request[1], int(request[2]), int(request[3]))
     else:
         raise UsageError("--resend takes DEVICE:FIRST-LAST, such as 3f2a9c0d1e4b5a67:10-25")
 
@@ -76,12 +82,12 @@ def _import(store: "Store", given: list[Path]) -> bool:
 
 
 def doctor(config: ConfigFile = None) -> None:
-    """Check the camera, tablet, models, disk, clock, power and heat."""
-    from warraq.config import DEFAULT_PATHS, load_config
+    """Check the camera, tablet, models, disk, clock, power, heat and broker."""
+    from warraq.config import default_config, load_config
     from warraq.kiosk.doctor import examine
 
     healthy = True
-    for finding in examine(load_config(config) if config or any(path.exists() for path in DEFAULT_PATHS) else None):
+    for finding in examine(load_config(config) if config or default_config() else None):
         print(f"{finding.level:8}{finding.subject:10}{finding.text}", flush=True)
         healthy &= finding.level != "problem"
     raise typer.Exit(int(not healthy))

@@ -44,7 +44,18 @@ def run(command: typer.Typer, name: str) -> None:
         sys.exit(128 + signal.SIGPIPE)
     except OSError as error:
         print(f"{name}: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", file=sys.stderr)
+        if isinstance(error, PermissionError):
+            print(f"{name}: this runs as {_user()}; give a place that this user may use", file=sys.stderr)
         sys.exit(1)
+
+
+def _user() -> str:
+    import pwd
+
+    try:
+        return pwd.getpwuid(os.geteuid()).pw_name
+    except KeyError:
+        return f"user {os.geteuid()}"
 
 
 def main() -> None:

@@ -2,123 +2,135 @@
 
 import json
 import logging
-import queue
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
+from contextlib import closing
 
 from warraq.config import MqttConfig
 from warraq.delivery import broker
-from warraq.records.database import StorageError
-from warraq.records.events import Json, encode
-from warraq.records.store import Store, stored_event
+from warraq.delivery.broker import Answer, BrokerError, Link
+from warraq.errors import WarraqError
+from warraq.records.events import Json, encode, stored_event
+from warraq.records.store import Store
 
-_WINDOW = 20
-_AFTER_REFUSAL = 10.0  # seconds
+_AFTER_REFUSAL, _REPORT_EVERY = 10.0, 1.0  # seconds
+_STATUS = 0  # stands for a status message among outbox positions, which start at 1
+_PACKET_TOO_LARGE = 0x95
 _log = logging.getLogger("warraq")
 
 
 class Courier:
+    """`state` is connecting, ok, offline, or "refused: " and why; `advice` gives the whole cause."""
+
     def __init__(self, store: Store, config: MqttConfig, describe: Callable[[], Json]) -> None:
-        self.state = "connecting"
+        broker.tls_context(config)  # so that unusable files stop the start
+        self.state, self.advice = "connecting", ""
         self._store, self._config, self._describe = store, config, describe
-        self._news: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+        self._link: Link | None = None
         self._in_flight: dict[int, int] = {}  # message number to outbox position
-        self._status, self._status_at, self._paused_until = "", 0.0, 0.0
+        self._too_large: set[int] = set()  # outbox positions, which wait for a broker that will take them
+        self._status, self._status_at = "", 0.0
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="courier", daemon=True)
-        client = self._client = broker.new_client(config, f"warraq-{store.device}")
-        client.will_set(self._topic("online"), "false", 1, retain=True)
-        # The callbacks only pass word on: an acknowledgement can arrive before publish() has returned its number.
-        client.on_connect = lambda _c, _u, _f, reason, _p: self._news.put(("connected", reason))
-        client.on_disconnect = lambda *_: self._news.put(("lost",))
-        client.on_connect_fail = lambda *_: self._news.put(("lost",))
-        client.on_publish = lambda _c, _u, number, reason, _p: self._news.put(("acknowledged", number, reason))
-        client.on_message = lambda _c, _u, message: self._news.put(("resend", message.payload))
 
     def start(self) -> None:
-        broker.start(self._client, self._config)
         self._thread.start()
 
     def wake(self) -> None:
-        self._news.put(("stored",))
+        if link := self._link:
+            link.wake()
 
     def stop(self) -> None:
         self._stopping.set()
         self.wake()
         self._thread.join(5)
-        self._client.publish(self._topic("online"), "false", 0, retain=True)
-        self._client.disconnect()
 
     def _topic(self, leaf: str) -> str:
         return broker.topic(self._config, self._store.device, leaf)
 
     def _run(self) -> None:
         while not self._stopping.is_set():
+            pause = broker.RETRY_AFTER
             try:
-                self._take_news()
-                if self._client.is_connected() and time.monotonic() > self._paused_until:
-                    self._send()
-                    self._report()
-            except StorageError as error:
-                _log.error("delivery is held up: %s", error)
-                self._stopping.wait(5)
+                with closing(Link(self._config, f"warraq-{self._store.device}", self._topic("online"))) as link:
+                    self._deliver(link)
+            except BrokerError as error:
+                self._set(f"refused: {error.refusal}" if error.refusal else "offline", str(error))
+                pause = _AFTER_REFUSAL if error.refusal else pause
+            except WarraqError as error:
+                self._set("failed", f"delivery is held up: {error}")
+            self._link = None
+            self._stopping.wait(pause)
 
-    def _take_news(self) -> None:
+    def _deliver(self, link: Link) -> None:
+        self._link, self._in_flight, self._too_large, self._status = link, {}, set(), ""
+        # Alone at first: Mosquitto 2.0 hangs up once it has refused a message, and its reason could be lost.
+        greeting: int | None = link.publish(self._topic("online"), "true", retain=True)
         try:
-            news = [self._news.get(timeout=1)]
-        except queue.Empty:
-            return
-        while not self._news.empty():
-            news.append(self._news.get())
-        delivered, requests = [], []
-        for kind, *details in news:
-            if kind == "connected":
-                self._connected(details[0])
-            elif kind == "lost" and not self.state.startswith("refused"):
-                self.state = "offline"
-            elif kind == "resend":
-                requests.append(details[0])
-            elif kind == "acknowledged" and (position := self._in_flight.pop(details[0], None)):
-                if details[1].is_failure:
-                    self._refused(details[1])
-                else:
-                    self.state = "ok"
-                    delivered.append((position,))
+            while not self._stopping.is_set():
+                if greeting is None:
+                    self._report(link)
+                    self._send(link)
+                news = link.news(1)
+                answers = [item for item in news if isinstance(item, Answer)]
+                self._take_answers(answers)
+                if any(answer.number == greeting for answer in answers):
+                    greeting = None
+                    link.subscribe(self._topic("resend"))
+                    self._set("ok", "")
+                for request in (item for item in news if not isinstance(item, Answer)):
+                    self._resend(request.payload)
+                    link.acknowledge(request)
+        finally:
+            link.publish(self._topic("online"), "false", 0, retain=True)
+
+    def _set(self, state: str, advice: str) -> None:
+        if (state, advice) != (self.state, self.advice):  # only changes are logged, to spare the SD card
+            _log.log(logging.WARNING if advice else logging.INFO, "mqtt: %s", advice or state)
+        self.state, self.advice = state, advice
+
+    def _take_answers(self, answers: list[Answer]) -> None:
+        delivered, refusal = [], ""
+        for number, reason in answers:
+            position = self._in_flight.pop(number, None)
+            if position and reason.value == _PACKET_TOO_LARGE:
+                self._hold(position)
+            elif reason.is_failure:
+                refusal = str(reason)
+            elif position:
+                delivered.append((position,))
         if delivered:
             with self._store.db.transaction() as connection:
                 connection.executemany("DELETE FROM outbox WHERE position = ?", delivered)
-        for request in requests:
-            self._resend(request)
+        if refusal:
+            raise BrokerError(f"the broker refuses this device's messages: {refusal}; check its access list", refusal)
 
-    def _connected(self, reason: Any) -> None:
-        if reason.is_failure:
-            self._refused(reason)
-            return
-        self.state, self._status, self._paused_until = "ok", "", 0.0
-        self._client.subscribe(self._topic("resend"), 1)
-        self._client.publish(self._topic("online"), "true", 0, retain=True)
+    def _hold(self, position: int) -> None:
+        self._too_large.add(position)
+        self._set(
+            "refused: Packet too large",
+            "some events are larger than the broker takes, and wait; raise its limit, or carry them in a bundle",
+        )
 
-    def _refused(self, reason: Any) -> None:
-        if self.state != f"refused: {reason}":
-            _log.error("the broker refuses this device: %s", reason)
-        self.state, self._paused_until = f"refused: {reason}", time.monotonic() + _AFTER_REFUSAL
-
-    def _send(self) -> None:
-        """paho itself repeats what was in flight when a connection dropped."""
+    def _send(self, link: Link) -> None:
         rows = self._store.db.rows(
-            "SELECT position, id, device, number, record, payload "
-            "FROM outbox JOIN events ON id = event ORDER BY position LIMIT ?",
-            _WINDOW,
+            "SELECT position, id, device, number, record, payload FROM outbox JOIN events ON id = event "
+            "WHERE position NOT IN (SELECT value FROM json_each(?)) ORDER BY position LIMIT ?",
+            encode([*self._in_flight.values(), *self._too_large]),
+            link.window - len(self._in_flight),
         )
         for position, *event in rows:
-            if position not in self._in_flight.values():
-                message = self._client.publish(self._topic("events"), encode(stored_event(tuple(event))), 1)
-                self._in_flight[message.mid] = position
+            payload = encode(stored_event(*event))
+            if link.fits(self._topic("events"), payload):
+                self._in_flight[link.publish(self._topic("events"), payload)] = position
+            else:
+                self._hold(position)
+                link.wake()
 
-    def _report(self) -> None:
-        if time.monotonic() - self._status_at < 1 and self._status:
+    def _report(self, link: Link) -> None:
+        is_due = not self._status or time.monotonic() - self._status_at >= _REPORT_EVERY
+        if not is_due or len(self._in_flight) >= link.window:
             return
         store = self._store
         counts = {
@@ -126,11 +138,12 @@ class Courier:
             "device": store.device,
             "last": store.last_number(),
             "backlog": store.backlog(),
+            "held": len(self._too_large),
         }
         status, self._status_at = encode(counts | self._describe()), time.monotonic()
-        if status != self._status:
-            self._status = status
-            self._client.publish(self._topic("status"), status, 1, retain=True)
+        if status != self._status and link.fits(self._topic("status"), status):
+            self._in_flight[link.publish(self._topic("status"), status, retain=True)] = _STATUS
+        self._status = status
 
     def _resend(self, payload: bytes) -> None:
         try:

@@ -10,7 +10,7 @@ import numpy as np
 from warraq.arrays import Array, Grey
 from warraq.forms.reading.registration import SheetError, find_marks
 from warraq.inputs.camera import Camera
-from warraq.kiosk.desk import Desk, png
+from warraq.kiosk.desk import BlankError, Desk, png
 from warraq.kiosk.screen import Screen
 from warraq.kiosk.watcher import Watcher, ink_print, same_sheet
 from warraq.kiosk.worker import BusyError, Worker
@@ -32,7 +32,9 @@ class Capture:
         try:
             while True:
                 started = time.monotonic()
-                self._screen.preview = preview = camera.preview()
+                preview = camera.preview()
+                # A sheet that has been read may be left behind, so nothing is shown until the desk is seen empty.
+                self._screen.preview = preview if self._lying is None else None
                 if not alive():
                     return
                 scene = watcher.look(preview, time.monotonic())
@@ -81,10 +83,11 @@ class Capture:
         if self._lying is not None and same_sheet(self._lying, ink):
             return "done"
         self._screen.clear()
-        if not any(field.value or field.text for field in sheet.form.fields.values()):
+        try:
+            record = self._desk.record(sheet, "camera", extra=[("", "ink", png(ink))], note=_LYING)
+        except BlankError:
             return "blank"
-        record = self._desk.record(sheet, "camera", extra=[("", "ink", png(ink))], note=_LYING)
-        self._lying = ink
+        self._lying, self._screen.preview = ink, None
         self._screen.show(record)
         return "done"
 

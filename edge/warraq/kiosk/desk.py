@@ -10,19 +10,23 @@ from warraq import __version__
 from warraq.arrays import Array
 from warraq.config import Config
 from warraq.errors import InputError, UsageError
-from warraq.forms.design.template import BOXED, FieldSpec, Template
+from warraq.forms.design.template import FieldSpec, Template
 from warraq.forms.reading.fields import ReadField
 from warraq.forms.reading.reader import FormReader, Sheet
-from warraq.forms.reasons import REASONS
 from warraq.imaging.ink import resize
+from warraq.inputs.files import only_page
 from warraq.inputs.pen import draw_strokes, to_strokes
-from warraq.kiosk.values import BadValueError, clean_value, layout_of, unmet_rule
+from warraq.kiosk.values import layout_of, settled_value, specs_for
 from warraq.reader import Reader, Unit
 from warraq.recognize.library import Library
 from warraq.records.events import Json
-from warraq.records.store import Images, Store
+from warraq.records.store import Images, Origin, Store
 
 _log = logging.getLogger("warraq")
+
+
+class BlankError(InputError):
+    problem = "blank"
 
 
 def png(image: Array) -> bytes:
@@ -49,14 +53,20 @@ class Desk:
             self._readers[unit] = Reader(unit=unit, model=self._characters if unit == "char" else self._text, threads=1)
         return self._readers[unit]
 
-    def record(self, sheet: Sheet, source: str, request: str | None = None, extra: Images = (), note: str = "") -> Json:
-        return self._store(sheet.template, sheet.fields, source, extra, request=request, note=note)
+    def record(
+        self, sheet: Sheet, source: str, origin: Origin | None = None, extra: Images = (), note: str = ""
+    ) -> Json:
+        return self._store(sheet.template, sheet.fields, source, {}, extra, origin=origin, note=note)
+
+    def record_upload(self, body: bytes, origin: Origin | None) -> Json:
+        return self.record(self.forms._sheet(only_page(body).grey), "upload", origin)
 
     def correct(self, record: Json, given: Json, by: str) -> Json | None:
         """A visitor is held to the form's rules. The operator may enter what is really on the paper."""
-        values = {name: clean_value(name, record["layout"].get(name), value) for name, value in given.items()}
-        if by == "visitor":
-            self._check_rules(record["form"], values)
+        values = {
+            name: settled_value(name, record["layout"].get(name), value, specs_for(record, name, self.templates), by)
+            for name, value in given.items()
+        }
         corrected = self.store.correct(record["id"], values, by)
         self.on_change()
         return corrected
@@ -72,25 +82,26 @@ class Desk:
         read = self.forms._written(template, self._spec(template, body["field"]), strokes)
         return read.field.to_dict() | {"alternatives": read.alternatives}
 
-    def record_strokes(self, body: Json, request: str | None) -> Json:
+    def record_strokes(self, body: Json, origin: Origin | None) -> Json:
         """A form filled in by pen: each field's strokes, and the value that its writer saw and settled on."""
         template, given = self._template(body.get("form")), body.get("fields")
         if not isinstance(given, dict) or not all(isinstance(entry, dict) for entry in given.values()):
             raise InputError('"fields" must give an object for each field')
         specs = [self._spec(template, name) for name in given]
         checked = {
-            s.name: clean_value(s.name, layout_of(s), given[s.name]["value"]) for s in specs if "value" in given[s.name]
+            s.name: settled_value(s.name, layout_of(s), given[s.name]["value"], [s], "visitor")
+            for s in specs
+            if "value" in given[s.name]
         }
-        self._check_rules(template.id, checked)
         fields = [
             self.forms._written(template, s, to_strokes(given.get(s.name, {}).get("strokes", [])))
             for s in template.fields
         ]
-        return self._store(template, fields, "pen", request=request, checked=checked)
+        return self._store(template, fields, "pen", checked, origin=origin)
 
     def describe_forms(self) -> list[Json]:
         def describe(spec: FieldSpec) -> Json:
-            cells = spec.cells if spec.kind in BOXED else 1
+            cells = spec.cells if spec.in_cells else 1
             return {"name": spec.name, "size": spec.box[2:], "cells": cells, "required": spec.required} | layout_of(
                 spec
             )
@@ -113,16 +124,20 @@ class Desk:
                 return spec
         raise UsageError(f"the form '{template.id}' has no such field")
 
-    def _check_rules(self, form: str, values: Json) -> None:
-        for spec in (spec for template in self._latest() if template.id == form for spec in template.fields):
-            if spec.name in values and (problem := unmet_rule(spec, values[spec.name])):
-                raise BadValueError(spec.name, problem, REASONS[problem])
-
     def _store(
-        self, template: Template, fields: list[ReadField], source: str, extra: Images = (), **options: Any
+        self,
+        template: Template,
+        fields: list[ReadField],
+        source: str,
+        checked: Json,
+        extra: Images = (),
+        **options: Any,
     ) -> Json:
+        if not any(checked.get(read.spec.name, read.field.value or read.field.text) for read in fields):
+            raise BlankError("the form is empty; nothing was stored")
         content = {
             "form": template.id,
+            "edition": template.layout_code.hex(),
             "source": source,
             "fields": {read.spec.name: read.field.to_dict() for read in fields},
             "layout": {read.spec.name: layout_of(read.spec) for read in fields},
@@ -134,7 +149,7 @@ class Desk:
             crop = resize(read.crop, read.crop.shape[1] * 5 / 7, len(read.crop) * 5 / 7) // 16 * 17
             images.append((read.spec.name, "crop", png(crop)))
             images += [(read.spec.name, str(index), png(sample)) for index, sample in enumerate(read.samples)]
-        record = self.store.add(content, images, **options)
+        record = self.store.add(content, images, checked=checked, **options)
         _log.info("record %s stored from the %s: %s", record["sequence"], source, record["status"])
         self.on_change()
         return record

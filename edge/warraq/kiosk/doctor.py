@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import socket
 import subprocess
 import time
 from collections.abc import Iterator
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from warraq.arrays import Grey
-from warraq.config import Config
+from warraq.config import Config, MqttConfig
 from warraq.errors import WarraqError
 from warraq.forms.design.parse import load_template
 from warraq.forms.design.template import Template
@@ -23,12 +22,15 @@ from warraq.inputs.tablet import Tablet
 from warraq.kiosk.devices import open_camera
 from warraq.recognize.library import Library
 from warraq.recognize.model import Model
-from warraq.records.database import FILE_NAME, Database
-from warraq.records.store import EARLIEST, RESERVE
+from warraq.records.database import Database
+from warraq.records.folder import FILE_NAME, has_store
+from warraq.records.retention import EARLIEST
+from warraq.records.store import RESERVE
 
 _GOOD_RESOLUTION = 5.0  # pixels a millimetre, at which the dot-like zero is safe from dust
 _UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_SINCE_BOOT = 1, 1 << 16
 _HOT = 80
+_ROOMY_PACKET = 16_000  # bytes; a record takes some 200 for each field
 
 
 class Finding(NamedTuple):
@@ -49,36 +51,27 @@ def examine(config: Config | None, system: Path = Path("/sys")) -> Iterator[Find
     yield from _camera(config, templates)
     yield _tablet(config)
     yield _disk(config.state_dir if config else Path.cwd())
-    newest = ""
-    if config and os.path.exists(config.state_dir / FILE_NAME):
-        try:
-            with closing(Database(config.state_dir / FILE_NAME, read_only=True)) as db:
-                newest, whole = (
-                    db.value("SELECT max(created) FROM records") or "",
-                    db.value("PRAGMA quick_check") == "ok",
-                )
-                stored, waiting = (db.value(f"SELECT count(*) FROM {table}") for table in ("records", "outbox"))
-                counts = f"{stored} stored, {waiting} events to deliver"
-                yield (
-                    Finding("records", "ok", counts)
-                    if whole
-                    else Finding("records", "problem", "the store is damaged; restore a back-up")
-                )
-        except WarraqError as error:
-            yield Finding("records", "problem", str(error))
+    records, newest = _records(config.state_dir) if config else (None, "")
+    if records:
+        yield records
     yield _clock(newest)
     yield _power(system)
     yield _heat(system)
     if config and config.mqtt:
-        yield _broker(config.mqtt.host, config.mqtt.port)
+        yield _broker(config.mqtt)
 
 
 def _models(library: Library) -> Iterator[Finding]:
     good = []
-    for name in dict.fromkeys(["text", "characters", *library.names()]):
+    try:
+        names = library.names()
+    except PermissionError as error:
+        yield Finding("models", "problem", f"{error.filename} cannot be read by this user; run as the service's user")
+        return
+    for name in dict.fromkeys(["text", "characters", *names]):
         try:
             model: Model = library.load(name)
-        except WarraqError as error:
+        except (WarraqError, OSError) as error:
             yield Finding("models", "problem", f"{error}; install Warraq again")
             continue
         good.append(name)
@@ -150,6 +143,20 @@ def _disk(folder: Path) -> Finding:
     return Finding("disk", "ok", f"{free >> 20} MB free")
 
 
+def _records(folder: Path) -> tuple[Finding, str]:
+    """With the time of the newest."""
+    try:
+        if not has_store(folder):
+            return Finding("records", "note", "there is no store yet; the kiosk makes one when it starts"), ""
+        with closing(Database(folder / FILE_NAME, read_only=True)) as db:
+            db.check_whole()
+            stored, waiting = (db.value(f"SELECT count(*) FROM {table}") for table in ("records", "outbox"))
+            newest = db.value("SELECT max(created) FROM records") or ""
+    except WarraqError as error:
+        return Finding("records", "problem", str(error)), ""
+    return Finding("records", "ok", f"{stored} stored, {waiting} events to deliver"), newest
+
+
 def _clock(newest_record: str) -> Finding:
     now = datetime.now(UTC)
     if now < EARLIEST or now.strftime("%Y-%m-%dT%H:%M:%SZ") < newest_record:
@@ -195,9 +202,15 @@ def _heat(system: Path) -> Finding:
     return Finding("heat", "ok", f"{degrees:.0f} °C")
 
 
-def _broker(host: str, port: int) -> Finding:
+def _broker(config: MqttConfig) -> Finding:
+    """Connects and logs in as the kiosk does, in a session of its own."""
+    from warraq.delivery.broker import BrokerError, Link
+
     try:
-        socket.create_connection((host, port), 3).close()
-    except OSError as error:
-        return Finding("broker", "note", f"{host}:{port} cannot be reached ({error}); records wait in the outbox")
-    return Finding("broker", "ok", f"{host}:{port} answers")
+        with closing(Link(config)) as link:
+            if link.largest < _ROOMY_PACKET:
+                return Finding("broker", "problem", f"it takes only {link.largest} bytes a message; raise its limit")
+    except WarraqError as error:
+        is_away = isinstance(error, BrokerError) and not error.refusal
+        return Finding("broker", "note" if is_away else "problem", f"{error}; records wait in the outbox")
+    return Finding("broker", "ok", f"connected to {config.host}:{config.port}{' with TLS' * config.tls}")

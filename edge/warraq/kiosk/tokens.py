@@ -34,3 +34,7 @@ class Tokens:
     def revoke(self, token: str) -> None:
         with self._lock:
             self._tokens.pop(token, None)
+
+    def revoke_all(self, subject: str) -> None:
+        with self._lock:
+            self._tokens = {token: entry for token, entry in self._tokens.items() if entry[0] != subject}

@@ -5,16 +5,18 @@ from typing import Any
 
 from warraq.errors import UsageError
 from warraq.forms.design.rules import broken_rule, date_digits
-from warraq.forms.design.template import FieldSpec
+from warraq.forms.design.template import FieldSpec, Template
+from warraq.forms.reasons import REASONS
 from warraq.records.events import Json
 from warraq.results import Value
 from warraq.script import plain, western_digits
 
 _LONGEST_TEXT = 2000
+_YEARS = range(1250, 2151)  # of either calendar
 
 
 class BadValueError(UsageError):
-    """`problem` is "format" or a key of REASONS."""
+    """`problem` is "format", "ambiguous_date" or a key of REASONS."""
 
     def __init__(self, field: str, problem: str, message: str) -> None:
         super().__init__(f"field '{field}': {message}")
@@ -30,7 +32,34 @@ def layout_of(spec: FieldSpec) -> Json:
     return {"label": spec.label, "kind": spec.kind, **extra.get(spec.kind, {})}
 
 
-def clean_value(name: str, layout: Json | None, given: Any) -> Value:
+def specs_for(record: Json, name: str, templates: list[Template]) -> list[FieldSpec]:
+    """The field's rules on the record's own sheet. Several if an old record does not say which; none if it is gone."""
+
+    def shape(layouts: Json) -> Json:
+        return {
+            field: {key: layout.get(key) for key in ("kind", "options", "order")} for field, layout in layouts.items()
+        }
+
+    own = [template for template in templates if template.id == record["form"]]
+    if "edition" in record:
+        own = [template for template in own if template.layout_code.hex() == record["edition"]][:1]
+    else:
+        own = [t for t in own if shape({spec.name: layout_of(spec) for spec in t.fields}) == shape(record["layout"])]
+    return [spec for template in own for spec in template.fields if spec.name == name]
+
+
+def settled_value(name: str, layout: Json | None, given: Any, specs: list[FieldSpec], by: str) -> Value:
+    """In its list's own spelling. A visitor's must meet the rules of one of `specs`."""
+    value = _clean_value(name, layout, given)
+    if isinstance(value, str):
+        value = next(filter(None, (spec.lexicon.find(value) for spec in specs if spec.lexicon)), value)
+    problems = [_unmet_rule(spec, value) for spec in specs]
+    if by == "visitor" and problems and all(problems):
+        raise BadValueError(name, problems[0], REASONS[problems[0]])
+    return value
+
+
+def _clean_value(name: str, layout: Json | None, given: Any) -> Value:
     """The value in the form that reading gives it."""
     if layout is None:
         raise BadValueError(name, "format", "the form has no such field")
@@ -49,13 +78,13 @@ def clean_value(name: str, layout: Json | None, given: Any) -> Value:
             return text
         if kind == "digits" and re.fullmatch("[0-9]+", digits := western_digits(text).replace(" ", "")):
             return digits
-        if kind == "date" and (
-            parts := re.fullmatch("([0-9]{4})[-/]([0-9]{1,2})[-/]([0-9]{1,2})", western_digits(text))
-        ):
-            return f"{parts[1]}-{parts[2]:0>2}-{parts[3]:0>2}"
+        if kind == "date" and (dates := _dates(western_digits(text), layout["order"])):
+            if len(dates) > 1:
+                raise BadValueError(name, "ambiguous_date", f"this may be {' or '.join(dates)}; give the year first")
+            return dates[0]
     wanted = {
         "digits": "digits",
-        "date": "YYYY-MM-DD",
+        "date": "a date with all four digits of its year, such as 1987-03-25",
         "choice": "from its options",
         "checkbox": "true or false",
         "signature": "true or false",
@@ -65,7 +94,32 @@ def clean_value(name: str, layout: Json | None, given: Any) -> Value:
     )
 
 
-def unmet_rule(spec: FieldSpec, value: Value) -> str:
+def _dates(text: str, order: str) -> list[str]:
+    """What a typed date may mean, as YYYY-MM-DD. `order` is the form's own, and settles what it can."""
+    parts = re.findall("[0-9]+", text) if re.fullmatch(r"[0-9\W_]+(ه|م)?", text) else []
+    match [len(part) for part in parts]:
+        case [8]:
+            year_first, year_last = re.findall("^....|..", parts[0]), re.findall("....$|..", parts[0])
+        case [4, 1 | 2, 1 | 2]:
+            year_first, year_last = parts, []
+        case [1 | 2, 1 | 2, 4]:
+            year_first, year_last = [], parts
+        case _:
+            return []
+    ways = {"ymd": year_first, "dmy": year_last[::-1], "mdy": year_last[2:] + year_last[:2]}
+    dates = {way: "{}-{:0>2}-{:0>2}".format(*ymd) for way, ymd in ways.items() if ymd}
+    possible = {way: date for way, date in dates.items() if _is_possible(*map(int, ways[way]))}
+    if order in possible:
+        return [possible[order]]
+    # One that is no date in any order is kept as it was typed, for the form's rules to judge.
+    return sorted(set(possible.values())) or [dates.get(order) or next(iter(dates.values()))]
+
+
+def _is_possible(year: int, month: int, day: int) -> bool:
+    return year in _YEARS and 1 <= month <= 12 and 1 <= day <= 31
+
+
+def _unmet_rule(spec: FieldSpec, value: Value) -> str:
     if not value:
         return "missing" if spec.required else ""
     if spec.kind in ("digits", "date"):

@@ -1,43 +1,74 @@
-"""The SQLite file: its schema, its migrations and its transactions."""
+"""One SQLite file: opening it, its transactions, and the lock that lets one process write at a time."""
 
+import fcntl
 import os
 import sqlite3
 import threading
-import uuid
-from collections.abc import Iterator
+import time
+import weakref
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from warraq.durable import replacing, sync_folder
 from warraq.errors import WarraqError
+from warraq.records import schema
 
-FILE_NAME = "records.sqlite"
-# Step n takes the schema from version n to n + 1. Add steps; never change one.
-_MIGRATIONS = (
-    """
-    CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-    CREATE TABLE events (
-        id TEXT PRIMARY KEY, device TEXT NOT NULL, number INTEGER NOT NULL, record TEXT NOT NULL,
-        kind TEXT NOT NULL, payload TEXT);
-    CREATE INDEX events_in_order ON events (device, number);
-    CREATE INDEX events_of_record ON events (record);
-    CREATE TABLE records (
-        position INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT UNIQUE NOT NULL, created TEXT NOT NULL,
-        status TEXT NOT NULL, searchable TEXT NOT NULL, body TEXT NOT NULL, request TEXT UNIQUE);
-    CREATE INDEX records_by_status ON records (status, position);
-    CREATE INDEX records_by_age ON records (created);
-    CREATE TABLE images (
-        record TEXT NOT NULL, field TEXT NOT NULL, part TEXT NOT NULL, png BLOB NOT NULL,
-        PRIMARY KEY (record, field, part));
-    CREATE TABLE outbox (position INTEGER PRIMARY KEY AUTOINCREMENT, event TEXT UNIQUE NOT NULL);
-    CREATE TABLE devices (id TEXT PRIMARY KEY, last INTEGER NOT NULL)
-    """,
-)
+_PATIENCE, _LOOK_AGAIN = 15.0, 0.003  # seconds, while another process writes
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 class StorageError(WarraqError):
     """The store cannot be opened or written. Nothing already in it is harmed."""
+
+
+class DamageError(StorageError):
+    """The file is not whole."""
+
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(f"{path}: {cause}; `warraq records salvage` saves what can still be read")
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    """Turns what SQLite and the system raise into a StorageError."""
+    try:
+        yield
+    except PermissionError as error:
+        raise StorageError(
+            f"{error.filename or path}: permission denied; on a kiosk, run this with `sudo -u warraq`"
+        ) from error
+    except OSError as error:
+        raise StorageError(f"{error.filename or path}: {error.strerror or error}") from error
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE:
+            raise DamageError(path, f"it is damaged ({error})") from error
+        raise StorageError(f"{path}: {error}") from error
+
+
+class WriterLock:
+    """Up to 3.51.2, SQLite can corrupt a file that one process writes while another checkpoints it.
+
+    The lock is on the folder: a lock file would belong to whichever user came first.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._descriptor = os.open(folder, os.O_RDONLY)
+        weakref.finalize(self, os.close, self._descriptor)
+
+    def __enter__(self) -> None:
+        deadline = time.monotonic() + _PATIENCE
+        while True:
+            try:
+                return fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                if time.monotonic() > deadline:
+                    raise StorageError(f"{self._folder}: another process keeps the store locked") from None
+                time.sleep(_LOOK_AGAIN)
+
+    def __exit__(self, *_: object) -> None:
+        fcntl.flock(self._descriptor, fcntl.LOCK_UN)
 
 
 class Database:
@@ -45,35 +76,24 @@ class Database:
 
     def __init__(self, path: Path, read_only: bool = False) -> None:
         self.path = path
+        self.on_close: Callable[[], object] = lambda: None
         self._lock = threading.RLock()
         with self._guarded():
-            if not read_only and not path.exists():
-                path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-                os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
-                sync_folder(path.parent)
+            self._file = path.stat()
+            self._writer = None if read_only else WriterLock(path.parent)
             uri = f"{path.absolute().as_uri()}?mode={'ro' if read_only else 'rw'}"
-            self.connection = sqlite3.connect(uri, 15, isolation_level=None, check_same_thread=False, uri=True)
-            ((version, tables),) = self.rows("SELECT *, (SELECT count(*) FROM sqlite_master) FROM pragma_user_version")
-            if version > len(_MIGRATIONS):
-                raise StorageError(f"{path}: it has schema version {version}; upgrade Warraq to open it")
-            if version == 0 and (read_only or tables):
-                raise StorageError(f"{path}: this is not a Warraq store")
-            if read_only:
-                return
-            # FULL, because NORMAL can lose a commit in a power cut.
-            for setting in ("auto_vacuum=INCREMENTAL",) * (version == 0) + (
-                "journal_mode=WAL",
-                "synchronous=FULL",
-                "secure_delete=ON",
-            ):
-                self.connection.execute(f"PRAGMA {setting}")
-        if version < len(_MIGRATIONS):
-            self._migrate()
+            self.connection = sqlite3.connect(uri, _PATIENCE, isolation_level=None, check_same_thread=False, uri=True)
+        try:
+            self._prepare()
+        except StorageError:
+            self.close()
+            raise
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """On disk when the block ends, or not at all."""
-        with self._guarded():
+        with self._writing():
+            self.check_in_place()
             self.connection.execute("BEGIN IMMEDIATE")
             try:
                 yield self.connection
@@ -90,15 +110,28 @@ class Database:
         rows = self.rows(query, *parameters)
         return rows[0][0] if rows else None
 
+    def check_in_place(self) -> None:
+        """SQLite would go on writing to a file that has been deleted or replaced, and all of it would be lost."""
+        if not (os.path.exists(self.path) and os.path.samestat(self._file, self.path.stat())):
+            raise StorageError(f"{self.path}: it was removed or replaced while in use; restart Warraq")
+
+    def check_whole(self) -> None:
+        """SQLite checks its own structure, and not what the rows hold."""
+        garbled = (
+            "SELECT 1 FROM events WHERE payload IS NOT NULL AND NOT json_valid(payload) "
+            "UNION ALL SELECT 1 FROM records WHERE NOT json_valid(body) LIMIT 1"
+        )
+        if self.value("PRAGMA integrity_check(1)") != "ok" or self.value(garbled):
+            raise DamageError(self.path, "it is damaged")
+
     def scrub(self) -> None:
         """After deleting: give the space back, and leave no copy in the write-ahead log."""
-        with self._guarded():
-            self.connection.executescript("PRAGMA incremental_vacuum")
-        self.rows("PRAGMA wal_checkpoint(TRUNCATE)")
+        with self._writing():
+            self.connection.executescript("PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(TRUNCATE)")
 
-    def back_up(self, target: Path) -> None:
-        with self._guarded(), replacing(target, 0o600) as partial:
-            copy = sqlite3.connect(partial)
+    def copy_to(self, target: Path) -> None:
+        with self._guarded():
+            copy = sqlite3.connect(target)
             try:
                 self.connection.backup(copy)
                 copy.execute("PRAGMA journal_mode=DELETE")
@@ -106,23 +139,32 @@ class Database:
                 copy.close()
 
     def close(self) -> None:
-        with self._lock:
+        with self._lock:  # closing checkpoints only when no other connection is left
             self.connection.close()
+        self.on_close()
 
-    def _migrate(self) -> None:
-        with self.transaction() as connection:
-            for step in _MIGRATIONS[self.value("PRAGMA user_version") :]:
-                for statement in step.split(";"):
-                    connection.execute(statement)
-            connection.execute("INSERT OR IGNORE INTO meta VALUES ('device', ?)", (uuid.uuid4().hex[:16],))
-            connection.execute(f"PRAGMA user_version={len(_MIGRATIONS)}")
+    def _prepare(self) -> None:
+        version = self.value("PRAGMA user_version")
+        if version > schema.VERSION:
+            raise StorageError(f"{self.path}: it has schema version {version}; upgrade Warraq to open it")
+        if version == 0:
+            raise StorageError(f"{self.path}: this is not a Warraq store")
+        if self._writer is None:
+            return
+        with self._writing():
+            # FULL, because NORMAL can lose a commit in a power cut.
+            self.connection.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON")
+        if version < schema.VERSION:
+            with self.transaction() as connection:
+                schema.migrate(connection)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        assert self._writer
+        with self._guarded(), self._writer:
+            yield
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
-        with self._lock:
-            try:
-                yield
-            except (sqlite3.Error, OSError) as error:
-                raise StorageError(
-                    f"{getattr(error, 'filename', None) or self.path}: {getattr(error, 'strerror', error)}"
-                ) from error
+        with self._lock, explained(self.path):
+            yield

@@ -1,7 +1,9 @@
 """Checked writing as samples to learn from."""
 
+from contextlib import suppress
 from pathlib import Path
 
+from warraq.durable import PRIVATE
 from warraq.forms.design.rules import date_digits
 from warraq.records.events import Json
 from warraq.records.store import Store
@@ -11,8 +13,11 @@ from warraq.script import ARABIC_DIGITS, arabic_digits, glyphs
 def write_dataset(store: Store, folder: Path) -> tuple[int, int]:
     """The cells and lines of every field that a person has checked, beside .gt.txt files. Returns their counts."""
     counts = {"cells": 0, "lines": 0}
+    folder.mkdir(0o700, parents=True, exist_ok=True)
     for part in counts:
-        (folder / part).mkdir(parents=True, exist_ok=True)
+        (folder / part).mkdir(0o700, exist_ok=True)
+        with suppress(OSError):  # an earlier release left it open to all; FAT has no modes
+            (folder / part).chmod(0o700)
     for record in store.records():
         for number, (name, field) in enumerate(record["fields"].items()):
             if "checked_by" not in field or not isinstance(field["value"], str):
@@ -24,10 +29,15 @@ def write_dataset(store: Store, folder: Path) -> tuple[int, int]:
                 zip(_labels(field, record["layout"][name], len(pictures)), pictures, strict=False)
             ):
                 stem = folder / part / f"{record['id']}-{number}-{index}"
-                stem.with_suffix(".png").write_bytes(picture)
-                stem.with_suffix(".gt.txt").write_text(label + "\n", "utf-8")
+                _write_private(stem.with_suffix(".png"), picture)
+                _write_private(stem.with_suffix(".gt.txt"), f"{label}\n".encode())
                 counts[part] += 1
     return counts["cells"], counts["lines"]
+
+
+def _write_private(path: Path, data: bytes) -> None:
+    path.touch(PRIVATE)
+    path.write_bytes(data)
 
 
 def _labels(field: Json, layout: Json, count: int) -> list[str]:

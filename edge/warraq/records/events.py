@@ -3,17 +3,23 @@
 An event is a JSON object with `format`, a unique `id`, the `device` that made it, its `number` in that device's
 unbroken sequence, a `time`, the `record` it concerns, and a `kind`:
 
-- "record" has `form`, `source`, `fields` as read, `layout` (each field's label and kind) and `models`;
-- "correction" has `by` and `values`;
+- "record" has `form`, `source`, `fields` as read, `layout` (each field's label and kind) and `models`, and may have
+  `edition`, the code of the printed layout;
+- "correction" has `by` and `values`, and may have `supersedes`: the ids of all the record's corrections that its
+  device knew of. It takes their place in the fields that it sets;
 - "withdrawn" stands in for an event whose record was deleted, so that the sequence has no gap.
+
+A reader passes over keys that it does not know and keeps them, so adding one needs no new format.
 """
 
 import json
+import time
 from typing import Any, TypeAlias
 
 Json: TypeAlias = dict[str, Any]
 
 EVENT_FORMAT = 1
+EMPTY_KINDS = ("withdrawn", "deleted")  # a store keeps only their numbers; "deleted" is its own doing
 _COMMON = {"id": str, "device": str, "number": int, "time": str, "record": str}
 _BY_KIND: dict[str, dict[str, type]] = {
     "record": {"form": str, "source": str, "fields": dict, "layout": dict, "models": dict},
@@ -43,6 +49,9 @@ def decode_event(data: bytes | str) -> Json:
     for key, wanted in (_COMMON | _BY_KIND[kind]).items():
         if type(event.get(key)) is not wanted:
             raise ValueError(f"its '{key}' is missing or malformed")
+    named = event.get("supersedes", [])
+    if not isinstance(named, list) or not all(isinstance(identifier, str) for identifier in named):
+        raise ValueError("its 'supersedes' is malformed")
     fields = event["fields"].values() if kind == "record" else []
     if not 0 < event["number"] < 2**53 or not all(
         isinstance(f, dict) and {"value", "status"} <= f.keys() for f in fields
@@ -51,36 +60,13 @@ def decode_event(data: bytes | str) -> Json:
     return event
 
 
-def assemble_record(events: list[Json]) -> Json | None:
-    """The record as it stands after its events, given in order. None until its first has arrived."""
-    first = next((event for event in events if event["kind"] == "record"), None)
-    if first is None:
-        return None
-    fields, corrections = dict(first["fields"]), []
-    for event in events:
-        for name, value in event["values"].items() if event["kind"] == "correction" else []:
-            before = fields.get(name, {})
-            corrections.append(
-                {"field": name, "was": before.get("value"), "value": value, "by": event["by"], "time": event["time"]}
-            )
-            status = "empty" if value is None else "accepted"
-            fields[name] = {
-                "value": value,
-                "text": before.get("text", ""),
-                "confidence": 1.0,
-                "status": status,
-                "checked_by": event["by"],
-            }
-    return {
-        "id": first["record"],
-        "device": first["device"],
-        "sequence": first["number"],
-        "created": first["time"],
-        "source": first["source"],
-        "form": first["form"],
-        "status": "review" if any(field["status"] == "review" for field in fields.values()) else "accepted",
-        "fields": fields,
-        "corrections": corrections,
-        "layout": first["layout"],
-        "models": first["models"],
-    }
+def stored_event(identifier: str, device: str, number: int, record: str, payload: str | None) -> Json:
+    """As it is sent, from its row."""
+    if payload:
+        return dict(json.loads(payload))
+    common = {"id": identifier, "device": device, "number": number, "time": "", "record": record}
+    return {"format": EVENT_FORMAT, **common, "kind": "withdrawn"}
+
+
+def stamp(seconds: float) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(seconds))

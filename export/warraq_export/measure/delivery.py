@@ -12,8 +12,8 @@ from pathlib import Path
 from random import Random
 
 from warraq.config import MqttConfig
-from warraq.delivery.collector import find_gaps
 from warraq.delivery.outbox import Courier
+from warraq.records.audit import find_gaps
 from warraq.records.store import Store
 from warraq_export.measure.processes import WARRAQ, Broker, Child, collector, wait_for
 

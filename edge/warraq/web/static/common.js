@@ -43,7 +43,7 @@ export async function call(path, { method, json, body, token, headers = {} } = {
   return response.ok ? content : Promise.reject({ status: response.status, ...(isJson ? content : {}) });
 }
 
-export const complaint = (error) => say(`why.${error.problem}`, say(error.problem, say("failed")));
+export const complaint = (error) => say(error.problem, say(`why.${error.problem}`, say("failed")));
 
 export function showBlob(image, blob) {
   URL.revokeObjectURL(image.src);

@@ -69,7 +69,8 @@ function fieldRow(record, name) {
   const typed = !isPicked(layout) && button(say("type"), () => edit(layout, input.value, save, crop(record, name)));
   const actions = [typed, button(say("save"), submit)].filter(Boolean).map((node) => Object.assign(node, { tabIndex: -1 }));
   const row = el("div", { className: `field ${field.status}` }, el("span", {}, layout.label), input, el("div", { className: "row" }, ...actions),
-    crop(record, name), field.reason && el("p", { className: "problem" }, reasonOf(field, reasons)));
+    crop(record, name), field.reason && el("p", { className: "problem" }, reasonOf(field, reasons),
+      ...(field.candidates ?? []).flatMap((candidate) => [" · ", el("bdi", {}, shown(candidate))])));
   row.dataset.field = name;
   return row;
 }
@@ -127,7 +128,8 @@ $("search").oninput = guarded(() => search(0));
 $("more").onclick = guarded(() => search($("found").children.length));
 $("skip").onclick = skip;
 $("delete").onclick = guarded(async () => {
-  if (!confirm(say("really_delete"))) return;
+  const { undelivered } = await call(`/v1/records/${current.id}/delivery`);
+  if (!confirm(`${undelivered ? `${say("undelivered")}\n` : ""}${say("really_delete")}`)) return;
   await call(`/v1/records/${current.id}`, { method: "DELETE" });
   await openTab(tab);
 });

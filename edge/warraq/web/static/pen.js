@@ -5,13 +5,15 @@ import { edit } from "./editor.js";
 const PAUSE = 700;
 const FREE_FIELD = { kind: "text", size: [150, 55], cells: 1 };
 
+// The same key on every try, so that a repeated Save makes one record.
+const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+
 export class Pen {
   constructor(form, reasons, finished) {
-    Object.assign(this, { form, reasons, finished, at: 0, pointerAt: -Infinity });
+    Object.assign(this, { form, reasons, finished, at: 0 });
     this.fields = form?.fields ?? [{ ...FREE_FIELD, label: say("free_pen") }];
     this.entries = this.fields.map(() => ({ strokes: [], options: [] }));
-    // The same key on every try, so that a repeated Save makes one record.
-    this.key = crypto.getRandomValues(new Uint32Array(4)).join("-");
+    this.key = newKey();
     $("pen-cancel").onclick = () => this.leave();
     $("pen-back").onclick = () => this.go(-1);
     $("pen-next").onclick = () => this.go(1);
@@ -30,7 +32,6 @@ export class Pen {
     const add = (event) => {
       const box = canvas.getBoundingClientRect(), scale = this.field.size[0] / box.width;
       stroke.push([(event.clientX - box.left) * scale, (event.clientY - box.top) * scale].map((mm) => +mm.toFixed(2)));
-      this.pointerAt = performance.now();
       this.paint();
     };
     canvas.onpointerdown = (event) => {
@@ -46,9 +47,9 @@ export class Pen {
     };
   }
 
-  // The tablet's whole surface stands for the canvas, as its pointer would. If it is the pointer, these are repeats.
+  // The tablet's whole surface stands for the canvas.
   fromTablet(strokes) {
-    if (!strokes.length || !this.isWritten || performance.now() - this.pointerAt < 2000) return;
+    if (!strokes.length || !this.isWritten) return;
     const [width, height] = this.field.size, scale = Math.min(width, (this.field.cells > 1 ? Infinity : height / this.aspect));
     const down = this.field.cells > 1 ? (this.aspect * scale - height) / 2 : 0;
     this.entry.strokes.push(...strokes.map((stroke) => stroke.map(([x, y]) => [x * scale, y * scale - down])));
@@ -103,6 +104,10 @@ export class Pen {
     try {
       this.leave(await call("/v1/pen/records", { json: { form: this.form.id, fields }, headers: { "Idempotency-Key": this.key } }));
     } catch (error) {
+      if (error.problem === "reused_key") { // an earlier Save was stored unheard, and the form has changed since
+        this.key = newKey();
+        return this.go(step);
+      }
       if (error.field) this.at = this.fields.findIndex((field) => field.name === error.field);
       this.entry.problem = complaint(error);
       this.draw();

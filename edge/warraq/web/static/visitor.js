@@ -73,10 +73,8 @@ async function follow(state) {
   const faults = ["camera", "tablet", "storage"].filter((part) => !["ok", "off", "starting"].includes(state.devices[part].state));
   $("faults").replaceChildren(...faults.map((part) => el("span", {}, `${say(`part.${part}`)}: ${say(`state.${state.devices[part].state}`)}`)));
   const isLive = state.devices.camera.state === "ok";
-  const guidance = state.devices.storage.state === "full" ? "storage" : isLive ? state.guidance : "welcome";
+  const guidance = state.devices.storage.state !== "ok" ? "storage" : isLive ? state.guidance : "welcome";
   $("guidance").textContent = performance.now() < notice.until ? notice.text : say(guidance);
-  const showsView = isLive && guidance !== "done"; // a sheet left behind is not for the next visitor's eyes
-  $("preview").hidden = !showsView;
   $("choose").hidden = state.devices.camera.state !== "off" || !setup.forms.length;
 
   if (pen) Object.assign(pen, { aspect: state.tablet.aspect }).fromTablet(state.tablet.strokes);
@@ -87,12 +85,10 @@ async function follow(state) {
   if (state.visit && !pen && ![visit?.record.id, dismissed].includes(state.visit.id)) {
     open(await call(`/v1/records/${state.visit.id}`, { token: state.visit.token }), state.visit.token, true);
   }
-  if (showsView && !$("home").hidden) {
-    const picture = await call("/v1/screen/preview");
-    if (picture) showBlob($("preview"), picture);
-  } else {
-    $("preview").removeAttribute("src");
-  }
+  const picture = isLive && !$("home").hidden && await call("/v1/screen/preview");
+  $("preview").hidden = !picture;
+  if (picture) showBlob($("preview"), picture);
+  else $("preview").removeAttribute("src");
 }
 
 async function poll() {

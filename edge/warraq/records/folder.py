@@ -1,0 +1,99 @@
+"""The store's files in the state folder: making them once, noticing their loss, and setting them aside."""
+
+import fcntl
+import os
+import sqlite3
+import tempfile
+import uuid
+import weakref
+from contextlib import closing, suppress
+from pathlib import Path
+
+from warraq.durable import PRIVATE, replacing, sync_folder
+from warraq.records import schema
+from warraq.records.database import Database, StorageError, WriterLock, explained
+
+FILE_NAME = "records.sqlite"
+_WITNESS = "records.exist"  # outlives the store, and is locked by all who have the store open
+_OTHER_WITNESSES = ("serve.lock", f"{FILE_NAME}-wal")  # all that the first release left
+
+
+class LostStoreError(StorageError):
+    """There was a store here, and it is gone."""
+
+
+def has_store(folder: Path) -> bool:
+    """False where there has never been one."""
+    path = folder / FILE_NAME
+    with explained(path):
+        if path.exists() and path.stat().st_size:
+            return True
+        if any((folder / name).exists() for name in (FILE_NAME, _WITNESS, *_OTHER_WITNESSES)):
+            raise LostStoreError(
+                f"{path}: the store is {'empty' if path.exists() else 'missing'}, though there was one. Put it back; "
+                "or, to go on as a new device, run `warraq records restore BACKUP` or `warraq records salvage`"
+            )
+    return False
+
+
+def open_store(folder: Path) -> Database:
+    with explained(folder):
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with WriterLock(folder):
+            if not has_store(folder):
+                _create(folder / FILE_NAME)
+            witness = _open_witness(folder)
+            fcntl.flock(witness, fcntl.LOCK_SH)
+    try:
+        db = Database(folder / FILE_NAME)
+    except StorageError:
+        os.close(witness)
+        raise
+    db.on_close = weakref.finalize(db, os.close, witness)
+    return db
+
+
+def start_afresh(folder: Path) -> Path | None:
+    """Make a new store, with a new identity. Returns where the old one now is, if anything was left of it."""
+    with explained(folder), WriterLock(folder), open(_open_witness(folder)) as witness:
+        try:
+            fcntl.flock(witness, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise StorageError(f"{folder}: the store is in use; stop the kiosk or the collector first") from None
+        remains = [file for end in ("", "-wal", "-shm") if (file := folder / f"{FILE_NAME}{end}").exists()]
+        aside = None
+        if any(file.stat().st_size for file in remains):
+            aside = Path(tempfile.mkdtemp(prefix="damaged-", dir=folder))
+            _give_to_owner(aside)
+            for file in remains:
+                file.rename(aside / file.name)
+            sync_folder(aside)
+        _create(folder / FILE_NAME)
+    return aside / FILE_NAME if aside else None
+
+
+def _create(path: Path) -> None:
+    """Whole or not at all, so that an empty file is always a loss."""
+    with replacing(path, PRIVATE) as partial, closing(sqlite3.connect(partial, isolation_level=None)) as connection:
+        connection.executescript("PRAGMA auto_vacuum=INCREMENTAL; BEGIN")
+        schema.migrate(connection)
+        connection.execute("INSERT INTO meta VALUES ('device', ?)", (uuid.uuid4().hex[:16],))
+        connection.execute("COMMIT")
+        _give_to_owner(partial)
+
+
+def _open_witness(folder: Path) -> int:
+    is_new = not (folder / _WITNESS).exists()
+    descriptor = os.open(folder / _WITNESS, os.O_CREAT | os.O_RDONLY, PRIVATE)
+    if is_new:
+        _give_to_owner(folder / _WITNESS)
+        sync_folder(folder)
+    return descriptor
+
+
+def _give_to_owner(path: Path) -> None:
+    """What root makes here, the service must still be able to open."""
+    if os.geteuid() == 0:
+        owner = path.parent.stat()
+        with suppress(OSError):
+            os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)
