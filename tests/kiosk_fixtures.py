@@ -5,9 +5,11 @@ from contextlib import contextmanager
 import httpx
 import pytest
 
+import fake_libcamera
 from helpers import EXAMPLES, VALUES, encoded, photo
 from warraq.config import Config
 from warraq.service import Kiosk
+from warraq_export.measure.processes import wait_for
 
 
 @pytest.fixture(scope="session")
@@ -21,6 +23,14 @@ def sheets(intake_filler):
 @pytest.fixture(scope="session")
 def upload(sheets):
     return {name: encoded(grey, ".jpg") for name, grey in sheets.items()}
+
+
+@pytest.fixture
+def rig():
+    """A camera module under the real picamera2."""
+    rig = fake_libcamera.plug_in()
+    yield rig
+    wait_for(lambda: not rig.acquired)
 
 
 @pytest.fixture

@@ -1,12 +1,19 @@
+import gc
+import os
 import sys
+from contextlib import closing
+from unittest.mock import Mock
 
 import cv2
 import numpy as np
 import pytest
 
-from fakes import fake_evdev, fake_picamera2, pen_events
+from fakes import fake_evdev, pen_events
+from helpers import ROOT
+from warraq.config import load_config
 from warraq.inputs.camera import DeviceError, PiCamera, ReplayCamera, UsbCamera
 from warraq.inputs.tablet import Tablet
+from warraq.kiosk.devices import open_camera
 from warraq_export.measure.processes import wait_for
 
 SCENE = np.tile(np.arange(1000, dtype=np.uint8), (750, 1))
@@ -23,33 +30,69 @@ def fault(action):
     return caught.value.state
 
 
-def test_the_pi_camera_watches_small_and_reads_whole_once_exposure_settles(monkeypatch):
-    rig = plug(monkeypatch, "picamera2", fake_picamera2(SCENE)).rig
-    camera, rig.unsettled = PiCamera(0, 60), 3
-    assert camera.preview().shape == (480, 640)
-    assert np.array_equal(camera.capture(), SCENE)
-    assert rig.calls[-1] == ("main", True)
-    assert (rig.controls["AeFlickerPeriod"], rig.queue, "AfMode" in rig.controls) == (8333, False, False)
+def descriptors():
+    gc.collect()
+    return len(os.listdir("/proc/self/fd"))
 
 
-def test_autofocus_is_used_where_offered(monkeypatch):
-    rig = plug(monkeypatch, "picamera2", fake_picamera2(SCENE, ["AfMode"])).rig
-    PiCamera(0, 50)
-    assert rig.controls == {"AfMode": 2}
+def test_the_pi_camera_watches_small_and_reads_whole_once_exposure_settles(rig):
+    rig.scene = SCENE
+    with closing(PiCamera(0, 60)) as camera:
+        assert camera.preview().shape == (480, 640)
+        rig.unexposed = 5
+        assert np.array_equal(camera.capture(), SCENE)
+    assert (rig.controls["AeFlickerPeriod"], "AfMode" in rig.controls) == (8333, False)
 
 
-def test_pi_camera_faults(monkeypatch):
-    rig = plug(monkeypatch, "picamera2", fake_picamera2(SCENE)).rig
-    camera, rig.hung = PiCamera(0, 50), True
-    assert fault(camera.preview) == "hung"
-    camera.close()
-    assert rig.calls == ["closed"]
-    rig.busy = True
-    assert fault(lambda: PiCamera(0, 50)) == "busy"
+def test_a_whole_autofocus_scan_is_waited_for_but_not_an_endless_one(rig, monkeypatch):
+    rig.scene, rig.can_focus, rig.frame_seconds = SCENE, True, 0.002
+    with closing(PiCamera(0, 50)) as camera:
+        rig.unfocused = 75
+        assert (np.array_equal(camera.capture(), SCENE), rig.controls["AfMode"]) == (True, 2)
+        monkeypatch.setattr("warraq.inputs.camera._FOCUS_SECONDS", 0.05)
+        rig.unfocused = 10**9
+        assert not np.array_equal(camera.capture(), SCENE)
+
+
+@pytest.mark.parametrize("format", ["MJPEG", "YUYV"])
+def test_a_usb_camera_works_with_the_shipped_configuration(rig, format):
+    rig.scene, rig.usb_format = SCENE, format
+    with closing(open_camera(load_config(ROOT / "systemd" / "warraq.toml").camera)) as camera:
+        assert max(camera.preview().shape) <= 640
+        assert np.abs(camera.capture().astype(int) - SCENE).mean() < 1
+
+
+@pytest.mark.filterwarnings("ignore:.*DmaAllocator.__del__")
+@pytest.mark.parametrize("trouble", ["busy", "no_memory", "will_not_configure"])
+def test_a_camera_that_fails_to_start_is_given_back_with_every_descriptor(rig, trouble):
+    setattr(rig, trouble, True)
+    before = descriptors()
+    assert [fault(lambda: PiCamera(0, 50)) for _ in range(3)] == ["busy"] * 3
+    assert (descriptors() <= before, rig.acquired) == (True, False)
+    setattr(rig, trouble, False)
+    PiCamera(0, 50).close()
+
+
+def test_a_pi_camera_that_hangs_or_is_missing(rig, monkeypatch):
+    monkeypatch.setattr("warraq.inputs.camera._WAIT", 0.05)
+    rig.hung = True
+    with closing(PiCamera(0, 50)) as camera:
+        assert fault(camera.preview) == "hung"
     rig.attached = False
     assert fault(lambda: PiCamera(0, 50)) == "missing"
     plug(monkeypatch, "picamera2", None)
     assert fault(lambda: PiCamera(0, 50)) == "missing"
+
+
+def test_a_device_that_gives_flat_bgr_frames(monkeypatch, tmp_path):
+    facts = {
+        cv2.CAP_PROP_FOURCC: cv2.VideoWriter.fourcc(*"BGR3"),
+        cv2.CAP_PROP_FRAME_WIDTH: 1000,
+        cv2.CAP_PROP_FRAME_HEIGHT: 750,
+    }
+    video = Mock(get=facts.get, read=lambda: (True, np.dstack([SCENE] * 3).reshape(1, -1)))
+    monkeypatch.setattr(cv2, "VideoCapture", lambda *_: video)
+    assert np.array_equal(UsbCamera(str(tmp_path)).capture(), SCENE)
 
 
 def test_a_usb_camera(monkeypatch, tmp_path):
@@ -106,3 +149,14 @@ def test_tablet_faults(monkeypatch):
     evdev.send()
     assert fault(lambda: tablet.strokes(1)) == "unplugged"
     assert fault(Tablet) == fault(lambda: Tablet("/dev/input/event1")) == "missing"
+
+
+def test_a_tablet_is_grabbed_and_a_screen_is_left_to_the_browser(monkeypatch):
+    evdev = plug(monkeypatch, "evdev", fake_evdev())
+    with closing(Tablet()):
+        assert evdev.rig.grabbed
+        assert fault(Tablet) == "busy"
+    evdev.rig.properties = [1]
+    screen = Tablet()
+    evdev.send(*pen_events([(5, 5)]))
+    assert (screen.strokes(1), evdev.rig.grabbed) == ([], None)

@@ -1,4 +1,3 @@
-import sys
 import threading
 import time
 
@@ -6,7 +5,6 @@ import cv2
 import numpy as np
 import pytest
 
-from fakes import fake_picamera2
 from helpers import EXAMPLES
 from warraq.config import CameraConfig, Config
 from warraq.kiosk.devices import Supervisor
@@ -18,10 +16,9 @@ DESK = np.full((1944, 1458), 100, np.uint8)
 
 
 @pytest.fixture
-def rig(monkeypatch):
-    module = fake_picamera2(DESK)
-    monkeypatch.setitem(sys.modules, "picamera2", module)
-    return module.rig
+def rig(rig):
+    rig.scene = DESK
+    return rig
 
 
 def show(kiosk, rig, scene, guidance):

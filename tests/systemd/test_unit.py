@@ -16,3 +16,8 @@ def test_systemd_accepts_the_unit(tmp_path):
 def test_the_shipped_configurations_load():
     assert load_config(ROOT / "systemd" / "warraq.toml").camera.kind == "picamera2"
     assert all(path.exists() for path in load_config(ROOT / "examples" / "demo.toml").forms)
+
+
+def test_the_cameras_driver_is_loaded_before_the_devices_are_resolved():
+    lines = (ROOT / "systemd" / "warraq.service").read_text().splitlines()
+    assert {"Wants=modprobe@videodev.service", "After=modprobe@videodev.service"} <= set(lines)

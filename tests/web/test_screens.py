@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from fakes import fake_evdev, fake_picamera2, pen_events
+from fakes import fake_evdev, pen_events
 from helpers import content
 from warraq.config import CameraConfig
 from warraq_export.measure.processes import wait_for
@@ -61,14 +61,13 @@ def write(tab, strokes, cells):
         tab.mouse.up()
 
 
-def test_a_visitor_corrects_a_doubtful_value_and_leaves_nothing_behind(running, tab, sheets, monkeypatch):
-    camera = fake_picamera2(sheets["good"] // 12)
-    monkeypatch.setitem(sys.modules, "picamera2", camera)
+def test_a_visitor_corrects_a_doubtful_value_and_leaves_nothing_behind(running, tab, sheets, rig):
+    rig.scene = sheets["good"] // 12
     with running(camera=CameraConfig("picamera2", "0")) as kiosk:
         tab.goto(kiosk.url)
         expect(tab.locator("html")).to_have_attribute("dir", "rtl")
         expect(tab.locator("#guidance")).to_have_text("الإضاءة ضعيفة")
-        camera.rig.scene = sheets["doubtful"]
+        rig.scene = sheets["doubtful"]
         row = "[data-field=birth_date]"
         expect(tab.locator(f"{row}.review img")).to_be_visible()
         look(tab, "result")
@@ -84,10 +83,10 @@ def test_a_visitor_corrects_a_doubtful_value_and_leaves_nothing_behind(running, 
         expect(tab.locator("#guidance")).to_have_text("Saved. Please take your sheet")
         assert "9871020304" not in tab.content()
         expect(tab.locator("#preview")).to_be_hidden()
-        camera.rig.scene = np.full_like(sheets["good"], 120)
+        rig.scene = np.full_like(sheets["good"], 120)
         expect(tab.locator("#preview")).to_be_visible()
         look(tab, "home")
-        camera.rig.hung = True
+        rig.hung = True
         expect(tab.locator("#faults")).to_have_text("Camera: not answering")
         assert len(next(kiosk.store.records())["corrections"]) == 2
 
@@ -154,12 +153,31 @@ def test_the_operator_works_the_queue_from_the_keyboard(kiosk, tab, upload):
     tab.fill("#search", "onerror")
     expect(tab.locator("#found bdi")).to_have_text(["<img src=x onerror=alert(1)>"])
     tab.locator("#found button").click()
-    tab.once("dialog", lambda dialog: dialog.accept())
+    kiosk.store.db.rows("INSERT INTO outbox (event) SELECT id FROM events")
+    asked = []
+    tab.once("dialog", lambda dialog: asked.append(dialog.message) or dialog.accept())
     press(tab, "حذف")
     wait_for(lambda: tab.wait_for_timeout(20) or kiosk.store.count("accepted") == 2)
+    assert "لم يصل" in asked[0]
     press(tab, "حالة الجهاز")
     expect(tab.locator("#facts")).to_contain_text(kiosk.store.device)
     look(tab, "health")
     press(tab, "خروج")
     tab.wait_for_url(f"{kiosk.url}/")
     assert tab.request.get(f"{kiosk.url}/v1/records").status == 401
+
+
+def test_the_operator_settles_two_corrections_that_disagree(kiosk, tab):
+    identifier = kiosk.store.add(content("1"))["id"]
+    kiosk.store.correct(identifier, {"number": "25"}, "operator")
+    *_, correction = kiosk.store.events()
+    kiosk.store.receive([correction | {"id": "x", "device": "other", "values": {"number": "52"}}])
+    tab.goto(f"{kiosk.url}/operator")
+    tab.fill("#secret", kiosk.secret)
+    tab.keyboard.press("Enter")
+    expect(tab.locator(".review .problem bdi")).to_have_text(["25", "52"])
+    look(tab, "conflict")
+    tab.keyboard.type("25")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#review-title")).to_have_text("لا شيء ينتظر المراجعة")
+    assert kiosk.store.get(identifier)["fields"]["number"]["value"] == "25"

@@ -3,25 +3,28 @@
 import os
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
 import cv2
 
-from warraq.arrays import Grey
+from warraq.arrays import Array, Grey
 from warraq.errors import InputError, WarraqError
 from warraq.imaging.light import thumbnail
 from warraq.inputs.files import list_folder, load_pages
 
 PREVIEW_SIDE = 640
 _WAIT = 3.0  # seconds; a capture can otherwise hang for ever
-_SETTLE_FRAMES = 12
+_EXPOSURE_FRAMES = 12
+_TRIES = 3  # a torn frame is no reason to give up
+_FOCUS_SECONDS = 16.0  # a full scan is up to 75 frames, and a frame up to 0.2 s
 # libcamera's enumerations
 _AF_CONTINUOUS, _AF_FULL_RANGE, _AF_SCANNING, _AE_SEARCHING, _FLICKER_MANUAL = 2, 2, 1, 1, 1
 
 
 class DeviceError(WarraqError):
-    """`state` is missing, busy, hung or unplugged; the message says how to mend it."""
+    """`state` is missing, busy, hung, failed or unplugged; the message says how to mend it."""
 
     def __init__(self, state: str, advice: str) -> None:
         super().__init__(advice)
@@ -44,20 +47,20 @@ class PiCamera:
             from picamera2 import Picamera2
         except (ImportError, ValueError) as error:  # ValueError: built against another numpy
             raise DeviceError("missing", f"picamera2 cannot be loaded ({error}); run the installer again") from error
-        if number >= len(Picamera2.global_camera_info()):
+        cameras = Picamera2.global_camera_info()
+        if number >= len(cameras):
             raise DeviceError(
                 "missing", "no camera is found; check the ribbon cable, then `rpicam-hello --list-cameras`"
             )
+        # In two steps, because one that fails half-way is still holding things that must be given back.
+        self._camera = Picamera2.__new__(Picamera2)
         try:
-            self._camera = Picamera2(number)
-        except (IndexError, RuntimeError) as error:
-            raise DeviceError("busy", "the camera cannot be opened; stop any other program that uses it") from error
-        try:
+            self._camera.__init__(number)
             self._start(mains_hz)
-        except (RuntimeError, OSError) as error:
+        except Exception as error:  # libcamera's faults come as many kinds
             self.close()
             raise DeviceError(
-                "busy", f"the camera does not start ({error}); stop any other program that uses it"
+                "busy", f"the camera does not start ({error.__cause__ or error}); stop any other program that uses it"
             ) from error
 
     def _start(self, mains_hz: int) -> None:
@@ -72,9 +75,14 @@ class PiCamera:
             "NoiseReductionMode": 1,  # fast: the high-quality mode slows every frame
             "FrameDurationLimits": (100_000, 200_000),
         }
+        # A USB camera has one stream, in a format of its own.
+        is_usb = "ColorFilterArrangement" not in self._camera.camera_properties
         configuration = self._camera.create_still_configuration(
-            main={"size": (width // factor, height // factor), "format": "YUV420"},
-            lores={"size": small, "format": "YUV420"},
+            main={
+                "size": (width // factor, height // factor),
+                "format": self._camera.sensor_format if is_usb else "YUV420",
+            },
+            lores=None if is_usb else {"size": small, "format": "YUV420"},
             buffer_count=2,
             queue=False,  # a queued frame could be from before the sheet came to rest
             controls={name: value for name, value in wanted.items() if name in self._camera.camera_controls},
@@ -83,24 +91,43 @@ class PiCamera:
         self._camera.start()
 
     def preview(self) -> Grey:
-        return self._grey("lores")
+        return (
+            self._grey("lores") if self._camera.camera_config["lores"] else thumbnail(self._grey("main"), PREVIEW_SIDE)
+        )
 
     def capture(self) -> Grey:
-        for _ in range(_SETTLE_FRAMES):
+        deadline = time.monotonic() + _FOCUS_SECONDS
+        for frame in count(1):
             metadata = self._timed(self._camera.capture_metadata)
-            exposed = metadata.get("AeLocked", metadata.get("AeState") != _AE_SEARCHING)
-            if exposed and metadata.get("AfState") != _AF_SCANNING:
+            is_exposed = metadata.get("AeLocked", metadata.get("AeState") != _AE_SEARCHING) or frame >= _EXPOSURE_FRAMES
+            if (is_exposed and metadata.get("AfState") != _AF_SCANNING) or time.monotonic() > deadline:
                 break
         return self._grey("main")
 
     def close(self) -> None:
-        with suppress(RuntimeError, OSError):
-            self._camera.cancel_all_and_flush()
-            self._camera.close()
+        for step in (self._camera.cancel_all_and_flush, self._camera.close, self._close_pipe):
+            with suppress(RuntimeError, OSError, AttributeError):  # the last, from one that was never fully made
+                step()
+
+    def _close_pipe(self) -> None:
+        """picamera2 closes it only if it got as far as acquiring the camera."""
+        if not self._camera.notifymeread.closed:
+            self._camera.notifymeread.close()
+            os.close(self._camera.notifyme_w)
 
     def _grey(self, stream: str) -> Grey:
-        width, height = self._camera.camera_config[stream]["size"]
-        return self._timed(self._camera.capture_array, stream)[:height, :width].copy()
+        settings = self._camera.camera_config[stream]
+        (width, height), format = settings["size"], settings["format"]
+        if format == "MJPEG":
+            for _ in range(_TRIES):
+                grey = cv2.imdecode(self._timed(self._camera.capture_buffer, stream), cv2.IMREAD_GRAYSCALE)
+                if grey is not None:
+                    return grey
+            raise DeviceError("failed", "the camera sends only broken pictures; try another cable or port")
+        frame = self._timed(self._camera.capture_array, stream)[:height, :width]
+        if frame.ndim == 3:  # brightness beside colour; or red, green and blue, of which green is the sharpest
+            frame = frame[:, :, 0 if format in ("YUYV", "YVYU") else 1]
+        return frame.copy()
 
     @staticmethod
     def _timed(capture: Any, *arguments: str) -> Any:
@@ -118,6 +145,7 @@ class UsbCamera:
             raise DeviceError("busy", f"{device} may not be opened; add this user to the group video")
         self._video = cv2.VideoCapture(device, cv2.CAP_V4L2)
         if not self._video.isOpened():
+            self.close()
             raise DeviceError("busy", f"{device} cannot be opened; stop any other program that uses it")
         # The driver picks the nearest size it has. Frames stay compressed until one is wanted.
         self._video.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
@@ -138,14 +166,25 @@ class UsbCamera:
         self._video.release()
 
     def _frame(self, decoding: int) -> Grey:
-        for _ in range(3):  # a torn frame is no reason to give up
+        for _ in range(_TRIES):
             self._video.grab()  # the one that has been waiting in the driver
             delivered, frame = self._video.read()
             if delivered and frame.ndim == 3:
                 return cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY)
+            if delivered and (pixels := self._unconverted(frame)) is not None:
+                return pixels
             if delivered and (grey := cv2.imdecode(frame, decoding)) is not None:
                 return grey
         raise DeviceError("unplugged", "the camera has stopped sending pictures; check its cable")
+
+    def _unconverted(self, frame: Array) -> Grey | None:
+        """OpenCV hands a BGR3 frame over as one row of bytes, just as it does a JPEG."""
+        width, height = (int(self._video.get(side)) for side in (cv2.CAP_PROP_FRAME_WIDTH, cv2.CAP_PROP_FRAME_HEIGHT))
+        if self._video.get(cv2.CAP_PROP_FOURCC) != cv2.VideoWriter.fourcc(*"BGR3") or frame.size < 3 * width * height:
+            return None
+        stride = frame.size // height
+        rows = frame.ravel()[: height * stride].reshape(height, stride)[:, : 3 * width]
+        return cv2.cvtColor(rows.reshape(height, width, 3), cv2.COLOR_BGR2GRAY)
 
 
 class ReplayCamera:

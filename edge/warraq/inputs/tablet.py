@@ -1,4 +1,4 @@
-"""A pen tablet or touch screen, through evdev."""
+"""A pen tablet, through evdev. A screen that is touched or written on is left to the browser."""
 
 import select
 from contextlib import suppress
@@ -12,6 +12,7 @@ _EV_SYN, _EV_KEY, _EV_ABS = 0, 1, 3
 _SYN_REPORT, _SYN_DROPPED = 0, 3
 _AXES = (0, 1)
 _BTN_TOOL_PEN, _BTN_TOUCH = 0x140, 0x14A
+_INPUT_PROP_DIRECT = 1
 
 Stroke = list[tuple[float, float]]
 
@@ -21,6 +22,14 @@ class Tablet:
 
     def __init__(self, path: str | None = None) -> None:
         self._device = _open(path)
+        # The browser gets a screen's touches too, and it alone knows the buttons from the writing area.
+        self.is_screen = _is_screen(self._device)
+        try:
+            if not self.is_screen:
+                self._device.grab()  # or writing would also move the pointer, and press whatever is under it
+        except OSError as error:
+            self.close()
+            raise DeviceError("busy", "the tablet is held by another program; stop that, or the kiosk") from error
         axes = [self._device.absinfo(axis) for axis in _AXES]
         self._ranges = [(axis.min, max(axis.max, axis.min + 1)) for axis in axes]
         per_mm = [axis.resolution if all(a.resolution for a in axes) else 1 for axis in axes]
@@ -35,7 +44,8 @@ class Tablet:
         try:
             if not select.select([self._device.fd], [], [], timeout)[0]:
                 return []
-            return [stroke for event in self._device.read() if (stroke := self._take(event))]
+            finished = [stroke for event in self._device.read() if (stroke := self._take(event))]
+            return [] if self.is_screen else finished
         except BlockingIOError:
             return []
         except OSError as error:
@@ -73,13 +83,17 @@ class Tablet:
         return None
 
 
+def _is_screen(device: Any) -> bool:
+    return _INPUT_PROP_DIRECT in device.input_props()
+
+
 def _open(path: str | None) -> Any:
-    """The given device, or else the first pen, or else the first touch surface."""
+    """The given device; or else the first pen tablet, screen or touch pad, in that order."""
     try:
         import evdev
     except ImportError as error:
         raise DeviceError("missing", "evdev is not installed; install python3-evdev") from error
-    found: list[tuple[bool, int, Any]] = []
+    found: list[tuple[int, int, Any]] = []
     for candidate in [path] if path else sorted(evdev.list_devices()):
         try:
             device = evdev.InputDevice(candidate)
@@ -89,7 +103,8 @@ def _open(path: str | None) -> Any:
             continue
         abilities = device.capabilities(absinfo=False)
         if _BTN_TOUCH in abilities.get(_EV_KEY, []) and set(_AXES) <= set(abilities.get(_EV_ABS, [])):
-            found.append((_BTN_TOOL_PEN not in abilities[_EV_KEY], len(found), device))
+            rank = 1 if _is_screen(device) else 0 if _BTN_TOOL_PEN in abilities[_EV_KEY] else 2
+            found.append((rank, len(found), device))
         else:
             device.close()
     if not found:

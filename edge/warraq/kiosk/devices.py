@@ -27,7 +27,7 @@ class Supervisor:
     function is also its sign of life. A thread stuck inside a driver cannot be killed, so it is left behind.
     """
 
-    def __init__(self, name: str, use: Callable[[Callable[[], bool]], None], hung_after: float = 20.0) -> None:
+    def __init__(self, name: str, use: Callable[[Callable[[], bool]], None], hung_after: float = 30.0) -> None:
         self.name, self.state, self.advice = name, "starting", ""
         self._use, self._hung_after = use, hung_after
         self._threads: list[threading.Thread] = []
