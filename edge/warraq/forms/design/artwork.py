@@ -19,6 +19,8 @@ _LABEL_SIZE, _LABEL_GAP = 4.9, 3.0
 _CAPTION_GREY, _INSTRUCTION_GREY = 70, 90
 _INSTRUCTION = "اكتب بخط واضح، حرفاً أو رقماً واحداً في كل خانة"
 _LONGEST_OPTION = 60  # mm for the name beside an option's own box
+_SMALLEST_NAME = 2.0  # mm to the em
+_TOUCHING = 0.5  # mm by which a label may reach into a field
 _SLASHES = {"ymd": (0.44, 0.72), "dmy": (0.28, 0.56)}  # where they part a freely written date, as shares of its width
 _FINER = 4  # lettering is drawn this much larger and reduced, since filling an outline thickens it by a pixel
 
@@ -84,6 +86,20 @@ def lettering(template: Template) -> list[Caption]:
     return [text for text in texts if text.text]
 
 
+def clashes(template: Template) -> list[str]:
+    """What would be printed inside another field or too small to read, in words."""
+    faults = []
+    for field in template.fields:
+        places = [caption.place for caption in _label(field, template) if caption.text]
+        for other in template.fields:
+            taken = option_places(other, template) if other.boxes else [other.box]
+            if other is not field and any(a.overlaps(b.grown(-_TOUCHING)) for a in places for b in taken):
+                faults.append(f"the label of '{field.name}' falls inside '{other.name}'")
+        if field.boxes and min(name.size for name in _option_names(field, template)) < _SMALLEST_NAME:
+            faults.append(f"the options of '{field.name}' have no room for their names, to the left of their boxes")
+    return faults
+
+
 def draw_sheet(template: Template, scale: float) -> Ink:
     """The empty sheet at `scale` pixels a millimetre, as dark as it prints."""
     sheet = np.zeros((round(template.size[1] * scale), round(template.size[0] * scale)), np.uint8)
@@ -147,7 +163,7 @@ def _label(field: FieldSpec, template: Template) -> list[Caption]:
         right = min(right, template.size[0] - 22)
     area = row._replace(width=right - row.x)
     if area.width < 10:
-        return [Caption.fitted(text, field.box._replace(y=field.box.y - 6.5, height=4), 3.8)]
+        return [Caption.fitted(text, field.box._replace(y=field.box.y - 6.5, height=4), 3.8)] if field.label else []
     count = min(3, int(outlines(text)[1] * _LABEL_SIZE * 0.85 // area.width) + 1)
     lines = textwrap.wrap(text, len(text) // count + 4, break_long_words=False)
     size = min(_LABEL_SIZE, 8.4 / len(lines)) if len(lines) > 1 else _LABEL_SIZE

@@ -6,6 +6,7 @@ import logging
 from fpdf import FPDF
 from PIL import Image
 
+from warraq.errors import UsageError
 from warraq.fonts import FONT_FILE
 from warraq.forms.design import artwork, marks
 from warraq.forms.design.artwork import Caption
@@ -14,9 +15,25 @@ from warraq.imaging.ink import runs
 from warraq.inputs.files import load_pages
 
 _POINTS = 72 / 25.4
+_FAULTS_NAMED = 4
 
 
 def form_pdf(template: Template) -> bytes:
+    """Raises UsageError if the sheet would not be fit to fill in."""
+    _check_clean(template)
+    return _pdf(template)
+
+
+def _check_clean(template: Template) -> None:
+    if template.blank is None and (faults := artwork.clashes(template)):
+        more = f", and {len(faults) - _FAULTS_NAMED} more" * (len(faults) > _FAULTS_NAMED)
+        raise UsageError(
+            f"the form '{template.id}' cannot be printed: {'; '.join(faults[:_FAULTS_NAMED])}{more}. "
+            'Leave 15 mm to the right of a box or 7 mm above it, or set label = "" where a heading above serves'
+        )
+
+
+def _pdf(template: Template) -> bytes:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     pdf = FPDF(format=template.size)
     pdf.set_auto_page_break(False)
@@ -46,7 +63,7 @@ def form_pdf(template: Template) -> bytes:
 def form_image(template: Template, dpi: float) -> Image.Image:
     import pypdfium2
 
-    document = pypdfium2.PdfDocument(form_pdf(template))
+    document = pypdfium2.PdfDocument(_pdf(template))
     try:
         image: Image.Image = document[0].render(scale=dpi / 72, grayscale=True).to_pil().convert("L")
     finally:
@@ -55,6 +72,7 @@ def form_image(template: Template, dpi: float) -> Image.Image:
 
 
 def form_png(template: Template, dpi: int) -> bytes:
+    _check_clean(template)
     buffer = io.BytesIO()
     form_image(template, dpi).save(buffer, "PNG", dpi=(dpi, dpi))
     return buffer.getvalue()

@@ -1,102 +1,199 @@
 """Which form a picture shows, and where each millimetre of it lies."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
+from operator import attrgetter
 
 import cv2
 import numpy as np
 
 from warraq.arrays import Array, Grey, Ink
-from warraq.errors import InputError
 from warraq.forms.design import artwork, marks
-from warraq.forms.design.template import PAPERS, Rect, Template
-from warraq.forms.reading.pose import SCALE as SCALE
-from warraq.forms.reading.pose import Pose as Pose
-from warraq.imaging import sheet
-from warraq.imaging.ink import grow, resize
-from warraq.imaging.light import darkness, thumbnail
+from warraq.forms.design.template import Rect, Template
+from warraq.forms.reading.bending import Fit, follow
+from warraq.forms.reading.landmarks import PROFILE_REACH, TILE, tiles
+from warraq.forms.reading.locating import Scene
+from warraq.forms.reading.marked import Marked, find_marks, legible_rows, matching_rows, read_codes, top_sheet
+from warraq.forms.reading.pose import SCALE, Pose
+from warraq.forms.reading.refusals import PROBLEMS, SheetError
+from warraq.forms.reading.visibility import field_problems
+from warraq.imaging.ink import resize
+from warraq.imaging.light import darkness
 from warraq.inputs.files import load_pages
 
+__all__ = ["PROBLEMS", "SCALE", "Pose", "SheetError", "find_marks", "register"]
+
 LEAST_RESOLUTION = 2.8  # pixels a millimetre in the picture
-_WIDEST_EDGE = 0.95  # mm over which a sharp edge may be smeared
-_WRONG_BITS = 3
-_FEATURE_SIDE = 1000
-
-# What can be wrong with a sheet. The kiosk shows these in the visitor's language.
-PROBLEMS = {
-    "no_form": "no form was found; lay the whole sheet flat in view, and hold the camera still",
-    "hidden": "part of the sheet is hidden or out of view; uncover it, corner marks included, and try again",
-    "blurred": "the picture is blurred; hold still, focus, and try again",
-    "too_small": "the sheet is too small in the picture; move closer or use a higher resolution",
-    "too_dark": "the picture is too dark; add light and try again",
-    "glare": "glare washes out part of the sheet; tilt it or move the light, and try again",
-    "other_form": "this sheet is not the form {form}; use the right sheet or its own template",
-    "other_layout": "this sheet was printed from another layout of the form {form}; "
-    "read it with the template that printed it, or print new sheets",
-}
-
-
-class SheetError(InputError):
-    def __init__(self, problem: str, form: str = "", field: str = "") -> None:
-        super().__init__(PROBLEMS[problem].format(form=form) + (f" (at the field '{field}')" if field else ""))
-        self.problem = problem
+_WIDEST_EDGE = 1.0  # mm over which a sharp edge may be smeared
+_DARKEST = 35  # grey of the paper
+_PLAINLY_FOUND, _MOSTLY_FOUND, _BARELY_FOUND = 0.9, 0.8, 0.55  # shares of a form's print
+_MOST_CONTRADICTED = 0.12
+_SAME_PRINT = 0.005  # two turns that differ by less than this share of the print cannot be told apart
+_END_MARKS = {0, 1}, {2, 3}
 
 
 def register(grey: Grey, templates: list[Template]) -> tuple[Template, Pose]:
     """Raises SheetError, saying what to do."""
-    if np.percentile(grey[::16, ::16], 97) < 35:
+    if np.percentile(grey[::16, ::16], 97) < _DARKEST:
         raise SheetError("too_dark")
-    found = find_marks(grey) if not all(template.blank for template in templates) else {}
-    paper = max(PAPERS, key=lambda paper: len(found.keys() & marks.marks(paper).keys()))
-    if len(found.keys() & marks.marks(paper).keys()) >= 2:
-        pose = pose_from_marks(grey, found, paper)
-        _check_sharp(pose, [place for number, place in marks.marks(paper).items() if number in found])
-        return _identify(pose, paper, templates), pose
-    matches = [
-        (match, template) for template in templates if template.blank and (match := _match_blank(grey, template))
-    ]
-    if not matches:
-        raise SheetError("no_form")
-    (_, pose), template = max(matches, key=lambda found: found[0][0])
-    _check_sharp(pose, [Rect(10, 10, template.size[0] - 20, template.size[1] - 20)])
-    return template, pose
+    own = [template for template in templates if template.blank is None]
+    blanks = [template for template in templates if template.blank]
+    scene = Scene(grey)
+    marked = top_sheet(grey) if own else None
+    if marked:
+        try:
+            return _by_marks(scene, marked, own)
+        except SheetError:
+            # An office's form may have marks like ours.
+            if found := _by_print(scene, blanks):
+                return found
+            raise
+    if found := _by_print(scene, blanks) or _without_marks(scene, own):
+        return found
+    raise SheetError("no_form")
 
 
-def find_marks(grey: Grey) -> dict[int, Array]:
-    """The corners of each mark. A finer search follows only if a corner mark is missing."""
-    found: dict[int, Array] = {}
-    for side, windows in ((900, (15, 15, 1)), (1400, (9, 45, 18))):
-        small = thumbnail(grey, side)
-        parameters = cv2.aruco.DetectorParameters()
-        (
-            parameters.adaptiveThreshWinSizeMin,
-            parameters.adaptiveThreshWinSizeMax,
-            parameters.adaptiveThreshWinSizeStep,
-        ) = windows
-        parameters.cornerRefinementMethod = cv2.aruco.CORNER_REFINE_SUBPIX
-        parameters.cornerRefinementWinSize = 3
-        parameters.minMarkerPerimeterRate = 0.035
-        corners, numbers, _ = cv2.aruco.ArucoDetector(marks.DICTIONARY, parameters).detectMarkers(small)
-        for number, points in zip([] if numbers is None else np.ravel(numbers).tolist(), corners, strict=True):
-            found.setdefault(int(number), (np.reshape(points, (4, 2)) + 0.5) * round(len(grey) / len(small)))
-        if any(found.keys() >= set(list(marks.marks(paper))[: marks.CORNERS]) for paper in PAPERS):
-            break
-    return found
+def _by_marks(scene: Scene, marked: Marked, templates: list[Template]) -> tuple[Template, Pose]:
+    _check_large(marked.pose)
+    readings = read_codes(marked.pose, marked.paper)
+    fitting = [template for template in templates if template.paper == marked.paper]
+    named = [template for template in fitting if all(matching_rows(readings, template))]
+    fits = {}
+    for template in named or fitting:
+        fit = fits[template] = _best_fit(_marked_fits(scene, marked, template))
+        if not named:
+            readings = np.concatenate([readings, read_codes(fit.pose, marked.paper)])
+        if all(matching_rows(readings, template)):
+            _check_sharp(fit)
+            if marked.in_pile and any(field_problems(template, fit.pose)):
+                raise SheetError("two_sheets")
+            return template, fit.pose
+    if marked.in_pile and not any(legible_rows(readings)):
+        raise SheetError("two_sheets")
+    # A printer that cuts off a code cuts the marks beside it too; a hand or a clip need not.
+    ends = [bool(marked.numbers & end) for end in _END_MARKS]
+    return _without_code(fits, readings, templates, is_cut=not any(ends) and not marked.in_pile)
 
 
-def pose_from_marks(grey: Grey, found: dict[int, Array], paper: str) -> Pose:
-    places = marks.marks(paper)
-    numbers = [number for number in places if number in found]
-    while len(set(numbers) & set(list(places)[: marks.CORNERS])) >= 3:
-        printed = np.concatenate([sheet.rectangle(*places[number]) for number in numbers])
-        seen = np.concatenate([found[number] for number in numbers])
-        matrix, _ = cv2.findHomography(printed, seen)
-        if matrix is None:
-            break
-        misses = np.linalg.norm(sheet.transform(seen, np.linalg.inv(matrix)) - printed, axis=1)
-        if misses.max() < 6:
-            return Pose(grey, matrix)
-        del numbers[int(misses.argmax()) // 4]  # a mark of another sheet in the pile
-    raise SheetError("hidden")
+def _marked_fits(scene: Scene, marked: Marked, template: Template) -> Iterator[Fit]:
+    """Ever slower attempts. Few marks, or marks in one row, leave the far side of the sheet uncertain."""
+    if len(marked.numbers) > 4:
+        yield follow(marked.pose, template)
+    else:
+        yield follow(marked.pose, template, wide=True)
+        if len(marked.numbers) < 4 and not marked.in_pile:
+            yield from (follow(poses[0], template, wide=True) for poses in scene.guesses(template) if poses)
+
+
+def _best_fit(fits: Iterator[Fit]) -> Fit:
+    best = next(fits)
+    while best.share < _MOSTLY_FOUND and (fit := next(fits, None)):
+        best = max(best, fit, key=attrgetter("share"))
+    return best
+
+
+def _without_marks(scene: Scene, templates: list[Template]) -> tuple[Template, Pose] | None:
+    """One of our own sheets that has lost its marks, to a copier or to blur."""
+    fits = {template: fit for template in templates if (fit := _located(scene, template, thorough=False))}
+    if not fits:
+        return None
+    readings = np.concatenate([read_codes(fit.pose, template.paper) for template, fit in fits.items()])
+    for template, fit in fits.items():
+        if all(matching_rows(readings, template)):
+            _check_sharp(fit)
+            return template, fit.pose
+    return _without_code(fits, readings, templates, is_cut=True)
+
+
+def _without_code(
+    fits: dict[Template, Fit], readings: Array, templates: list[Template], is_cut: bool
+) -> tuple[Template, Pose]:
+    """A sheet whose code is cut off, as when A4 is printed on Letter, is known by its lettering. Others are refused."""
+    if fits:
+        _check_sharp(max(fits.values(), key=attrgetter("share")))
+    has_form, has_layout = legible_rows(readings)
+    named = [template for template in templates if matching_rows(readings, template)[0]]
+    if named and has_layout:
+        raise SheetError("other_layout", f"'{named[0].id}'")
+    if has_form and not named:
+        raise SheetError("other_form", _names(templates))
+    if not is_cut:
+        raise SheetError("hidden")
+    possible = [t for t in fits if (t in named or not named) and (matching_rows(readings, t)[1] or not has_layout)]
+    alike = [(template, pose) for template in possible if (pose := _by_lettering(template, fits[template]))]
+    if len(alike) != 1:
+        raise SheetError("cut_off")
+    return alike[0]
+
+
+def _by_lettering(template: Template, fit: Fit) -> Pose | None:
+    """The pose, if the print between the marks is this template's. Fields beside any other words are doubted."""
+    x, y = fit.tiles.places.T
+    title = marks.title_area(template.paper)
+    inner = (y > title.y) & (y < template.size[1] - title.y) & (x > title.x) & (x < template.size[0] - title.x / 2)
+    if not inner.any() or fit.found[inner].mean() < _PLAINLY_FOUND:
+        return None
+    for box in (border.grown(1) for spec in template.fields for border in artwork.borders(spec)):
+        inner &= (x < box.x) | (x > box.right) | (y < box.y) | (y > box.bottom)
+    changed = y[inner & fit.tiles.lettered & ~fit.found].tolist()
+    if any(row < title.bottom for row in changed[2:]):
+        return None
+    bands = [Rect(0, row - TILE / 2, template.size[0], TILE) for row in changed]
+    return replace(fit.pose, doubts=fit.pose.doubts + tuple((band, 1) for band in bands) * 2)
+
+
+def _names(templates: list[Template]) -> str:
+    return " or ".join(dict.fromkeys(f"'{template.id}'" for template in templates))
+
+
+def _by_print(scene: Scene, templates: list[Template]) -> tuple[Template, Pose] | None:
+    """An office's own form."""
+    fits = [(fit, template) for template in templates if (fit := _located(scene, template))]
+    if not fits:
+        return None
+    fit, template = max(fits, key=lambda pair: np.count_nonzero(pair[0].found) - np.count_nonzero(~pair[0].found))
+    _check_sharp(fit)
+    if fit.contradicted > _MOST_CONTRADICTED:
+        raise SheetError("other_form", _names(templates))
+    return template, fit.pose
+
+
+def _located(scene: Scene, template: Template, thorough: bool = True) -> Fit | None:
+    best = None
+    for poses in scene.guesses(template, thorough) if tiles(template) else []:
+        fits = sorted((follow(pose, template, wide=True) for pose in poses), key=_likeness, reverse=True)
+        if len(fits) > 1 and fits[1].share > _PLAINLY_FOUND and _likeness(fits[0]) - _likeness(fits[1]) < _SAME_PRINT:
+            raise SheetError("symmetric", f"'{template.id}'")
+        if fits and fits[0].share > (best.share if best else _BARELY_FOUND):
+            best = fits[0]
+            if best.share > _PLAINLY_FOUND:
+                break
+    return best
+
+
+def _likeness(fit: Fit) -> float:
+    """Finer than the share that is found: a letter upside down in its bubble lowers it."""
+    return float(fit.share + fit.likeness.mean())
+
+
+def _check_large(pose: Pose) -> None:
+    if pose.resolution < LEAST_RESOLUTION:
+        raise SheetError("too_small")
+
+
+def _check_sharp(fit: Fit) -> None:
+    """By the edges of the heaviest print, along each axis, since a moving camera smears only one."""
+    _check_large(fit.pose)
+    seen = fit.tiles.landmarks[np.repeat(fit.inked, fit.tiles.counts)]
+    for axis in (0, 1):
+        own = seen[seen.axes == axis]
+        own = own[np.argsort(own.profiles.sum(axis=1))[:60]]
+        if len(own):
+            profiles = fit.pose.profiles(own.places, own.axes, 2 * PROFILE_REACH)
+            steepest = np.abs(profiles[:, 2:] - profiles[:, :-2]).max(axis=1) / 2 * SCALE
+            if np.median(np.ptp(profiles, axis=1) / np.maximum(steepest, 1)) > _WIDEST_EDGE:
+                raise SheetError("blurred")
 
 
 @cache
@@ -106,103 +203,3 @@ def printed_matter(template: Template) -> Ink:
         return artwork.draw_fields(template, SCALE)
     blank = darkness(resize(next(load_pages(template.blank)).grey, *(side * SCALE for side in template.size)))
     return cv2.convertScaleAbs(cv2.subtract(blank, (22,)), alpha=4)  # type: ignore[call-overload]
-
-
-def _identify(pose: Pose, paper: str, templates: list[Template]) -> Template:
-    readings = [bits for strip in marks.code_strips(paper) for bits in _read_code(pose, strip)]
-    if not readings:
-        raise SheetError("hidden")
-    printed = [template for template in templates if template.blank is None]
-    wrong = [(np.array(readings) != marks.code_bits(template)).sum(axis=2) for template in printed]
-    for template, bits in zip(printed, wrong, strict=True):
-        if bits.max(axis=1).min() <= _WRONG_BITS and template.paper == paper:
-            return template
-    for template, bits in zip(printed, wrong, strict=True):
-        if bits[:, 0].min() <= _WRONG_BITS:
-            raise SheetError("other_layout", f"'{template.id}'")
-    raise SheetError("other_form", " or ".join(dict.fromkeys(f"'{template.id}'" for template in templates)))
-
-
-def _read_code(pose: Pose, strip: Rect) -> list[Array]:
-    """The bits at the offset where they are clearest, since curl moves the strip; nothing if it is covered."""
-    reach, scale, bit = 16, 4, 8
-    dark = darkness(pose.view(strip.grown(reach / scale), scale), 41)
-    cells = cv2.blur(dark, (bit - 2, bit - 2)).astype(np.float32)
-    offsets = np.arange(-reach + bit // 2, reach - bit // 2 + 1)
-    rows, columns = (reach + bit // 2 + offsets[:, None] + bit * np.arange(count) for count in (2, 32))
-    samples = cells[rows[:, None, :, None], columns[None, :, None, :]].reshape(-1, 2, 32)
-    clarity = samples.std(axis=(1, 2)) + samples.mean(axis=(1, 2))
-    best = samples[np.argsort(-clarity)[:12]]
-    levels = best.max(axis=(1, 2), keepdims=True) / 2
-    clear = (np.abs(best - levels) > 0.3 * levels).mean(axis=(1, 2)) > 0.8
-    bits = best > levels
-    return list(bits[clear & (levels.ravel() > 30) & bits.reshape(-1, 2, 4, 8).any(axis=(1, 3)).all(axis=1)])
-
-
-def _check_sharp(pose: Pose, places: list[Rect]) -> None:
-    if pose.resolution < LEAST_RESOLUTION:
-        raise SheetError("too_small")
-    widths = []
-    for place in places:
-        view = cv2.GaussianBlur(pose.view(place.grown(1.5)), (3, 3), 0.6)
-        dark = darkness(view, 71) if place.width > 20 else 255 - view
-        rank = 99.8 if place.width > 20 else 97
-        steepest = min(
-            np.percentile(np.abs(cv2.Sobel(dark, cv2.CV_16S, *axis))[::2, ::2], rank) / 8 for axis in ((1, 0), (0, 1))
-        )
-        widths.append(np.ptp(np.percentile(dark[::2, ::2], [100 - rank, rank])) / max(steepest, 0.1) / SCALE)
-    if np.median(widths) > _WIDEST_EDGE + 0.15:  # the measuring adds a little blur of its own
-        raise SheetError("blurred")
-
-
-def _keypoints(dark: Ink) -> tuple[Array, Array | None]:
-    small = thumbnail(dark, _FEATURE_SIDE)
-    points, descriptors = cv2.SIFT.create(1500).detectAndCompute(small, None)
-    return (np.array([point.pt for point in points]).reshape(-1, 2) + 0.5) * len(dark) / len(small), descriptors
-
-
-@cache
-def _blank_keypoints(template: Template) -> tuple[Array, Array | None]:
-    assert template.blank
-    return _keypoints(
-        darkness(resize(next(load_pages(template.blank)).grey, *(side * SCALE / 2 for side in template.size)))
-    )
-
-
-def _match_blank(grey: Grey, template: Template) -> tuple[float, Pose] | None:
-    """The pose of an office's own form, and the share of its print that is found there."""
-    small = thumbnail(grey, _FEATURE_SIDE)
-    (printed, known), (seen, unknown) = _blank_keypoints(template), _keypoints(darkness(small))
-    if known is None or unknown is None or len(unknown) < 2:
-        return None
-    pairs = [a for a, b in cv2.BFMatcher().knnMatch(known, unknown, 2) if a.distance < 0.8 * b.distance]
-    if len(pairs) < 12:
-        return None
-    sources, targets = printed[[p.queryIdx for p in pairs]] * 2 / SCALE, seen[[p.trainIdx for p in pairs]]
-    matrix, agreeing = cv2.findHomography(sources, targets, cv2.RANSAC, 3.0)
-    if matrix is None or agreeing.sum() < 12:
-        return None
-    pose = Pose(grey, sheet.scaling(len(grey) / len(small)) @ matrix)
-    if not 0.5 < pose.resolution < 40:
-        return None
-    pose = _refined(pose, template)
-    expected = resize(printed_matter(template), *(side * SCALE / 2 for side in template.size)) > 100
-    present = grow(darkness(pose.view(Rect(0, 0, *template.size), SCALE / 2)) > 14, 5)
-    share = float(present[expected].mean()) if expected.any() else 0.0
-    return (share, pose) if share > 0.8 and present.mean() < 0.7 else None
-
-
-def _refined(pose: Pose, template: Template) -> Pose:
-    """Features gather in the lettering; matching the whole print pins down the bare corners too."""
-    scale = 1.5
-    size = [side * scale for side in template.size]
-    blank = resize(printed_matter(template), *size)
-    view = resize(np.minimum(darkness(pose.view(Rect(0, 0, *template.size), 2 * scale)), 80), *size)
-    criteria = cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 25, 1e-4
-    try:
-        _, change = cv2.findTransformECC(
-            blank, view, np.eye(3, dtype=np.float32), cv2.MOTION_HOMOGRAPHY, criteria, None, 9
-        )  # type: ignore[call-overload]
-    except cv2.error:
-        return pose
-    return Pose(pose.grey, pose.to_picture @ sheet.scaling(1 / scale) @ change @ sheet.scaling(scale))

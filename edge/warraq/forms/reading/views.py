@@ -1,12 +1,15 @@
 """Each field as the camera saw it, beside the print that is expected there."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from warraq.arrays import Grey, Ink
 from warraq.forms.design import artwork
 from warraq.forms.design.template import FieldSpec, Rect, Template
-from warraq.forms.reading.expected import printed_in
+from warraq.forms.reading.expected import TEMPLATES_KEPT, printed_in
+from warraq.forms.reading.places import printed_places
 from warraq.forms.reading.pose import Pose
+from warraq.forms.reading.visibility import field_problems
 
 MARGIN = 9.0  # mm around a box, for writing that strays from it
 
@@ -23,14 +26,25 @@ class FieldView:
 
 
 def view_fields(template: Template, pose: Pose) -> list[FieldView]:
-    views = [blank_view(template, spec) for spec in template.fields]
-    return [replace(v, grey=pose.view(v.area), problem="" if pose.shows(v.spec.box) else "hidden") for v in views]
+    return [
+        replace(view, grey=pose.view(view.area), problem=problem)
+        for view, problem in zip(_blank_views(template), field_problems(template, pose), strict=True)
+    ]
 
 
 def blank_view(template: Template, spec: FieldSpec) -> FieldView:
     """A field that nobody has touched."""
     area = spec.box.grown(MARGIN)
     printed = printed_in(template, area)
-    slots = spec.slots() if template.blank else artwork.option_places(spec, template)
-    targets = slots if template.blank else artwork.borders(spec)
+    if template.blank:
+        slots, targets = printed_places(template, spec)
+    else:
+        slots, targets = artwork.option_places(spec, template), artwork.borders(spec)
+        # The name beside an option's own box may be longer than the margin.
+        slots = [s if s.x >= area.x else s._replace(x=area.x, width=s.right - area.x) for s in slots]
     return FieldView(spec, area, 255 - printed, printed, tuple(slots), tuple(targets))
+
+
+@lru_cache(TEMPLATES_KEPT)
+def _blank_views(template: Template) -> list[FieldView]:
+    return [blank_view(template, spec) for spec in template.fields]
