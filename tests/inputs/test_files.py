@@ -5,7 +5,7 @@ import zlib
 import cv2
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageOps, TiffImagePlugin
 
 from helpers import FONT, PROSE, encoded, error_rate, page
 from warraq import InputError
@@ -68,6 +68,7 @@ FILES = {
     "GIF": lambda: save(IMAGE, "GIF"),
     "WebP": lambda: save(IMAGE, "WEBP"),
     "HEIC": heic,
+    "AVIF": lambda: save(IMAGE, "AVIF", speed=10),
     "PDF": lambda: save(IMAGE, "PDF", resolution=200),
     "white on black": lambda: encoded(255 - GREY),
     "blue on yellow": lambda: coloured((20, 40, 190), (250, 235, 120)),
@@ -100,13 +101,34 @@ def test_several_pages(pages, kind):
         pages.read(data)
 
 
-def png_header(width, height):
+def jpeg_header(**options):
+    data = save(Image.new("RGB", (333, 333)), "JPEG", **options)
+    return data.replace(struct.pack(">HH", 333, 333), struct.pack(">HH", 11_000, 11_000))
+
+
+def pdf(*objects):
+    body = b"".join(b"%d 0 obj %s endobj\n" % (n, text.encode("latin-1")) for n, text in enumerate(objects, 1))
+    return b"%PDF-1.4\n" + body + b"trailer <</Root 1 0 R>>"
+
+
+def pdf_of(jpeg):
+    kind = "/Subtype/Image/Width 11000/Height 11000/ColorSpace/DeviceRGB/BitsPerComponent 8/Filter/DCTDecode"
+    return pdf(
+        "<</Type/Catalog/Pages 2 0 R>>",
+        "<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 99 99]/Resources<</XObject<</I 4 0 R>>>>/Contents 5 0 R>>",
+        f"<<{kind}/Length {len(jpeg)}>>stream\n{jpeg.decode('latin-1')}\nendstream",
+        "<</Length 23>>stream\n99 0 0 99 0 0 cm /I Do \nendstream",
+    )
+
+
+def png_header(width, height, colour=0):
     def chunk(kind, body):
         return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
 
     return (
         b"\x89PNG\r\n\x1a\n"
-        + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 0, 0, 0, 0))
+        + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, colour, 0, 0, 0))
         + chunk(b"IDAT", b"")
     )
 
@@ -123,6 +145,11 @@ def png_header(width, height):
         (lambda: encoded(GREY, ".tiff")[:9000], "cut short"),
         (lambda: save(IMAGE, "PDF")[:500], "cut short"),
         (lambda: png_header(12_000, 12_000), "limit of 128 megapixels"),
+        (lambda: png_header(10_000, 10_000, colour=2), "would take 4.. MB to decode"),
+        (lambda: png_header(1, 100_000_000), "MB to decode"),
+        (lambda: jpeg_header(progressive=True), "MB to decode"),
+        (lambda: pdf_of(jpeg_header()), "MB to decode"),
+        (lambda: b"\0\0\0\x14ftypisom\0\0\0\0mp41", "not an image"),
         (lambda: png_header(100_000, 100_000), "limit of 128 megapixels"),
         (
             lambda: save(Image.new("1", (2, 2)), "TIFF", save_all=True, append_images=[Image.new("1", (2, 2))] * 2000),
@@ -147,3 +174,38 @@ def test_a_folder_is_listed_in_counting_order(tmp_path):
     for name in ("p10.PNG", "p2.jpg", "notes.txt", "._p1.jpg"):
         (tmp_path / name).touch()
     assert [file.name for file in list_folder(tmp_path)] == ["p2.jpg", "p10.PNG"]
+
+
+def test_a_tiffs_thumbnails_are_not_pages():
+    buffer = io.BytesIO()
+    with TiffImagePlugin.AppendingTiffWriter(buffer) as tiff:
+        for side, kind in ((8, 1), (100, 2), (9, 1), (200, 0)):
+            Image.new("L", (side, side)).save(tiff, "TIFF", tiffinfo={254: kind})
+            tiff.newFrame()
+    assert [(found.number, found.size[0]) for found in load_pages(buffer.getvalue())] == [(1, 100), (2, 200)]
+
+
+def test_what_was_typed_into_a_pdfs_field_is_read(pages):
+    font = "<</Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>>>"
+    objects = [
+        f"<</Type/Catalog/Pages 2 0 R/AcroForm<</Fields[4 0 R]/NeedAppearances true/DR{font}>>>>",
+        "<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        "<</Type/Page/Parent 2 0 R/MediaBox[0 0 300 200]/Annots[4 0 R]>>",
+        "<</Type/Annot/Subtype/Widget/FT/Tx/T(id)/V(20481357)/Rect[40 90 260 120]/F 4/P 3 0 R/DA(/F 16 Tf 0 g)>>",
+    ]
+    assert pages.read(pdf(*objects)).text == "20481357"
+
+
+@pytest.mark.parametrize("orientation", [1, 3, 6, 7])
+@pytest.mark.parametrize(
+    ("kind", "mode"), [("PNG", "RGBA"), ("PNG", "P"), ("PNG", "I;16"), ("TIFF", "RGB"), ("WEBP", "RGB")]
+)
+def test_reducing_by_tiles_gives_what_reducing_the_whole_would(monkeypatch, kind, mode, orientation):
+    monkeypatch.setattr("warraq.inputs.pixels.WORKING_PIXELS", 4000)
+    monkeypatch.setattr("warraq.inputs.pixels._TILE", 32)
+    part, exif = IMAGE.crop((800, 200, 1010, 320)), Image.Exif()
+    exif[0x0112] = part.getexif()[0x0112] = orientation
+    (found,) = load_pages(save(part.convert(mode), kind, exif=exif, lossless=True))
+    upright = ImageOps.exif_transpose(part)
+    assert found.size == upright.size
+    assert np.abs(found.grey - np.asarray(upright.reduce(3), int)).max() <= 1 < found.grey.std()

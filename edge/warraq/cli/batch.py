@@ -16,8 +16,8 @@ import cv2
 from warraq.arrays import Array
 from warraq.durable import replacing
 from warraq.errors import InputError, UsageError
-from warraq.inputs.files import list_folder, load_pages
-from warraq.inputs.picture import MAX_BYTES, Picture
+from warraq.inputs.files import list_folder, load_pages, standard_input_pages
+from warraq.inputs.picture import Picture
 
 T = TypeVar("T")
 
@@ -78,7 +78,7 @@ class Batch(Generic[T]):
             try:
                 if name != "-" and Path(name).is_dir():
                     raise InputError("the folder holds no pictures, PDFs or pen files")
-                for picture in load_pages(sys.stdin.buffer.read(MAX_BYTES + 1) if name == "-" else name, self._cell):
+                for picture in standard_input_pages(self._cell) if name == "-" else load_pages(name, self._cell):
                     yield picture, name
             except InputError as error:
                 yield Failure(name, error.cause)

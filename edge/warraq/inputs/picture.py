@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from warraq.arrays import Grey
+from warraq.errors import InputError
 
 MAX_BYTES = 256 * 2**20
 MAX_PIXELS = 128_000_000
@@ -11,6 +12,8 @@ MAX_PEN_BYTES = 16 * 2**20
 MAX_STROKES = 20_000
 MAX_POINTS = 500_000
 WORKING_PIXELS = 13_000_000  # larger pictures are reduced as they are decoded
+LONGEST_SIDE = 16_000
+MAX_DECODING_BYTES = 330 * 10**6  # which leaves room within 500 MB for the program and its models
 
 
 @dataclass(frozen=True)
@@ -21,3 +24,13 @@ class Picture:
     dpi: tuple[float, float] | None = None  # of the input's own pixels
     pen: bool = False  # drawn from strokes, so known to be upright and clean
     origin: tuple[float, float] = (0.0, 0.0)  # the input's coordinates of the top left corner
+
+
+def check_size(width: int, height: int, decoding_bytes: float = 0) -> None:
+    if width * height > MAX_PIXELS:
+        raise InputError(f"the picture is {width}x{height}, larger than the limit of {MAX_PIXELS // 10**6} megapixels")
+    if decoding_bytes > MAX_DECODING_BYTES:
+        raise InputError(
+            f"the picture is {width}x{height}, and would take {decoding_bytes / 1e6:.0f} MB to decode, past the limit "
+            f"of {MAX_DECODING_BYTES // 10**6}; save it smaller, in grey or as an ordinary JPEG"
+        )

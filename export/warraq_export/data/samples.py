@@ -127,7 +127,7 @@ def _from_pen_traces(path: Path, source: str) -> Iterator[Sample]:
 
     with gzip.open(path) as rows:
         for index, row in enumerate(rows):
-            image = draw_strokes(parse_pen(row)).grey
+            image = draw_strokes(parse_pen(row).strokes).grey
             yield Sample(image, plain(json.loads(row)["text"]), "", "", source, f"{source}/{index}")
 
 
