@@ -1,5 +1,8 @@
+import errno
 import json
+import os
 import socket
+from pathlib import Path
 
 import pytest
 
@@ -58,3 +61,17 @@ def test_configuration_mistakes(tmp_path, text, message):
     (tmp_path / "a.toml").write_text(f'state_dir = "state"\n{text}')
     with pytest.raises(UsageError, match=f"a.toml: .*{message}"):
         load_config(tmp_path / "a.toml")
+
+
+def test_a_working_folder_that_cannot_be_entered_is_passed_over(tmp_path, monkeypatch):
+    def stat(path, *_, real=os.stat, **options):
+        if not os.path.isabs(path):
+            raise PermissionError(errno.EACCES, "Permission denied", path)
+        return real(path, **options)
+
+    (tmp_path / "etc.toml").write_text('state_dir = "state"')
+    monkeypatch.setattr("warraq.config._DEFAULT_PATHS", (Path("warraq.toml"), tmp_path / "etc.toml"))
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "stat", stat)
+        config = load_config(None)
+    assert config.state_dir == tmp_path / "state"

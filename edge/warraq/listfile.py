@@ -59,11 +59,12 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _separator(text: str) -> str:
-    """What parts most rows into columns. A comma with a space after it is punctuation: "Amman, Jordan"."""
+    """What parts most rows into columns. Without a header, a comma and a space are punctuation: "Amman, Jordan"."""
     for separator in "\t;,":
         rows = list(islice(csv.reader(_lines(text), delimiter=separator), _SAMPLE))
         rows = [row for row in rows if "".join(row).strip()]
-        parted = [row for row in rows if len(row) > 1 and (separator == "\t" or not row[1].startswith(" "))]
+        may_be_spaced = separator == "\t" or any(len(row) > 1 and _are_headings(row, set()) for row in rows[:1])
+        parted = [row for row in rows if len(row) > 1 and (may_be_spaced or not row[1].startswith(" "))]
         if len(parted) > len(rows) / 2 and any(sum(map(bool, row)) > 1 for row in parted):
             return separator
     return ""
@@ -72,11 +73,12 @@ def _separator(text: str) -> str:
 def _from_table(path: Path, text: str, separator: str, known: set[str]) -> Iterator[str]:
     sample = list(islice(_rows(text, separator), _SAMPLE))
     if len(sample) < 2:  # a list written across
-        yield from (cell for row in sample for cell in row)
+        yield from (cell for row in sample if not _are_headings(row, known) for cell in row)
         return
     width = max(map(len, sample))
     sample = [[*map(plain, row), *[""] * (width - len(row))] for row in sample]
     top = next((n for n, row in enumerate(sample[:_MOST_TITLE_ROWS]) if sum(map(bool, row)) > 1), 0)
+    top += top + 2 < len(sample) and _are_headings(sample[top + 1], known)  # a header of two rows
     header = sample[top] if _is_header(sample[top], sample[top + 1 :], known) else []
     start = top + 1 if header else 0
     named = [index for index, heading in enumerate(header) if heading.lower() in known]
@@ -90,8 +92,12 @@ def _is_header(row: list[str], below: list[list[str]], known: set[str]) -> bool:
         filled = list(filter(None, column))
         if cell and filled and all(re.search(r"\d", other) for other in filled):
             return not re.search(r"\d", cell)
-    headings = [cell.lower() in known or bool(_HEADING.fullmatch(cell)) for cell in row if cell]
-    return bool(below) and 2 * sum(headings) >= len(headings)
+    return bool(below) and _are_headings(row, known, share=0.5)
+
+
+def _are_headings(row: list[str], known: set[str], share: float = 1.0) -> bool:
+    headings = [cell.lower() in known or bool(_HEADING.fullmatch(cell)) for cell in map(plain, row) if cell]
+    return sum(headings) >= share * len(headings)
 
 
 def _best_column(path: Path, rows: list[list[str]], candidates: Collection[int]) -> int:

@@ -14,6 +14,8 @@ SAVED = {
     "declared and quoted": 'sep=|\n"name"|"note"\n"عمان"|"a|b"\n"إربد"|"two\nlines"\n"وادي موسى"|\n',
     "a column that repeats": "الإقليم,اسم البلدة\nالشمال,عمان\nالشمال,إربد\nالجنوب,وادي موسى\n",
     "one headed column": "المدينة\nعمان\nإربد\nوادي موسى\n",
+    "spaced": "البلدة, الرمز\nعمان, 1\nإربد, 2\nوادي موسى, 3\n",
+    "two header rows": "أين,كم\nالبلدة,الرمز\nعمان,1\nإربد,2\nوادي موسى,3\n",
     "written across": "عمان,إربد,وادي موسى\n",
 }
 

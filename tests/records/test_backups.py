@@ -124,3 +124,11 @@ def test_the_salvage_command_on_a_store_that_is_cut_short_and_holed(store, tmp_p
     assert len(values(saved).items() & right.items()) >= 34
     assert next(path.parent.glob("damaged-*/records.sqlite")).read_bytes() == damaged
     assert saved.device != store.device
+
+
+@pytest.mark.parametrize("garbled", ["substr(body, 9)", "body || CAST(x'ff' AS TEXT)"])
+def test_a_garbled_record_is_called_damage_and_is_not_quoted(store, garbled):
+    store.add(content("private-value"))
+    store.db.rows(f"UPDATE records SET body = {garbled}")
+    with pytest.raises(DamageError, match="a record is garbled; `warraq records salvage`"):
+        list(store.records())

@@ -75,3 +75,10 @@ def test_the_office_does_not_go_by_a_devices_clock(store, clock, tmp_path):
     clock.wait(100)
     store.receive(device.events())
     assert kept(store) == ["1"]
+
+
+def test_looking_for_old_records_writes_nothing(store, clock):
+    store.add(content("1"))
+    written = store.db.connection.total_changes
+    clock.wait(1)
+    assert (kept(store), store.db.connection.total_changes) == (["1"], written)

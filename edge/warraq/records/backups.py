@@ -56,6 +56,6 @@ def _events_in(older: Path) -> Iterator[str]:
     try:
         with closing(Database(older, read_only=True)) as db:
             yield from (event["id"] for page in event_pages(db, "payload IS NOT NULL") for event in page)
-    except (DamageError, ValueError):
+    except DamageError:
         with closing(Remains(older)) as remains:
             yield from (event["id"] for event in remains.events() if event["kind"] in ("record", "correction"))

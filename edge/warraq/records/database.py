@@ -1,6 +1,7 @@
 """One SQLite file: opening it, its transactions, and the lock that lets one process write at a time."""
 
 import fcntl
+import json
 import os
 import sqlite3
 import threading
@@ -40,7 +41,11 @@ def explained(path: Path) -> Iterator[None]:
         ) from error
     except OSError as error:
         raise StorageError(f"{error.filename or path}: {error.strerror or error}") from error
+    except json.JSONDecodeError:
+        raise DamageError(path, "a record is garbled") from None
     except sqlite3.Error as error:
+        if str(error).startswith("Could not decode"):  # the rest of this message is the record itself
+            raise DamageError(path, "a record is garbled") from None
         if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGE:
             raise DamageError(path, f"it is damaged ({error})") from error
         raise StorageError(f"{path}: {error}") from error

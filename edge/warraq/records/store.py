@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from warraq.errors import UsageError
 from warraq.records import retention
 from warraq.records.assembly import assemble_record
-from warraq.records.database import Database, StorageError
+from warraq.records.database import Database, StorageError, explained
 from warraq.records.events import EMPTY_KINDS, EVENT_FORMAT, Json, encode, stamp, stored_event
 from warraq.records.folder import open_store
 from warraq.script import bare_alef, plain, western_digits
@@ -151,7 +151,9 @@ class Store:
         )
         while rows := self.db.rows(query, position, status, _folded(search)):
             position = rows[-1][0]
-            yield from (json.loads(body) for _, body in rows)
+            with explained(self.db.path):
+                page = [json.loads(body) for _, body in rows]
+            yield from page
 
     def count(self, status: str) -> int:
         return int(self.db.value("SELECT count(*) FROM records WHERE status = ?", status))
@@ -303,7 +305,9 @@ def event_pages(db: Database, condition: str = "1", as_kept: bool = False) -> It
     position = 0
     while rows := db.rows(query, position):
         position = rows[-1][0]
-        yield [stored_event(*row) | ({"kind": kind} if as_kept else {}) for _, kind, *row in rows]
+        with explained(db.path):
+            page = [stored_event(*row) | ({"kind": kind} if as_kept else {}) for _, kind, *row in rows]
+        yield page
 
 
 def _values(record: Json | None) -> Json:
