@@ -198,6 +198,20 @@ def test_an_offices_other_form_is_refused(blanks):
     assert refusal(photo(filled(blanks("close_grid"))), blanks("sparse_bubbles")).problem == "no_form"
 
 
+def test_a_blurred_blank_is_refused_as_blurred(blanks):
+    picture = cv2.GaussianBlur(filled(blanks("letter"))[::2, ::2], (0, 0), 4)
+    assert refusal(picture, blanks("letter")).problem == "blurred"
+
+
+def test_of_two_overlapping_blanks_the_top_one_is_read(blanks):
+    template = blanks("letter")
+    desk = np.full((3900, 2400), 80, np.uint8)
+    desk[100:3070, 100:2200] = 0.95 * filled(template)[:2970, :2100]
+    desk[740:3710, 100:2200] = filled(template)[:2970, :2100]
+    _, pose = register(desk, [template])
+    assert pose.pixels(np.array([[100.0, 85.0]])) == pytest.approx(np.array([[1100, 1590]]), abs=5)
+
+
 def test_blanks_and_our_own_forms_are_told_apart(blanks):
     templates = [blanks("letter"), INTAKE, blanks("sparse_bubbles")]
     assert [register(photo(filled(template)), templates)[0] for template in templates] == templates

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey
+from warraq.arrays import Array, Grey, Mask
 from warraq.forms.design.template import Rect, Template
 from warraq.forms.reading.expected import TEMPLATES_KEPT, printed_sheet
 from warraq.forms.reading.pose import SCALE, Pose
@@ -22,6 +22,7 @@ _FAINTEST_RIDGE = 10
 _WIDEST_STROKE = 7  # pixels at RIDGE_SCALE
 _MOST_IN_GROUP = 8
 _HEAVIEST_LINK = 12
+_PAST_END = 5  # pixels at RIDGE_SCALE
 _SHORTEST_RULE, _BLOCK_GAP = 7.0, 4.5  # mm
 _ROWS_FIRST = 1.5  # tiles are linked along rows by choice, since a feeder moves a row as one
 
@@ -69,6 +70,7 @@ class Tiles:
     tile_of: Array  # for each group
     blocks: Array  # for each group: which stretch of unbroken print, such as a grid, it is part of
     lettered: Array  # for each group: whether it is of lettering or bubbles rather than straight lines
+    ends: Array  # (n, 4) tile, axis, x and y: bare paper just past the end of a ruled line, in pixels at RIDGE_SCALE
     links: list[Link]  # a tree over the tiles, outwards from its root at 0
 
     def means(self, values: Array) -> Array:
@@ -99,7 +101,6 @@ def _ridge_maps(template: Template) -> Array:
 @lru_cache(TEMPLATES_KEPT)
 def landmarks(template: Template) -> Landmarks:
     """One for every millimetre of stroke."""
-    empty = empty_pose(template)
     found = []
     for axis, ridge in enumerate(_ridge_maps(template)):
         rows = np.ascontiguousarray(ridge.T) if axis else ridge
@@ -109,10 +110,7 @@ def landmarks(template: Template) -> Landmarks:
         found.append(np.stack([across + 1, 2 * along][:: -1 if axis else 1], axis=1))
     places = ((np.concatenate(found) + 0.5) / RIDGE_SCALE).astype(np.float32)
     axes = np.repeat([0, 1], [len(part) for part in found])
-    # OpenCV resamples at most 32,767 rows at once.
-    parts = np.array_split(np.arange(len(places)), len(places) // 30_000 + 1) if len(places) else []
-    profiles = [empty.profiles(places[part], axes[part], PROFILE_REACH) for part in parts]
-    return Landmarks(places, axes, np.concatenate(profiles or [np.zeros((0, 2 * PROFILE_REACH + 1), np.float32)]))
+    return Landmarks(places, axes, empty_pose(template).profiles(places, axes, PROFILE_REACH))
 
 
 @lru_cache(2 * TEMPLATES_KEPT)
@@ -133,23 +131,31 @@ def tiles(template: Template, with_pale: bool = True) -> Tiles | None:
     places = np.add.reduceat(marks.places, starts) / counts[:, None]
     _, firsts, tile_of = np.unique(groups // 2, return_index=True, return_inverse=True)
     centres = np.add.reduceat(places, firsts) / np.bincount(tile_of)[:, None]
-    lettered = np.add.reduceat(~_on_rules(template, marks), starts, dtype=int) > counts / 2
-    blocks = _blocks(template, marks.places[starts])
-    return Tiles(marks, starts, counts, places, groups % 2, tile_of, blocks, lettered, _shortest_tree(centres))
-
-
-def _on_rules(template: Template, marks: Landmarks) -> Array:
-    near = grow(_ridge_maps(template).max(axis=0) > _FAINTEST_RIDGE, 2).view(np.uint8)
-    length = round(_SHORTEST_RULE * RIDGE_SCALE) | 1
-    rules = [cv2.morphologyEx(near, cv2.MORPH_OPEN, np.ones(shape, np.uint8)) for shape in ((length, 1), (1, length))]
+    strokes = _ridge_maps(template).max(axis=0) > _FAINTEST_RIDGE
+    rules = _rules(strokes)
     x, y = (marks.places * RIDGE_SCALE).astype(int).T
-    return np.asarray(np.stack(rules)[marks.axes, y, x] > 0)
+    lettered = np.add.reduceat(~rules[marks.axes, y, x], starts, dtype=int) > counts / 2
+    blocks = components(grow(strokes, round(_BLOCK_GAP * RIDGE_SCALE)))[0][y[starts], x[starts]]
+    ends = _ends(rules, strokes, centres) if with_pale else np.zeros((0, 4), int)
+    return Tiles(marks, starts, counts, places, groups % 2, tile_of, blocks, lettered, ends, _shortest_tree(centres))
 
 
-def _blocks(template: Template, places: Array) -> Array:
-    labels, _ = components(grow(_ridge_maps(template).max(axis=0) > _FAINTEST_RIDGE, round(_BLOCK_GAP * RIDGE_SCALE)))
-    x, y = (places * RIDGE_SCALE).astype(int).T
-    return np.asarray(labels[y, x])
+def _rules(strokes: Mask) -> Mask:
+    """(2, height, width): the upright ruled lines, and the level ones."""
+    near, length = grow(strokes, 2).view(np.uint8), round(_SHORTEST_RULE * RIDGE_SCALE) | 1
+    shapes = (length, 1), (1, length)
+    return np.stack([cv2.morphologyEx(near, cv2.MORPH_OPEN, np.ones(shape, np.uint8)) for shape in shapes]).view(bool)
+
+
+def _ends(rules: Mask, strokes: Mask, centres: Array) -> Array:
+    """An upright pen stroke can pass for the side of a box, but the top and bottom would then run on past it."""
+    clear, found = ~grow(strokes, 3), []
+    for axis, shape in enumerate(((2 * _PAST_END + 1, 1), (1, 2 * _PAST_END + 1))):
+        crests = cv2.erode(rules[axis].view(np.uint8), np.ones((2, 2), np.uint8))
+        y, x = np.nonzero(cv2.dilate(crests, np.ones(shape, np.uint8)).view(bool) & clear)
+        distances = np.linalg.norm(np.stack([x, y], axis=1)[::2, None] / RIDGE_SCALE - centres, axis=2)
+        found.append(np.stack([distances.argmin(axis=1), np.full_like(x[::2], axis), x[::2], y[::2]], axis=1))
+    return np.concatenate(found)
 
 
 def _shortest_tree(centres: Array) -> list[Link]:

@@ -14,6 +14,7 @@ from warraq.imaging.light import shrink
 SCALE = 7.0  # pixels a millimetre at which fields are read
 BEND_STEP, _BEND_MARGIN = 6.0, 12.0  # mm between the nodes of a bend, and by which they overhang the sheet
 _LATTICE = 8  # pixels of a view between the points that are placed exactly
+_MOST_ROWS = 32_000  # that OpenCV resamples at once
 _LANES = (-0.2, 0.2)  # mm to each side of a profile; two lanes halve the noise
 
 
@@ -70,6 +71,10 @@ class Pose:
 
     def profiles(self, places: Array, axes: Array, reach: int) -> Array:
         """(n, 2 * reach + 1) greys at SCALE through each place, along its axis: 0 is x and 1 is y."""
+        if not 0 < len(places) <= _MOST_ROWS:
+            parts = [slice(start, start + _MOST_ROWS) for start in range(0, len(places), _MOST_ROWS)]
+            rows = [self.profiles(places[part], axes[part], reach) for part in parts]
+            return np.concatenate(rows) if rows else np.zeros((0, 2 * reach + 1), np.float32)
         picture, factor = self._picture_for(SCALE)
         units = np.eye(2, dtype=np.float32)[axes]
         centres, along, aside = (self.pixels(places + step) / factor - 0.5 for step in (0, units, 1 - units))

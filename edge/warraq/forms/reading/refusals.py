@@ -1,6 +1,7 @@
 """Why a sheet is not read."""
 
 from warraq.errors import InputError
+from warraq.forms.design.template import Template
 
 # The kiosk shows these in the visitor's language.
 PROBLEMS = {
@@ -25,3 +26,7 @@ class SheetError(InputError):
     def __init__(self, problem: str, form: str = "", field: str = "") -> None:
         super().__init__(PROBLEMS[problem].format(form=form) + (f" (at the field '{field}')" if field else ""))
         self.problem = problem
+
+
+def names_of(templates: list[Template]) -> str:
+    return " or ".join(dict.fromkeys(f"'{template.id}'" for template in templates))

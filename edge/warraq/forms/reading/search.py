@@ -59,7 +59,12 @@ def _scores(pose: Pose, size: tuple[float, float], tiles: Tiles, stride: int) ->
     seen = windows[tiles.landmarks.axes, y, x]
     edges = [*tiles.starts[np.unique(tiles.tile_of, return_index=True)[1]], len(seen)]
     sums = np.stack([seen[a:b].sum(axis=0, dtype=np.uint16) for a, b in pairwise(edges)])
-    return sums.astype(np.float32) * np.float32(_EVIDENCE / 128)
+    scores = sums.astype(np.float32)
+    tile, axis, x, y = tiles.ends.T
+    overruns = windows[axis, (y + round(RIDGE_SCALE)) // stride, (x + round(RIDGE_SCALE)) // stride]
+    for index in np.unique(tile):
+        scores[index] -= overruns[tile == index].sum(axis=0, dtype=np.uint16)
+    return scores * np.float32(_EVIDENCE / 128)
 
 
 def _beliefs(scores: Array, tiles: Tiles, stride: int) -> Array:

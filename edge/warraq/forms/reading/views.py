@@ -1,5 +1,6 @@
 """Each field as the camera saw it, beside the print that is expected there."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -7,8 +8,10 @@ from warraq.arrays import Grey, Ink
 from warraq.forms.design import artwork
 from warraq.forms.design.template import FieldSpec, Rect, Template
 from warraq.forms.reading.expected import TEMPLATES_KEPT, printed_in
+from warraq.forms.reading.landmarks import empty_pose
 from warraq.forms.reading.places import printed_places
 from warraq.forms.reading.pose import Pose
+from warraq.forms.reading.registration import SheetError, register
 from warraq.forms.reading.visibility import field_problems
 
 MARGIN = 9.0  # mm around a box, for writing that strays from it
@@ -30,6 +33,14 @@ def view_fields(template: Template, pose: Pose) -> list[FieldView]:
         replace(view, grey=pose.view(view.area), problem=problem)
         for view, problem in zip(_blank_views(template), field_problems(template, pose), strict=True)
     ]
+
+
+def warm_up(template: Template) -> None:
+    """Work out now all that would otherwise delay the first sheet."""
+    empty = empty_pose(template)
+    with suppress(SheetError):
+        register(empty.grey, [template])
+    view_fields(template, empty)
 
 
 def blank_view(template: Template, spec: FieldSpec) -> FieldView:
