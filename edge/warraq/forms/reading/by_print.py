@@ -12,7 +12,8 @@ from warraq.forms.reading.locating import Scene
 from warraq.forms.reading.pose import Pose
 from warraq.forms.reading.refusals import SheetError, names_of
 
-PLAINLY_FOUND, _BARELY_FOUND, _GLIMPSED = 0.9, 0.55, 0.2  # shares of a form's print
+PLAINLY_FOUND, _BARELY_FOUND = 0.9, 0.55  # shares of a form's print
+_GLIMPSED = 0.25  # correlation that print keeps through heavy blur
 _MOST_CONTRADICTED = 0.12
 _SAME_PRINT = 0.005  # two turns that differ by less than this share of the print cannot be told apart
 
@@ -43,7 +44,7 @@ def _located(scene: Scene, template: Template, thorough: bool) -> Fit | None:
         fits = sorted((follow(pose, template, wide=True) for pose in poses), key=_likeness, reverse=True)
         if len(fits) > 1 and fits[1].share > PLAINLY_FOUND and _likeness(fits[0]) - _likeness(fits[1]) < _SAME_PRINT:
             raise SheetError("symmetric", f"'{template.id}'")
-        if fits and fits[0].share > (best.share if best else _GLIMPSED):
+        if fits and fits[0].likeness.mean() > _GLIMPSED and (not best or fits[0].share > best.share):
             best = fits[0]
             if best.share > PLAINLY_FOUND:
                 break
