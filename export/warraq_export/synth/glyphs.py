@@ -8,15 +8,15 @@ import cv2
 import numpy as np
 from skimage.morphology import skeletonize
 
-from warraq.arrays import Array, Ink
+from warraq.arrays import Array, Grey, Ink, Mask
 from warraq.features.cell import cell_ink
-from warraq.imaging.ink import components, extent, grow, resize, select
+from warraq.imaging.ink import components, extent, grow, select
 from warraq_export.data.samples import Sample
 from warraq_export.synth.fonts import Font
 
-_TRACING_SIDE = 128
+_TRACING_SIDE, _FAINTEST = 128, 32
 # How much of a form's cell a set's whole picture stands for. Other pictures are a cell.
-_PICTURE_SHARE = {"mnist": 0.68, "madbase": 0.5, "madbase_pool": 0.55, "ahcd": 0.8, "dhad": 0.55, "hijja": 1.45}
+_PICTURE_SHARE = {"mnist": 0.68, "madbase": 0.5, "madbase_pool": 0.55, "ahcd": 1.0, "dhad": 0.62, "hijja": 1.45}
 _FONT_SIZE, _EMS_A_CELL = 96, 1.3
 
 
@@ -59,25 +59,33 @@ def stroke(*points: tuple[float, float] | Array, step: float = 0.006, smooth: bo
 
 def from_sample(sample: Sample) -> Glyph | None:
     """None if the picture holds no ink."""
-    ink = resize(cell_ink(sample.image)[0], _TRACING_SIDE, _TRACING_SIDE * len(sample.image) / sample.image.shape[1])
-    # A faint stroke must survive, and a thick one must not close its loops.
-    is_thin = sample.image.shape[1] > 40
-    level = 45 if is_thin else 115
+    height, width = sample.image.shape
+    # The device's cleaning takes box edges off digits, but would also take a letter's faint dots.
+    ink = cell_ink(sample.image)[0] if sample.text.isdigit() else _stretched(sample.image)
+    ink = cv2.resize(ink, (_TRACING_SIDE, round(_TRACING_SIDE * height / width)), interpolation=cv2.INTER_CUBIC)
     if sample.source == "madbase":  # its thick strokes are full of pinholes
         ink = cv2.morphologyEx(ink, cv2.MORPH_CLOSE, _nib(8))
-    ink = cv2.GaussianBlur(ink, (5, 5) if is_thin else (9, 9), 0)
-    if sample.text.isdigit():
-        ink = _without_strays(ink, level)
-    return _traced(sample.text, ink, level, _PICTURE_SHARE.get(sample.source, 1.0) / _TRACING_SIDE)
+    ink = cv2.GaussianBlur(ink, (5, 5), 0)
+    ink = _without_strays(ink) if sample.text.isdigit() else ink
+    # Against the ink nearby, so that a faint stroke survives and a thick one neither closes a loop nor takes in a dot.
+    share = 0.3 if width > 40 else 0.6
+    mask = (ink > _FAINTEST) & (ink > share * grow(ink, 9))
+    return _traced(sample.text, ink, mask, _PICTURE_SHARE.get(sample.source, 1.0) / _TRACING_SIDE)
+
+
+def _stretched(grey: Grey) -> Ink:
+    paper = 0.96 * float(np.partition(grey.ravel(), grey.size * 2 // 3)[grey.size * 2 // 3])
+    return ((paper - grey) * (255 / max(paper - grey.min(), 40))).clip(0, 255).astype(np.uint8)
 
 
 def from_font(font: Font, text: str, shown: str = "") -> Glyph | None:
-    return _traced(text, font.draw(shown or text, _FONT_SIZE), 110, 1 / (_FONT_SIZE * _EMS_A_CELL))
+    ink = font.draw(shown or text, _FONT_SIZE)
+    return _traced(text, ink, ink > 110, 1 / (_FONT_SIZE * _EMS_A_CELL))
 
 
-def _without_strays(ink: Ink, level: int) -> Ink:
+def _without_strays(ink: Ink) -> Ink:
     """A digit may be in pieces, but what lies far from its largest is dust or the edge of its box."""
-    labels, stats = components(grow(ink > level, 13))
+    labels, stats = components(grow(ink > _FAINTEST, 13))
     if len(stats) < 2:
         return ink
     middle = np.linalg.norm(stats[:, :2] + stats[:, 2:4] / 2 - np.array(ink.shape[::-1]) / 2, axis=1) / len(ink)
@@ -85,21 +93,20 @@ def _without_strays(ink: Ink, level: int) -> Ink:
     return ink * (labels == 1 + np.argmax(stats[:, 4] * (0.75 - middle) * (1.01 - is_frame)))
 
 
-def _traced(text: str, ink: Ink, level: int, pixel: float) -> Glyph | None:
-    rows, columns = extent(ink > level)
-    scan = np.pad(ink, 2)[rows.start : rows.stop + 4, columns.start : columns.stop + 4]
-    ys, xs = np.nonzero(skeletonize(scan > level))
-    if not len(xs):
+def _traced(text: str, ink: Ink, mask: Mask, pixel: float) -> Glyph | None:
+    rows, columns = extent(mask)
+    if not mask.any():
         return None
-    return replace(drawn_glyph(text, np.column_stack([xs, ys]) * pixel), scan=scan.copy(), scan_pixel=pixel)
+    scan, (ys, xs) = np.pad(ink[rows, columns], 2), np.nonzero(skeletonize(mask[rows, columns]))
+    return replace(drawn_glyph(text, np.column_stack([xs, ys]) * pixel), scan=scan, scan_pixel=pixel)
 
 
 def body_of(glyph: Glyph) -> Glyph:
     """Without its dots and hamza."""
     assert glyph.scan is not None
-    labels, stats = components(glyph.scan > 45)
+    labels, stats = components(glyph.scan > _FAINTEST)
     body = glyph.scan * select(labels, stats[:, 4] == stats[:, 4].max())
-    return _traced(glyph.text, body, min(110, int(body.max()) // 2), glyph.scan_pixel) or glyph
+    return _traced(glyph.text, body, body > _FAINTEST, glyph.scan_pixel) or glyph
 
 
 def redraw(glyph: Glyph, matrix: Array, pen: float, rng: Random, wobble: float = 0.03) -> Ink:

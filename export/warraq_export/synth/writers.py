@@ -19,7 +19,7 @@ FONTS = "fonts"
 # How often each source writes, among those that have the script. A user's own set counts as _OWN_SHARE.
 _DIGIT_SHARES = {"hmbd": 26, "adbase": 20, "madbase": 6, "madbase_pool": 13, "mendeley_digits": 22, "mnist": 90}
 _LETTER_SHARES = {"hmbd": 56, "ahcd": 20, "hijja": 9, "dhad": 7}
-_FONT_SHARE, _OWN_SHARE = 9, 25
+_FONT_SHARE, _OWN_SHARE = 9, 60
 _COARSE = ("mnist", "madbase", "madbase_pool", "dhad", "hijja")  # too few pixels to show their own pen
 _BUILT_FROM = {"ة": "ه", "آ": "ا", "ئ": "ى", "لإ": "لا", "إ": "ا", "ى": "ي"}
 _BOOK_FACES = ("naskh", "sans", "typewriter")  # whose ٢ is the printed shape, however flat its notch
@@ -32,7 +32,8 @@ class Writer:
     def __init__(self, writers: "Writers", digits: Script | Font, letters: Script | Font, arabic: bool) -> None:
         self.rng = rng = writers.rng
         self._writers, self._digits, self._letters, self.arabic = writers, digits, letters, arabic
-        self.source = FONTS if isinstance(digits, Font) else next(iter(digits.values()))[0].source
+        self.source = _source_of(digits)
+        self._fills_loops = _source_of(letters) == "ahcd"  # whose centre lines would make ف a ن
         self.slant, self.turn, self.aspect = rng.gauss(0, 0.1), rng.gauss(0, 0.04), float(np.exp(rng.gauss(0, 0.1)))
         self.keeps_strokes = rng.random() < 0.45  # else the centre line is traced with the sheet's pen
         self._zero = rng.choices(("own", "dot", "blob"), (6, 2, 2))[0]
@@ -63,10 +64,14 @@ class Writer:
         turn, slant = self.turn + rng.gauss(0, 0.05), self.slant + rng.gauss(0, 0.05)
         aspect = self.aspect * np.exp(rng.gauss(0, 0.06))
         matrix = cell * np.exp(rng.gauss(0, 0.05)) * np.array([[aspect, slant - turn], [turn, 1 / aspect]], np.float32)
-        if self.keeps_strokes and glyph.scan is not None:
+        if glyph.scan is not None and (self.keeps_strokes or (self._fills_loops and not glyph.text.isdigit())):
             return rescan(glyph, matrix)
         # Nobody writes so small with so thick a pen that the letter is a blot.
-        finest = pen if glyph.text == "٠" else min(pen, max(2.0, cell * glyph.size.max() / 7))
+        finest = (
+            pen
+            if glyph.text == "٠"
+            else min(pen, max(1.6, cell * glyph.size.max() / (7 if glyph.text.isdigit() else 13)))
+        )
         return redraw(glyph, matrix, finest, rng, rng.uniform(0, 0.04))
 
     def _own(self, text: str) -> Glyph:
@@ -180,6 +185,10 @@ class Writers:
         for font in self.fonts:
             if font.style in _BOOK_FACES and (two := glyphs.get((font.path, "٢"))):
                 self._glyphs[font.path, "٢"] = replace(two, shape=NOTCH)
+
+
+def _source_of(script: Script | Font) -> str:
+    return FONTS if isinstance(script, Font) else next(iter(script.values()))[0].source
 
 
 def _system(text: str) -> str:

@@ -1,0 +1,63 @@
+"""Everyone who may fill in a simulated form: the writers that train, or those who are kept out to judge."""
+
+from random import Random
+
+from warraq.arrays import Ink
+from warraq.imaging.ink import to_ink
+from warraq.recognize.line import LineRecognizer
+from warraq.recognize.order import to_logical
+from warraq.script import plain
+from warraq_export.alignment import words_of_line
+from warraq_export.data.corpus import Corpus
+from warraq_export.data.samples import HELD_OUT, Sample, hold_out
+from warraq_export.synth.filling.filler import Person
+from warraq_export.synth.filling.slips import Sitting
+from warraq_export.synth.filling.words import Words
+from warraq_export.synth.fonts import VALIDATION_FAMILIES, Font, find_fonts, training_fonts
+from warraq_export.synth.lines import transcribed
+from warraq_export.synth.writers import Writers
+
+ARABIC_SHARE = 0.7  # of writers, who use Arabic-Indic digits
+_FALLBACK_NAMES = ["محمد", "فاطمة", "خالد", "سلمى", "عمر", "نور", "عبد الله", "زينب"]
+
+
+class Crowd:
+    def __init__(self, writers: Writers, words: Words) -> None:
+        self.writers, self.words, self.rng = writers, words, writers.rng
+
+    @classmethod
+    def for_training(cls, corpus: Corpus, fonts: list[Font], rng: Random, shaped: bool = False) -> "Crowd":
+        fonts = training_fonts(find_fonts(corpus.font_folders())) + fonts
+        written = corpus.public("cursive", ("khatt_fragments", "ahdb_words"))
+        words = Words(names_in(corpus), [(to_ink(sample.image), sample.text) for sample in written], fonts, rng)
+        return cls(Writers(_characters(corpus, held_out=False), fonts, rng, shaped), words)
+
+    @classmethod
+    def held_out(cls, corpus: Corpus, written: list[tuple[Ink, str]], rng: Random, shaped: bool = False) -> "Crowd":
+        """Writers and fonts that no network has seen. A model-labelled set cannot judge."""
+        every = find_fonts(corpus.font_folders())
+        fonts = [font for font in every if font.family in VALIDATION_FAMILIES] or training_fonts(every)
+        samples = [sample for sample in _characters(corpus, held_out=True) if sample.source != "madbase_pool"]
+        return cls(Writers(samples, fonts, rng, shaped), Words(names_in(corpus), written, fonts, rng))
+
+    def person(self) -> Person:
+        return Person(self.writers.writer(self.rng.random() < ARABIC_SHARE), self.words)
+
+    def sitting(self) -> Sitting:
+        return Sitting(self.person())
+
+
+def words_in(lines: list[Sample], reader: LineRecognizer) -> list[tuple[Ink, str]]:
+    """The words of handwritten lines, cut where the line reader aligns them."""
+    labelled = (line for sample in lines if (line := transcribed(sample)))
+    words = (word for line in labelled for word in words_of_line(reader, line.ink, line.glyphs))
+    return [(word.ink, to_logical(word.glyphs)) for word in words if len(word.glyphs) > 1 and word.glyphs.isalpha()]
+
+
+def names_in(corpus: Corpus) -> list[str]:
+    return [plain(name) for name in corpus.text_lines("names_*.txt")] or _FALLBACK_NAMES
+
+
+def _characters(corpus: Corpus, held_out: bool) -> list[Sample]:
+    public, own = corpus.public("characters"), corpus.own("cells")
+    return hold_out(public, HELD_OUT["characters"])[held_out] + hold_out(own, HELD_OUT["own"])[held_out]
