@@ -66,14 +66,17 @@ class Corpus:
         return samples
 
     def own(self, part: str) -> list[Sample]:
-        """Training samples from every root that is a single data set. Of a kiosk's data set, "cells" or "lines"."""
+        """Training samples from every root that is a single data set. Of a kiosk's data set, only one part:
+        "cells", "lines", "numbers" or "marks".
+        """
         samples = []
         for root in self.roots:
             if root.name.split(".")[0] == "test":
                 raise UsageError(f"{root}: a test split is for measuring, never for training")
-            if not _is_collection(root):
-                is_kiosk_set = (root / "cells").is_dir() and (root / "lines").is_dir()
-                samples += self._load(root / part if is_kiosk_set else root)
+            if (root / "cells").is_dir() and (root / "lines").is_dir():
+                samples += self._load(root / part) if any((root / part).glob("*")) else []
+            elif not _is_collection(root):
+                samples += self._load(root)
         return samples
 
     def font_folders(self) -> list[Path]:

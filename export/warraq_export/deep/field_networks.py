@@ -1,0 +1,114 @@
+"""The networks that read forms, and their ONNX graphs."""
+
+import numpy as np
+import onnx
+import torch
+from torch import Tensor, nn
+
+from warraq.features import cell_window, mark_window
+from warraq_export.deep.convert import NetworkGraph
+from warraq_export.deep.networks import Block
+from warraq_export.graph import INPUT
+
+_STEM = 4  # its stride, which the ink network's last layer undoes
+
+
+def _stem(inputs: int, outputs: int) -> Block:
+    return Block(inputs, outputs, (6, 6), (_STEM, _STEM))
+
+
+def _halving(inputs: int, outputs: int) -> Block:
+    return Block(inputs, outputs, stride=(2, 2))
+
+
+def _keeping(width: int) -> Block:
+    return Block(width, width, residual=True)
+
+
+class WindowNetwork(nn.Module):
+    """(batch, 3, height, width) windows to (batch, answers) logits: those of each question, one after another."""
+
+    def __init__(self, size: tuple[int, int], widths: tuple[int, ...], questions: dict[str, list[str]]) -> None:
+        super().__init__()
+        self.size, self.questions = size, questions
+        first, second, third, fourth, summary = widths
+        left = -(-size[1] // 32), -(-size[0] // 32)
+        self.blocks = nn.Sequential(
+            *(_stem(3, first), _keeping(first)),
+            *(_halving(first, second), _keeping(second)),
+            *(_halving(second, third), _keeping(third)),
+            _halving(third, fourth),
+            Block(fourth, summary, left, padding=(0, 0)),
+        )
+        self.head = nn.Linear(summary, sum(map(len, questions.values())))
+
+    def forward(self, windows: Tensor) -> Tensor:
+        logits: Tensor = self.head(self.blocks(windows).flatten(1))
+        return logits
+
+    def answers(self, logits: Tensor) -> Tensor:
+        """Log-probabilities within each question."""
+        parts = logits.float().split([len(labels) for labels in self.questions.values()], dim=1)
+        return torch.cat([part.log_softmax(1) for part in parts], dim=1)
+
+    def graph(self) -> onnx.ModelProto:
+        graph = NetworkGraph(self, 3, *self.size[::-1])
+        logits = graph.linear("head", graph("Flatten", graph.blocks(INPUT)))
+        lengths = [len(labels) for labels in self.questions.values()]
+        parts = graph.several("Split", len(lengths), logits, lengths, axis=1)
+        return graph.finish(graph("Concat", *(graph("Softmax", part, axis=-1) for part in parts), axis=1))
+
+
+def cell_network(questions: dict[str, list[str]]) -> WindowNetwork:
+    return WindowNetwork((cell_window.SIDE,) * 2, (32, 64, 96, 128, 256), questions)
+
+
+def mark_network(questions: dict[str, list[str]]) -> WindowNetwork:
+    return WindowNetwork(mark_window.SIZE, (16, 32, 48, 64, 96), questions)
+
+
+class InkNetwork(nn.Module):
+    """A U-net from (batch, 2, height, width) planes to (batch, labels, height, width) logits."""
+
+    def __init__(self, labels: int) -> None:
+        super().__init__()
+        self.fine = nn.Sequential(_stem(2, 24), _keeping(24))
+        self.middle = nn.Sequential(_halving(24, 32))
+        self.coarse = nn.Sequential(_halving(32, 48), _keeping(48), _keeping(48), Block(48, 32, (1, 1), padding=(0, 0)))
+        self.middle_again = nn.Sequential(_keeping(32), Block(32, 24, (1, 1), padding=(0, 0)))
+        self.fine_again = nn.Sequential(_keeping(24))
+        self.head = nn.Conv2d(24, labels * _STEM**2, 1)
+
+    def forward(self, planes: Tensor) -> Tensor:
+        fine = self.fine(planes)
+        middle = self.middle(fine)
+        middle = self.middle_again(middle + nn.functional.interpolate(self.coarse(middle), scale_factor=2))
+        fine = self.fine_again(fine + nn.functional.interpolate(middle, scale_factor=2))
+        return nn.functional.pixel_shuffle(self.head(fine), _STEM)
+
+    def graph(self) -> onnx.ModelProto:
+        graph = NetworkGraph(self, 2, "height", "width")
+
+        def through(stage: str, x: str) -> str:
+            for name, _ in self.get_submodule(stage).named_children():
+                x = graph.block(f"{stage}.{name}", x)
+            return x
+
+        def joined(skip: str, x: str) -> str:
+            doubled = graph(
+                "Resize",
+                x,
+                "",
+                np.array([1.0, 1, 2, 2]),
+                nearest_mode="floor",
+                coordinate_transformation_mode="asymmetric",
+            )
+            return graph("Add", skip, doubled)
+
+        fine = through("fine", INPUT)
+        middle = through("middle", fine)
+        fine = through("fine_again", joined(fine, through("middle_again", joined(middle, through("coarse", middle)))))
+        shares = graph("Sigmoid", graph("Conv", fine, graph.named("head.weight"), graph.named("head.bias")))
+        return graph.finish(
+            graph("Transpose", graph("DepthToSpace", shares, blocksize=_STEM, mode="CRD"), perm=[0, 2, 3, 1])
+        )

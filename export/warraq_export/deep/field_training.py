@@ -1,0 +1,68 @@
+"""What the recipes of the field networks share."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import islice
+from random import Random
+from typing import Any, TypeVar
+
+import torch
+from torch import Tensor, nn
+
+from warraq.recognize.card import Card
+from warraq.recognize.model import Model
+from warraq_export.deep.convert import load_weights
+from warraq_export.deep.loop import Trainer
+from warraq_export.progress import note
+from warraq_export.recipes.request import Request
+
+_MIXED_BATCHES = 30
+T = TypeVar("T")
+Network = TypeVar("Network", bound=nn.Module)
+_RATE, _FINE_TUNING_RATE, _FINE_TUNING_STEPS = 4e-3, 3e-4, 200
+
+
+def seeded(request: Request) -> Random:
+    torch.manual_seed(request.seed)
+    torch.set_num_threads(request.threads)
+    return Random(request.seed)
+
+
+def shuffled_batches(samples: Iterator[T], size: int, rng: Random, uses: int = 2) -> Iterator[list[T]]:
+    """A field's cells come together, so many batches are mixed. Drawing costs as much as learning, hence `uses`."""
+    waiting: list[T] = []
+    while True:
+        waiting += list(islice(samples, size if len(waiting) < _MIXED_BATCHES * size else 0)) * uses
+        rng.shuffle(waiting)
+        yield [waiting.pop() for _ in range(size)]
+
+
+def fit(
+    network: Network,
+    request: Request,
+    steps: int,
+    rng: Random,
+    loss: Callable[[], Tensor],
+    report: Callable[[Any], str],
+) -> Network:
+    """From nothing for `steps`, or briefly from the model given as --from."""
+    if request.start_from:
+        load_weights(network, request.start_from)
+        note(f"before: {report(network)}")
+    trainer = Trainer(network, _FINE_TUNING_RATE if request.start_from else _RATE, request.checkpoint, rng)
+    steps = request.steps or (_FINE_TUNING_STEPS if request.start_from else steps)
+    trainer.run(steps, loss, lambda: report(trainer.average))
+    network.load_state_dict(trainer.average.state_dict())
+    return network.eval()
+
+
+def with_ancestry(card: Card, request: Request) -> Card:
+    """A fine-tuned model still holds what its parent was trained on."""
+    if not request.start_from:
+        return card
+    parent = Model(request.start_from).card
+    return replace(card, training_data=parent.training_data | card.training_data, calibration=parent.calibration)
+
+
+def as_tensor(batch: Any) -> Tensor:
+    return torch.from_numpy(batch).contiguous(memory_format=torch.channels_last)
