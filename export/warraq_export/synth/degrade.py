@@ -13,8 +13,8 @@ from warraq.imaging.ink import resize
 def noise(rng: Random, height: int, width: int) -> Array:
     """Unit Gaussian noise, cut from a stored field because drawing it afresh is slow."""
     field = _noise_field()
-    if height > 256 or width > 2048:
-        field = np.tile(field, (height // 512 + 2, width // 4096 + 2))
+    if height > 768 or width > 2048:
+        field = np.tile(field[:512], (height // 512 + 2, width // 4096 + 2))
     top, left = rng.randrange(256), rng.randrange(2048)
     return field[top : top + height, left : left + width]
 
@@ -123,4 +123,4 @@ def scribble(rng: Random, height: int, width: int, points: int) -> Ink:
 
 @cache
 def _noise_field() -> Array:
-    return np.random.default_rng(0).standard_normal((512, 4096), np.float32)
+    return np.tile(np.random.default_rng(0).standard_normal((512, 4096), np.float32), (2, 1))

@@ -2,8 +2,10 @@
 
 import csv
 import re
+from collections import Counter
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +15,37 @@ from PIL import Image, ImageDraw, ImageFont, features
 from warraq.arrays import Ink
 from warraq.errors import UsageError
 from warraq.fonts import FONT_FILE
+from warraq.imaging.ink import extent
+from warraq.recognize.order import to_display
 from warraq.script import ARABIC_DIGITS, LETTERS
 
 # Families that no neural model trains on: one group to measure with, one to calibrate with.
-TEST_FAMILIES = ("Markazi Text", "Almarai", "Vazirmatn", "Furat")
-VALIDATION_FAMILIES = ("Fustat", "AlYarmook")
+TEST_FAMILIES = ("Markazi Text", "Almarai", "Vazirmatn", "Furat", "open-sans", "Caladea", "paratype")
+VALIDATION_FAMILIES = ("Fustat", "AlYarmook", "charis", "cantarell")
+_SYSTEM_FONTS = Path("/usr/share/fonts")
+# Debian's Latin families, by folder or by the start of the file's name. The faces of most offices count for more.
+_LATIN_FAMILIES = {
+    "office": ("liberation", "Carlito", "Nimbus", "roboto", "dejavu"),
+    "book": (
+        "Caladea",
+        "open-sans",
+        "paratype",
+        "charis",
+        "cantarell",
+        "lato",
+        "inter",
+        "freefont",
+        "hack",
+        "comic-neue",
+        "EBGaramond12",
+        "LinLibertine_R",
+        "LinBiolinum_R",
+        "C059",
+        "P052",
+        "URW",
+    ),
+}
+_UNUSUAL_FACE = re.compile("Thin|Hairline|ExtraLight|Math|AllSC")
 
 
 @dataclass(frozen=True)
@@ -81,10 +109,45 @@ def find_fonts(folders: list[Path], stems: tuple[str, ...] = ()) -> list[Font]:
     return [font for font in fonts if font.covers(LETTERS)]
 
 
+@cache
+def latin_fonts() -> list[Font]:
+    """Those of the Latin families that are installed."""
+    return [
+        load_font(path, family, style)
+        for path in sorted(_SYSTEM_FONTS.rglob("*.[ot]tf"))
+        for style, families in _LATIN_FAMILIES.items()
+        for family in families
+        if (family in path.parts or path.name.startswith(family)) and not _UNUSUAL_FACE.search(path.name)
+    ]
+
+
+def latin_weights(fonts: list[Font]) -> list[float]:
+    """Each family alike, however many files it has; italics are rarer."""
+    files = Counter(font.family for font in fonts)
+    slanted = re.compile("Italic|Oblique")
+    return [
+        (3 if f.style == "office" else 1) * (0.3 if slanted.search(f.path.name) else 1) / files[f.family] for f in fonts
+    ]
+
+
+def draw_in_two(text: str, arabic: Font, latin: Font, size: int) -> Ink:
+    """A line whose Arabic is in one face and all the rest in another, as word processors set it."""
+    runs = [
+        (run[::-1], arabic.face(size), "rtl") if index % 2 else (run, latin.face(round(0.85 * size)), "ltr")
+        for index, run in enumerate(re.split("([ء-ي،؛؟]+)", to_display(text)))
+    ]
+    starts = list(accumulate((face.getlength(run, direction=way) for run, face, way in runs), initial=size / 2))
+    canvas = Image.new("L", (int(starts[-1]) + size, 3 * size))
+    for (run, face, way), x in zip(runs, starts, strict=False):
+        ImageDraw.Draw(canvas).text((round(x), 2 * size), run, 255, face, "ls", direction=way)
+    ink = np.array(canvas)
+    return np.pad(ink[extent(ink > 0)], 4)
+
+
 def training_fonts(fonts: list[Font]) -> list[Font]:
     return [f for f in fonts if f.family not in TEST_FAMILIES + VALIDATION_FAMILIES] or [shipped_font()]
 
 
-@cache
+@lru_cache(maxsize=4000)
 def _face(path: Path, size: int) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(path, size, layout_engine=ImageFont.Layout.RAQM)

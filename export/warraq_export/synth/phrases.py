@@ -25,6 +25,8 @@ _AMOUNT_LABELS = ["المبلغ", "المجموع", "السعر", "الرصيد"
 _UNITS = ["دينار", "ريال", "درهم", "جنيه", "ليرة", "دولار", "كغ", "د.أ", "ر.س"]
 _BRACKETS = ("()", "()", "()", "[]", "«»", "«»", '""', "{}")
 _VOWELS = "\u064e\u064e\u064e\u064f\u0650\u0650\u0652\u0651\u064b\u064c\u064d"
+_TWINS = {letter: twins for twins in ("بتثنين", "جحخ", "دذ", "رز", "سش", "صض", "طظ", "عغ", "فق") for letter in twins}
+_HIJRI = re.compile(r"(?:(?<=\d)|(?<=\d ))ه\b")
 _ARABIC_WORD = re.compile(f"[{LETTERS}]+")
 
 
@@ -51,7 +53,7 @@ class Phrases:
         words = plain(self.rng.choice(self.sentences)).split()
         count = count or self.rng.choice((1, 2, 3, 3, 4, 5, 6))
         start = self.rng.randint(0, max(0, len(words) - count))
-        return self._any_digits(" ".join(words[start : start + count]))
+        return self.any_digits(" ".join(words[start : start + count]))
 
     def rare_words(self) -> str:
         """Words drawn evenly from the vocabulary, and some nonsense, so that the model reads and does not guess."""
@@ -59,6 +61,13 @@ class Phrases:
         if rng.random() < 0.12:
             return "".join(rng.choices(LETTERS, k=rng.randint(1, 6)))
         return " ".join(rng.choices(self.words, k=rng.choice((1, 1, 2, 3))))
+
+    def redotted(self) -> str:
+        """Common words with some letters' dots changed, so that dots are counted and not expected."""
+        rng = self.rng
+        return "".join(
+            rng.choice(_TWINS[c]) if c in _TWINS and rng.random() < 0.4 else c for c in self.prose(rng.randint(1, 3))
+        )
 
     def name(self) -> str:
         pool = self.rng.choices((self.names, self.places, self.terms), (5, 3, 1))[0]
@@ -68,7 +77,7 @@ class Phrases:
         """A labelled ID, date or amount."""
         rng = self.rng
         labels, value = rng.choice(
-            ((_ID_LABELS, self._identifier), (_DATE_LABELS, self._date), (_AMOUNT_LABELS, self._amount))
+            ((_ID_LABELS, self._identifier), (_DATE_LABELS, self.date), (_AMOUNT_LABELS, self._amount))
         )
         label = rng.choice(labels if rng.random() < 0.6 else self.words)
         text = label + rng.choice((": ", ": ", " ")) + value()
@@ -76,10 +85,10 @@ class Phrases:
             text += " " + rng.choice(_UNITS)
         elif rng.random() < 0.3:
             text += rng.choice((" ", " ", "، ")) + rng.choice(self.words)
-        return self._any_digits(text)
+        return self.any_digits(text)
 
     def number(self) -> str:
-        return self._any_digits(self.rng.choice((self._digits, self._digits, self._date, self._amount))())
+        return self.any_digits(self.rng.choice((self.digits, self.digits, self.date, self._amount))())
 
     def with_latin(self) -> str:
         rng = self.rng
@@ -93,7 +102,7 @@ class Phrases:
                 f"{word} {other}",
                 f"({word})",
                 code,
-                f"{code}{rng.choice(('', '-', ' '))}{self._digits(rng.randint(1, 5))}",
+                f"{code}{rng.choice(('', '-', ' '))}{self.digits(rng.randint(1, 5))}",
                 f"{word}{rng.choice('@._@')}{other}.{rng.choice(('com', 'org', 'net'))}".lower(),
                 f"{word} {rng.choice('&+=*#$<>')} {other}",
             )
@@ -109,7 +118,7 @@ class Phrases:
         if roll < 0.35:
             words[at] = words[at].join(rng.choice(_BRACKETS))
         elif roll < 0.5:
-            words[at] += rng.choice(("", " ")) + self._any_digits(f"({rng.randint(1, 30)})")
+            words[at] += rng.choice(("", " ")) + self.any_digits(f"({rng.randint(1, 30)})")
         elif roll < 0.58:
             words.insert(at, rng.choice((HONORIFIC, f"الله {HONORIFIC}", f"({HONORIFIC})")))
         words[rng.randrange(len(words))] += rng.choice(("", "", " ")) + rng.choice(
@@ -120,37 +129,37 @@ class Phrases:
     def decorate(self, text: str) -> str:
         """Add what is printed but not transcribed: vowel marks and kashida."""
         rng = self.rng
-        vowels = rng.choices((0, 0.12, 0.8), (70, 20, 10))[0]
+        vowels = rng.choices((0, 0.12, 0.9), (68, 17, 15))[0]
         kashida = rng.choices((0, 0.2), (85, 15))[0]
         out = []
         for letter, following in zip(text, text[1:] + " ", strict=True):
             out.append(letter)
             if letter in LETTERS and letter not in "اآى" and rng.random() < vowels:
-                out.append(rng.choice(_VOWELS))
+                out.append(rng.choice(_VOWELS) if rng.random() < 0.9 else "\u0651" + rng.choice(_VOWELS[:6]))
             elif letter == "ا" and following == " " and rng.random() < 0.2:
                 out.append("\u064b")
             if kashida and joins(letter, following) and letter != "ل" and rng.random() < kashida:
                 out.append("\u0640" * rng.randint(1, 5))
-        return "".join(out)
+        return _HIJRI.sub("ه\u0640", "".join(out)) if rng.random() < 0.85 else "".join(out)
 
-    def _any_digits(self, text: str) -> str:
+    def any_digits(self, text: str) -> str:
         if self.rng.random() < 0.45 or re.search("[A-Za-z]", text):
             return text
         if self.rng.random() < 0.35:
             text = re.sub(r"(?<=\d),(?=\d)", "٬", re.sub(r"(?<=\d)\.(?=\d\d\b)", "٫", text)).replace("%", "٪")
         return arabic_digits(text)
 
-    def _digits(self, count: int = 0) -> str:
+    def digits(self, count: int = 0) -> str:
         # Extra zeros: runs of them are common, and the dot-like one is the easiest to drop.
         return "".join(self.rng.choices("000123456789", k=count or self.rng.randint(1, 14)))
 
     def _identifier(self) -> str:
         rng = self.rng
         if rng.random() < 0.75:
-            return self._digits(rng.randint(5, 14))
-        return rng.choice("-/ ").join(self._digits(rng.randint(2, 4)) for _ in range(rng.randint(2, 3)))
+            return self.digits(rng.randint(5, 14))
+        return rng.choice("-/ ").join(self.digits(rng.randint(2, 4)) for _ in range(rng.randint(2, 3)))
 
-    def _date(self) -> str:
+    def date(self) -> str:
         rng = self.rng
         if rng.random() < 0.1:
             return f"{rng.randint(0, 23)}:{rng.randint(0, 59):02}"
@@ -165,4 +174,4 @@ class Phrases:
         if rng.random() < 0.12:
             return f"{whole % 100}%"
         whole = round(whole, -rng.choice((0, 0, 1, 2))) or whole
-        return (f"{whole:,}" if rng.random() < 0.4 else str(whole)) + rng.choice(("", "." + self._digits(2)))
+        return (f"{whole:,}" if rng.random() < 0.4 else str(whole)) + rng.choice(("", "." + self.digits(2)))
