@@ -1,9 +1,11 @@
 """Facts about the Arabic script that every stage shares."""
 
 import re
+import string
 import unicodedata
 
 LETTERS = "ءآأؤإئابةتثجحخدذرزسشصضطظعغفقكلمنهوىي"
+LATIN_LETTERS = string.ascii_letters + "àâæçèéêëîïôœùûüÿÀÂÇÈÉÊËÎÏÔŒÙÛÜµ"  # English, French, and the sign for micro
 ARABIC_DIGITS = "٠١٢٣٤٥٦٧٨٩"
 WESTERN_DIGITS = "0123456789"
 DIGITS = ARABIC_DIGITS + WESTERN_DIGITS

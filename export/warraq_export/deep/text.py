@@ -1,8 +1,10 @@
 """The `text` recipe: a CTC line reader for print and handwriting."""
 
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -30,17 +32,36 @@ from warraq_export.language import build_language_model
 from warraq_export.measure.scoring import character_error_rate
 from warraq_export.progress import note
 from warraq_export.recipes.request import Request
-from warraq_export.synth.fonts import VALIDATION_FAMILIES, find_fonts, given_fonts, training_fonts
+from warraq_export.synth.fonts import (
+    VALIDATION_FAMILIES,
+    find_fonts,
+    given_fonts,
+    latin_fonts,
+    shipped_font,
+    training_fonts,
+)
 from warraq_export.synth.hands import LetterBank, WordBank
 from warraq_export.synth.lines import ALPHABET, Example, LineMix, Scans, padded_width
+from warraq_export.synth.office import OfficePhrases
 from warraq_export.synth.phrases import Phrases
 
 LABELS = ["", *ALPHABET]
 _INDEX = {label: index for index, label in enumerate(LABELS)}
-_STEPS, _FIELD_STEPS = 23_300, 1300
+_STEPS, _RATE = 23_300, 2e-3
+_TUNING_STEPS, _TUNING_RATE = 300, 1.5e-4
+_RETRAINING_STEPS, _RETRAINING_RATE = 2000, 3.5e-4  # a run this long has time to settle from a higher rate
+_SETTLED_BLOCKS = 3  # they see only strokes, which are the same in any script, and are the dearest to train
+_FIELD_STEPS = 1300
 _INT8_COST = 0.001
 _BATCH_COLUMNS = 6144
 _ALIGN_FROM, _ALIGN_EVERY = 2000, 6000
+_CURSIVE = (
+    "khatt_lines",
+    "khatt_fixed_lines",
+    "khatt_fragments",
+    "ahdb_words",
+)  # the sets whose labels leave nothing out
+_LOOK_ALIKES = dict(zip("æœŒµ€£≤≥±×°", "aoOuCE<>+x*", strict=True))
 _SAME_DIGIT = [list(pair) for pair in zip(WESTERN_DIGITS, ARABIC_DIGITS, strict=True)]
 _SAME_LETTER = [list("اأإآ"), list("يى")]
 
@@ -50,15 +71,16 @@ class LineData:
 
     def __init__(self, request: Request, rng: Random) -> None:
         corpus = request.corpus
-        fonts = find_fonts(corpus.font_folders()) + given_fonts(request.fonts)
+        fonts = find_fonts(corpus.font_folders()) + given_fonts(request.fonts) + [shipped_font()]
         printed, held_printed = hold_out(corpus.public("printed"), HELD_OUT["printed"])
-        cursive = corpus.public("cursive")
+        cursive = corpus.public("cursive", _CURSIVE)
         _, held_written = hold_out([s for s in cursive if s.source == "khatt_lines"], HELD_OUT["cursive"])
         unseen = {sample.group for sample in held_written}  # the KHATT sets share their writers
         own, held_own = hold_out(corpus.own("lines"), HELD_OUT["own"])
         self.mix = LineMix(
-            Phrases(corpus, rng),
+            OfficePhrases(Phrases(corpus, rng)),
             training_fonts(fonts),
+            training_fonts(latin_fonts()),
             LetterBank(corpus.public("characters", ("hmbd", "hijja", "mnist")), rng),
             Scans(printed, rng),
             Scans([sample for sample in cursive if sample.group not in unseen], rng),
@@ -67,29 +89,46 @@ class LineData:
         fixed = Random(1)
         nothing = Scans([], fixed)
         other_fonts = [font for font in fonts if font.family in VALIDATION_FAMILIES] or self.mix.fonts
-        rendering = LineMix(Phrases(corpus, fixed), other_fonts, self.mix.letters, nothing, nothing, nothing)
+        other_latin = [font for font in latin_fonts() if font.family in VALIDATION_FAMILIES] or self.mix.latin
+        office = OfficePhrases(Phrases(corpus, fixed))
+        rendering = LineMix(office, other_fonts, other_latin, self.mix.letters, nothing, nothing, nothing)
         held = {"print": held_printed, "handwriting": held_written, "own": held_own}
         self.held = {name: [line for _, line in Scans(samples, fixed).lines] for name, samples in held.items()}
         self.held["fonts"] = [line for _ in range(250) if (line := rendering.rendered())]
+        kinds = (office.latin_line, office.mixed_line, office.figure)
+        self.held["office"] = [line for kind in kinds * 80 if (line := rendering.rendered(kind()))]
 
 
 def train(request: Request) -> None:
     torch.manual_seed(request.seed)
     torch.set_num_threads(request.threads)
     data = LineData(request, Random(request.seed))
-    network = LineNetwork(len(LABELS))
     if request.start_from:
-        load_weights(network, request.start_from)
-        trained = _fit(network, data, request, request.steps or 300, 1.5e-4)
         parent = Model(request.start_from).card
-        card = replace(parent, training_data=parent.training_data | request.corpus.used)
+        network = _widened(request.start_from, parent.labels)
+        network.blocks[:_SETTLED_BLOCKS].requires_grad_(False)
+        steps = request.steps or _TUNING_STEPS
+        trained = _fit(network, data, request, steps, _RETRAINING_RATE if steps >= _RETRAINING_STEPS else _TUNING_RATE)
+        card = replace(parent, labels=LABELS, training_data=parent.training_data | request.corpus.used)
     else:
-        trained = _fit(network, data, request, request.steps or _STEPS, 2e-3)
+        trained = _fit(LineNetwork(len(LABELS)), data, request, request.steps or _STEPS, _RATE)
         card = _new_card(request, data)
     graph = _checked_graph(trained, card, data)
     if data.held["handwriting"] or not request.start_from:  # else the parent's calibration is the better one
         card = calibrate(draft(graph, card), data.held, data.mix.phrases.words + data.mix.phrases.places)
     write_atomically(request.output, serialise(graph, card))
+
+
+def _widened(path: Path, labels: list[str]) -> LineNetwork:
+    """A model's network, with an output for each of LABELS. A new one starts as a fainter copy of its look-alike."""
+    network = LineNetwork(len(labels))
+    load_weights(network, path)
+    alike = [c if c in labels else _LOOK_ALIKES.get(c, unicodedata.normalize("NFD", c)[0]) for c in LABELS]
+    rows = [labels.index(label) for label in alike]
+    fainter = torch.tensor([2.0 * (label not in labels) for label in LABELS])
+    network.head.weight = nn.Parameter(network.head.weight.data[rows])
+    network.head.bias = nn.Parameter(network.head.bias.data[rows] - fainter)
+    return network
 
 
 def _checked_graph(network: nn.Module, card: Card, data: LineData) -> onnx.ModelProto:
@@ -133,11 +172,11 @@ def _fit(network: LineNetwork, data: LineData, request: Request, steps: int, rat
             _study(trainer.average, scans)
 
     def at_checkpoint() -> str:
-        if trainer.step % _ALIGN_EVERY == _ALIGN_FROM:
+        if trainer.step % _ALIGN_EVERY == _ALIGN_FROM and not request.start_from:
             study_scans()
         return held_out_errors(trainer.average, data)
 
-    if _ALIGN_FROM <= trainer.step < steps:
+    if trainer.step < steps and (trainer.step >= _ALIGN_FROM or (request.start_from and steps >= _RETRAINING_STEPS)):
         study_scans()
 
     def batch_loss() -> Tensor:

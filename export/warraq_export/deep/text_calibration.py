@@ -5,14 +5,15 @@ from random import Random
 
 import numpy as np
 
-from warraq.arrays import Array, Ink
+from warraq.arrays import Array
 from warraq.features.strip import make_strip
 from warraq.recognize.card import Card
 from warraq.recognize.ctc import best_path
 from warraq.recognize.lexicon import Lexicon
-from warraq.recognize.line import LineRecognizer, word_evidence
+from warraq.recognize.line import LineRecognizer
 from warraq.recognize.model import Model
 from warraq.recognize.order import to_logical
+from warraq.recognize.reading import logistic
 from warraq.script import plain
 from warraq_export.alignment import words_of_line
 from warraq_export.calibration import fit_logistic, reject_threshold
@@ -45,18 +46,19 @@ def calibrate(model: Model, held: dict[str, list[Example]], vocabulary: list[str
         model.card = card = _tune_language(model, lines, held["handwriting"])
         recognizer = LineRecognizer(model)
 
-    evidence, right = [], []
+    model.card = replace(card, calibration=UNCALIBRATED)
+    uncalibrated, evidence, right = LineRecognizer(model), [], []
     for line in lines + words:
-        found, texts = _word_evidence(recognizer, line.ink)
-        evidence += found
-        right += matched_words(plain(to_logical(line.glyphs)).split(), texts)
+        reading = uncalibrated.read(line.ink)
+        evidence += uncalibrated.word_evidence(reading)
+        right += matched_words(plain(to_logical(line.glyphs)).split(), [word.text for word in reading.words])
     word_weights = fit_logistic(evidence, right, card.calibration["word"])
     calibration = {
         "word": word_weights,
         "lexicon": _fit_lexicon(recognizer, words + held["fonts"], vocabulary, card.calibration["lexicon"]),
         "fitted_on": "KHATT writers and font families left out of training, and printed lines held out of it",
     }
-    confidence = 1 / (1 + np.exp(-(np.reshape(evidence, (-1, 3)) @ word_weights[:-1] + word_weights[-1])))
+    confidence = np.array([logistic(word_weights, each[: len(word_weights) - 1]) for each in evidence])
     return replace(card, calibration=calibration, reject_threshold=reject_threshold(confidence, np.array(right, bool)))
 
 
@@ -81,17 +83,6 @@ def _tune_language(model: Model, lines: list[Example], handwriting: list[Example
     rates = [rate_with(candidate) for candidate in candidates]
     note(f"held-out CER {rate_with(replace(card, language_model='')):.2%}, with the language model {min(rates):.2%}")
     return candidates[int(np.argmin(rates))]
-
-
-def _word_evidence(recognizer: LineRecognizer, ink: Ink) -> tuple[list[list[float]], list[str]]:
-    found: list[list[float]] = []
-
-    def record(certainties: list[float], legibility: float) -> float:
-        found.append(word_evidence(certainties, legibility))
-        return 1.0
-
-    recognizer.word_confidence = record  # type: ignore[method-assign]
-    return found, [word.text for word in recognizer.read(ink).words]
 
 
 def _fit_lexicon(

@@ -1,7 +1,6 @@
 """The endless mix of rendered, scanned and handwritten lines that the line reader learns from."""
 
 import re
-import string
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,16 +13,17 @@ from warraq.arrays import Ink
 from warraq.features.strip import make_strip
 from warraq.imaging.ink import resize, to_ink
 from warraq.recognize.order import to_display, to_logical
-from warraq.script import DIGITS, HONORIFIC, LETTERS, arabic_digits
+from warraq.script import DIGITS, HONORIFIC, LATIN_LETTERS, LETTERS, arabic_digits
 from warraq_export.data.samples import Sample
-from warraq_export.synth import degrade
-from warraq_export.synth.fonts import Font
+from warraq_export.synth import degrade, surroundings
+from warraq_export.synth.fonts import Font, draw_in_two, latin_weights
 from warraq_export.synth.hands import LetterBank, WordBank, paste, redraw_with_pen
-from warraq_export.synth.phrases import Phrases
+from warraq_export.synth.office import OfficePhrases
 
-ALPHABET = " " + LETTERS + DIGITS + string.ascii_letters + ".,:;!?،؛؟()[]{}«»\"'-/%٪٫٬*+=_@#&$<>" + HONORIFIC
+ALPHABET = " " + LETTERS + DIGITS + LATIN_LETTERS + ".,:;!?،؛؟()[]{}«»\"'-/%٪٫٬*+=_@#&$€£<>≤≥±×°" + HONORIFIC
 _KNOWN = frozenset(ALPHABET)
 _STYLE_WEIGHTS = {"naskh": 1.6, "sans": 1.3, "thuluth": 4.0, "ruqaa": 1.2, "kufi": 0.5, "display": 0.4}
+_COMMON_FAMILIES = ("Amiri", "Noto Naskh", "Noto Sans", "IBM Plex", "Cairo", "Tajawal", "DejaVu", "Scheherazade")
 _HAND_WEIGHTS = {"ruqaa": 12.0, "handwriting": 2.5, "nastaliq": 2.5, "diwani": 2.0, "naskh": 0.7, "thuluth": 1.0}
 _SET_WEIGHTS = {"khatt_fragments": 0.06, "khatt_fixed_lines": 0.5, "ahdb_words": 0.25, "muqtabas": 1.3, "jstor": 0.8}
 
@@ -70,24 +70,40 @@ class Scans:
 
 class LineMix:
     def __init__(
-        self, phrases: Phrases, fonts: list[Font], letters: LetterBank, printed: Scans, written: Scans, own: Scans
+        self,
+        office: OfficePhrases,
+        fonts: list[Font],
+        latin: list[Font],
+        letters: LetterBank,
+        printed: Scans,
+        written: Scans,
+        own: Scans,
     ) -> None:
-        self.rng, self.phrases, self.fonts, self.letters = phrases.rng, phrases, fonts, letters
+        self.rng, self.phrases, self.office = office.rng, office.phrases, office
+        self.fonts, self.latin, self.letters = fonts, latin, letters
         self.printed, self.written, self.own = printed, written, own
-        self._print_weights = [_STYLE_WEIGHTS.get(font.style, 0.9) for font in fonts]
+        self._latin_weights = latin_weights(latin)
+        self._last_line: Ink = np.zeros((1, 1), np.uint8)  # the next one's neighbour
+        self._print_weights = [
+            _STYLE_WEIGHTS.get(f.style, 0.9) * (3 if f.family.startswith(_COMMON_FAMILIES) else 1) for f in fonts
+        ]
         self._hand_weights = [_HAND_WEIGHTS.get(font.style, 0.25) for font in fonts]
         # Shares count samples. A scanned line is about three times as long as a made one.
         self._sources: list[tuple[float, Callable[[], Example | None]]] = [
-            (46, self.rendered),
-            (11, self._font_as_hand),
-            (9, self._composed),
+            (30, self.rendered),
+            (14, lambda: self.rendered(self.phrases.redotted())),
+            (17, lambda: self.rendered(office.latin_line())),
+            (11, lambda: self.rendered(office.mixed_line())),
+            (22, lambda: self.rendered(office.figure())),
+            (7, self._font_as_hand),
+            (7, self._composed),
             (2, self._handwritten_number),
-            (1, self._not_text),
+            (2, self._not_text),
             (6 * bool(printed.lines), lambda: self._as_print(printed.line())),
             (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
             (8 * bool(written.lines), lambda: self._as_hand(written.line())),
             (20 * bool(written.lines), lambda: self._as_hand(written.recombined())),
-            (30 * bool(own.lines), lambda: self._as_print(own.line())),
+            (40 * bool(own.lines), lambda: self._as_print(own.line())),
         ]
 
     def favour_fields(self) -> None:
@@ -122,16 +138,18 @@ class LineMix:
             if (len(waiting[width]) + 0.5) * width >= columns:
                 yield waiting.pop(width)
 
-    def rendered(self) -> Example | None:
+    def rendered(self, text: str = "") -> Example | None:
         rng = self.rng
-        text = self.phrases.any_line()
+        text = text or self.phrases.any_line()
         ink = self._draw(text, self.phrases.decorate(text), self._print_weights, rng.choice((20, 26, 32, 38, 44, 50)))
         if ink is None:
             return None
         if rng.random() < 0.6:
             elastic = rng.choice((0, 0, 0.008, 0.018))
             ink = degrade.warp(ink, rng, elastic=elastic, slant=0.06, stretch=0.12, turn=0.006)
-        return Example(self._wear(ink, 0.55), to_display(text))
+        if rng.random() < 0.2:
+            return Example(surroundings.small_print(self._surround(ink, 0.3), rng), to_display(text))
+        return Example(self._wear(ink, 0.45, 0.4), to_display(text))
 
     def _draw(self, text: str, shown: str, weights: list[float], size: int) -> Ink | None:
         # A label must say what is on the page: leave out text whose order the page does not determine.
@@ -139,7 +157,19 @@ class LineMix:
             return None
         if not re.search("[ء-ي]", text) and re.search("[٠-٩].* .*[٠-٩]", text):
             return None
-        font = next((font for font in self.rng.choices(self.fonts, weights, k=8) if font.covers(shown)), None)
+        rng, has_arabic = self.rng, re.search("[\u0600-\u06ff\ufdfa]", text)
+        latin = rng.choices(self.latin, self._latin_weights)[0]
+        if not has_arabic and latin.covers(text) and rng.random() < (0.85 if re.search("[A-Za-z]", text) else 0.5):
+            return latin.draw(text.replace("'", rng.choice("'’")), size)
+        font = next((font for font in rng.choices(self.fonts, weights, k=8) if font.covers(shown)), None)
+        rest = re.sub("[ء-ي،؛؟]", "", text)
+        if (
+            re.search("[0-9A-Za-z]", rest)
+            and not re.search("[٠-٭\ufdfa]|[0-9] ?ه", text)
+            and (not font or rng.random() < 0.35)
+        ):
+            font = rng.choices(self.fonts, weights)[0]
+            return draw_in_two(text, font, latin, size) if latin.covers(rest) and font.covers("،؛؟") else None
         if font is None:
             return None
         if self.rng.random() < 0.08:
@@ -182,6 +212,10 @@ class LineMix:
     def _not_text(self) -> Example:
         rng = self.rng
         width = rng.randint(40, 300)
+        if rng.random() < 0.25:
+            ink = np.zeros((48, width), np.uint8)
+            surroundings.flourish(ink, rng, (width / 2, 24), rng.uniform(25, 60), rng.randint(1, 3))
+            return Example(ink, "")
         if rng.random() < 0.4:
             return Example(degrade.scribble(rng, 48, width, rng.randint(14, 40)), "")
         if rng.random() < 0.5:
@@ -204,12 +238,15 @@ class LineMix:
             ink = cv2.dilate(ink, np.ones((rng.randint(1, 3), rng.randint(1, 3)), np.uint8))
         return Example(self._wear(ink, 0.3), example.glyphs, example.any_digits)
 
-    def _wear(self, ink: Ink, camera_share: float) -> Ink:
+    def _surround(self, ink: Ink, share: float) -> Ink:
+        neighbour, self._last_line = self._last_line, ink
+        return surroundings.surround(ink, neighbour, self.rng) if self.rng.random() < share else ink
+
+    def _wear(self, ink: Ink, camera_share: float, surrounded_share: float = 0.12) -> Ink:
         rng = self.rng
         if len(ink) > 38 and rng.random() < 0.35:
             ink = degrade.change_weight(ink, rng, 0.52)
-        if rng.random() < 0.1:
-            ink = degrade.add_clutter(ink, rng)
+        ink = degrade.add_clutter(ink, rng) if rng.random() < 0.05 else self._surround(ink, surrounded_share)
         if rng.random() < camera_share:
             ink = to_ink(degrade.photograph(ink, rng, min(1.0, max(0.42, 24 / len(ink)))))
         if len(ink) > 34 and rng.random() < 0.08:
