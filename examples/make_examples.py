@@ -14,7 +14,7 @@ from warraq_export.synth.pages import set_page
 
 HERE = Path(__file__).parent
 VALUES: dict[str, Value] = {
-    "national_id": "9871050304",
+    "national_id": "9871020304",
     "name": "سلمى خالد",
     "birth_date": "1987-03-25",
     "town": "الزرقاء",

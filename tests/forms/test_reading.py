@@ -8,14 +8,11 @@ import cv2
 import numpy as np
 import pytest
 
-from helpers import EXAMPLES, FONT, PROSE, VALUES, line, page, photo, run, saved
-from warraq import FormReader, InputError
+from form_helpers import template_file, values
+from helpers import EXAMPLES, FONT, VALUES, photo, run, saved
+from warraq import FormReader
 from warraq.forms.design.parse import load_template
-from warraq.forms.design.template import FieldSpec, Rect
-from warraq.forms.reading.boxed import Scores, read_number
-from warraq.forms.reading.cells import Cell
-from warraq.imaging import sheet
-from warraq.script import WESTERN_DIGITS
+from warraq.imaging.ink import runs
 from warraq_export.synth.camera import photocopy
 from warraq_export.synth.forms import FontHand, FormFiller
 
@@ -38,10 +35,6 @@ def survey():
     return FormFiller(load_template(EXAMPLES / "survey.toml"), FontHand(FONT, Random(0)))
 
 
-def values(form):
-    return {name: field.value for name, field in form.fields.items() if field.value}
-
-
 def covered(picture, x, y, width, height, level=120):
     return cv2.rectangle(picture.copy(), (x * 10, y * 10, width * 10, height * 10), level, -1)
 
@@ -59,7 +52,7 @@ def test_the_readmes_first_form(tmp_path):
     )
     row = json.loads(done.out)
     assert (done.returncode, row["form"]) == (0, "intake")
-    expected = {"value": "9871050304", "text": "٩٨٧١٠٥٠٣٠٤", "confidence": 1, "status": "accepted"}
+    expected = {"value": "9871020304", "text": "٩٨٧١٠٢٠٣٠٤", "confidence": 1, "status": "accepted"}
     assert row["fields"]["national_id"] | {"confidence": 1} == expected
     assert row["fields"].pop("complaint")["value"] == "صداع منذ ثلاثة أيام\nمع ارتفاع في الحرارة"
     assert {field["status"] for field in row["fields"].values()} == {"accepted"}
@@ -73,21 +66,6 @@ def test_any_turn_ink_and_digit_system(reader, intake, turns, ink, arabic):
     form = reader.read(photo(intake.fill(VALUES, arabic, ink), turns, turns))
     assert values(form) == VALUES
     assert form.fields["national_id"].text.isascii() != arabic
-
-
-@pytest.mark.parametrize(
-    "treat",
-    [
-        lambda filled: sheet.warp(filled, *sheet.turning(37, *filled.shape[::-1]), 90),
-        lambda filled: photo(np.pad(filled, ((100, 140), (60, 110)), constant_values=255)),
-        lambda filled: photo(photocopy(filled, Random(0))),
-        lambda filled: photo(covered(filled, 0, 0, 22, 30)),
-        lambda filled: cv2.resize(filled, None, fx=0.4, fy=0.4, interpolation=cv2.INTER_AREA),
-    ],
-    ids=["askew", "fitted to the page", "photocopied", "thumb on a mark", "100 dpi"],
-)
-def test_what_happens_to_sheets(reader, intake, treat):
-    assert values(reader.read(treat(intake.fill(VALUES)))) == VALUES
 
 
 def test_a_second_form_with_a_hijri_date_a_list_and_several_ticks(reader, survey):
@@ -134,17 +112,6 @@ def test_a_clearly_written_invalid_value_is_kept_and_flagged(reader, survey):
     assert form.fields["household"].value == "1234567"
 
 
-@pytest.mark.parametrize(
-    ("doubt", "value", "reason"), [(0.45, "18", ""), (0.1, "13", "checksum"), (0.02, "13", "checksum")]
-)
-def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
-    probabilities = np.zeros((2, 10))
-    probabilities[0, 1], probabilities[1, [3, 8]] = 1, (1 - doubt, doubt)
-    scores = Scores([Cell(None, 1.0, False)] * 2, probabilities, list(WESTERN_DIGITS))
-    guess = read_number(FieldSpec("a", "", "digits", Rect(0, 0, 9, 9), cells=2, checksum="luhn"), scores, 1.0)
-    assert (guess.value, guess.reason) == (value, reason)
-
-
 def test_ink_across_the_borders_is_kept(reader, intake):
     moved = [
         replace(f, box=f.box._replace(x=f.box.x + 2.6, y=f.box.y + 3.6)) if f.cells > 1 else f
@@ -156,88 +123,10 @@ def test_ink_across_the_borders_is_kept(reader, intake):
     assert values(reader.read(photo(careless.fill(written)))) == written
 
 
-def glaring(filled):
-    rows, columns = np.indices(filled.shape)
-    return (
-        (filled * 0.8 + 420 * np.exp(-((rows - 500) ** 2 + (columns - 1000) ** 2) / 300**2))
-        .clip(0, 255)
-        .astype(np.uint8)
-    )
-
-
-@pytest.mark.parametrize(
-    ("treat", "advice"),
-    [
-        (lambda filled: page(), "no form was found"),
-        (lambda filled: cv2.GaussianBlur(filled, (0, 0), 6), "blurred"),
-        (glaring, "glare"),
-        (lambda filled: photo(covered(filled, 90, 38, 25, 50)), "hidden"),
-        (lambda filled: photo(covered(filled, 90, 38, 25, 50, 255)), "hidden"),
-        (lambda filled: filled[:1900], "hidden"),
-        (lambda filled: filled // 12, "too dark"),
-        (lambda filled: cv2.resize(filled, None, fx=0.24, fy=0.24, interpolation=cv2.INTER_AREA), "too small"),
-    ],
-    ids=["no form", "blur", "glare", "hand", "slip of paper", "cut off", "dark", "far"],
-)
-def test_a_sheet_that_cannot_be_trusted_is_refused_with_advice(reader, intake, treat, advice):
-    with pytest.raises(InputError, match=advice):
-        reader.read(treat(intake.fill(VALUES)))
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "refusal"),
-    [
-        ("cells = 12", "cells = 11", "another layout of the form 'intake'"),
-        ('"A4"', '"Letter"', "another layout of the form 'intake'"),
-        ('"intake"', '"exit"', "not the form 'exit'"),
-        ("الاسم", "اسم المريض", None),
-    ],
-)
-def test_a_changed_template(tmp_path, intake, old, new, refusal):
-    text = (EXAMPLES / "intake.toml").read_text("utf-8").replace("towns.txt", str(EXAMPLES / "towns.txt"))
-    (tmp_path / "form.toml").write_text(text.replace(old, new), "utf-8")
-    reader, picture = FormReader(tmp_path / "form.toml"), photo(intake.fill(VALUES))
-    if refusal:
-        with pytest.raises(InputError, match=refusal):
-            reader.read(picture)
-    else:
-        assert values(reader.read(picture)) == VALUES
-
-
 def test_a_lower_risk_sends_more_to_review(intake):
     picture = photo(intake.fill(VALUES))
     forms = [FormReader(EXAMPLES / "intake.toml", risk=risk).read(picture) for risk in (0.0001, 0.2)]
     assert [form.status for form in forms] == ["review", "accepted"]
-
-
-def office_form(texts):
-    blank = np.full((2970, 2100), 255, np.uint8)
-    for text, top in zip(texts, (150, 330, 1500, 2600), strict=True):
-        drawn = line(text, 70)
-        blank[top : top + len(drawn), 1950 - drawn.shape[1] : 1950] = drawn
-    for x in range(500, 1100, 120):
-        cv2.rectangle(blank, (x, 700, 121, 130), 0, 3)
-    return cv2.rectangle(cv2.rectangle(blank, (1000, 1000, 80, 80), 0, 3), (1000, 1200, 80, 80), 0, 3)
-
-
-def test_an_offices_own_form_is_registered_on_its_blank(tmp_path):
-    saved(tmp_path / "blank.png", office_form(PROSE))
-    (tmp_path / "form.toml").write_text(
-        'id = "own"\nblank = "blank.png"\nfield = [{name = "file", kind = "digits", cells = 5, box = [50, 70, 60, 13]},'
-        '{name = "new", kind = "checkbox", box = [100, 100, 8, 8]},'
-        '{name = "old", kind = "checkbox", box = [100, 120, 8, 8]}]'
-    )
-    filler, reader = (
-        FormFiller(load_template(tmp_path / "form.toml"), FontHand(FONT, Random(0))),
-        FormReader(tmp_path / "form.toml"),
-    )
-    for turns in (0, 1):
-        assert values(reader.read(photo(filler.fill({"file": "40273", "new": True}), turns, turns))) == {
-            "file": "40273",
-            "new": True,
-        }
-    with pytest.raises(InputError, match="no form"):
-        reader.read(photo(office_form(PROSE[::-1])))
 
 
 def test_csv_for_excel(tmp_path, intake):
@@ -248,3 +137,49 @@ def test_csv_for_excel(tmp_path, intake):
     assert (good["source"], good["national_id"], good["town"]) == ("'=a.png", "'0071020304", "الزرقاء")
     assert "name: this required field is empty" in good["review"]
     assert (done.returncode, bad["status"], bad["error"]) == (1, "error", "no such file")
+
+
+def test_a_field_has_its_own_risk(tmp_path):
+    fields = (
+        '{name = "usual", kind = "digits", cells = 9}',
+        '{name = "vital", kind = "digits", cells = 9, risk = 0.0001}',
+    )
+    path = template_file(tmp_path, *fields)
+    filled = FormFiller(load_template(path), FontHand(FONT, Random(0))).fill(
+        dict.fromkeys(["usual", "vital"], "478915640")
+    )
+    assert [field.status for field in FormReader(path, risk=0.2).read(photo(filled)).fields.values()] == [
+        "accepted",
+        "review",
+    ]
+
+
+def test_options_with_boxes_of_their_own(tmp_path):
+    boxes = "[[150, 60, 6, 6], [118, 60, 6, 6], [150, 75, 6, 6]]"
+    path = template_file(
+        tmp_path, f'{{name = "need", kind = "choice", options = ["عادي", "مستعجل", "طارئ"], boxes = {boxes}}}'
+    )
+    filler = FormFiller(load_template(path), FontHand(FONT, Random(0)))
+    for option in ("مستعجل", "طارئ"):
+        field = FormReader(path).read(photo(filler.fill({"need": option}))).fields["need"]
+        assert (field.value, field.status) == (option, "accepted")
+
+
+@pytest.mark.parametrize("level", [120, 255], ids=["hand", "slip of paper"])
+def test_what_hides_one_field_sends_only_it_to_review(reader, intake, level):
+    form = reader.read(photo(covered(intake.fill(VALUES), 90, 40, 25, 19, level)))
+    hidden = form.fields.pop("national_id")
+    assert (hidden.status, "hidden" in hidden.reason) == ("review", True)
+    assert values(form) == {name: value for name, value in VALUES.items() if name != "national_id"}
+
+
+def test_every_field_of_a_crowded_form_is_annotated(tmp_path):
+    fields = [
+        f'{{name = "q{i}", kind = "checkbox", box = [{30 + i % 3 * 55}, {45 + i // 3 * 14}, 7, 7]}}' for i in range(45)
+    ]
+    path = template_file(tmp_path, *fields)
+    saved(tmp_path / "a.png", FormFiller(load_template(path), FontHand(FONT, Random(0))).blank)
+    assert run("form", "read", path, tmp_path / "a.png", "--annotate", tmp_path / "out").returncode == 0
+    panel = cv2.imread(str(tmp_path / "out" / "a.annotated.png"), cv2.IMREAD_GRAYSCALE)[:, : -210 * 5] < 200
+    lines = [len(runs(column.any(axis=1))) for column in np.hsplit(panel, 2)]
+    assert sum(lines) == 2 * 45  # a value and a status for each

@@ -76,12 +76,14 @@ def test_a_malformed_correction_changes_nothing(kiosk, upload, values):
 
 def test_checked_fields_become_a_data_set_that_training_takes(kiosk, upload, tmp_path):
     record = kiosk.anyone.post("/v1/records", content=upload["doubtful"]).json()
-    checked = {"birth_date": "1987-02-21", "name": "سعد خالد", "town": "إربد", "national_id": "123"}
+    checked = {"birth_date": "1987-02-21", "name": "سعد خالد", "town": "إربد", "national_id": "123", "sex": "أنثى"}
     kiosk.operator.post(f"/v1/records/{record['id']}/corrections", json=checked)
-    assert write_dataset(kiosk.store, tmp_path / "set") == (15, 1)  # the number's digits no longer match its cells
+    # The number's digits no longer match its cells.
+    assert write_dataset(kiosk.store, tmp_path / "set") == {"cells": 15, "lines": 1, "numbers": 0, "marks": 2}
     corpus = Corpus([tmp_path / "set"])
     assert "".join(sample.text for sample in corpus.own("cells")) == "سعدخالد١٩٨٧٠٢٢١"
     assert [sample.text for sample in corpus.own("lines")] == ["إربد"]
+    assert [sample.text for sample in corpus.own("marks")] == ["unticked", "ticked"]
 
 
 @pytest.mark.parametrize(

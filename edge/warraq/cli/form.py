@@ -51,15 +51,16 @@ def read_forms(
 ) -> None:
     """Read filled-in sheets into checked values."""
     from warraq.cli.batch import Batch, Failure, PictureFolder, destination
-    from warraq.forms.reading.reader import FormReader
+    from warraq.forms.design.parse import checked_risk, load_template
+    from warraq.forms.reading.sheets import SheetReader
     from warraq.output import tables
     from warraq.reader import available_cores
 
-    reader = FormReader(template, risk=risk)
-    names = [field.name for field in reader._templates[0].fields]
+    reader = SheetReader([load_template(template)], checked_risk(risk))
+    names = [field.name for field in reader.templates[0].fields]
     pictures, cuttings = (PictureFolder(folder) if folder else None for folder in (annotate, crops))
     batch = Batch(
-        inputs, lambda picture, name: reader._sheet(picture.grey, name, picture.number), threads or available_cores()
+        inputs, lambda picture, name: reader.read(picture.grey, name, picture.number), threads or available_cores()
     )
     batch.show_progress |= output is not None
     with destination(output, [*batch.names, str(template)]) as stream:

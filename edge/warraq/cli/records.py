@@ -160,5 +160,5 @@ def dataset(folder: Path, config: ConfigFile = None) -> None:
     """Write the corrected and confirmed writing as samples for `warraq-export train --data FOLDER`."""
     from warraq.records.dataset import write_dataset
 
-    cells, lines = write_dataset(_store(_settings(config)), folder)
-    print(f"{cells} cells and {lines} lines are in {folder}")
+    counts = write_dataset(_store(_settings(config)), folder)
+    print(f"{', '.join(f'{count} {part}' for part, count in counts.items())} are in {folder}")

@@ -3,7 +3,13 @@
 REASONS = {
     "unsure": "the writing is not clear enough",
     "missing": "this required field is empty",
-    "scribble": "a cell is scribbled out or is not a character",
+    "scribble": "something is scribbled out, or is not a character",
+    "cells": "the writing does not keep to its cells",
+    "stray": "there is writing outside the box",
+    "stamp": "a stamp lies over it",
+    "hidden": "part of it is hidden or out of view",
+    "glare": "glare washes it out",
+    "separator": "the number has a decimal point or another sign in it",
     "gap": "there is a gap inside the number",
     "pattern": "the number does not fit its pattern",
     "checksum": "the check digit is wrong",
@@ -12,5 +18,7 @@ REASONS = {
     "date": "this is not a real date",
     "unlisted": "the writing is not in the list",
     "several": "several options are ticked",
-    "faint": "the mark is too faint or small to be sure of",
+    "cancelled": "a mark seems to be cancelled",
+    "mark": "it is not clear what the mark means",
+    "faint": "the mark is too faint or small to be sure of",  # only in stored records
 }

@@ -18,6 +18,7 @@ from warraq.records.database import StorageError
 
 _FRAME_PERIOD = 0.15
 _RETRIES = (1.0, 2.0, 4.0, 15.0)  # seconds, while focus or light may still settle
+_ASKINGS = 2  # times that the visitor is asked to uncover a field, before it goes to review
 _LYING = "sheet under the camera"
 _log = logging.getLogger("warraq")
 
@@ -40,8 +41,8 @@ class Capture:
                 scene = watcher.look(preview, time.monotonic())
                 if scene == "ready":
                     self._screen.guidance = "reading" if self._lying is None else self._screen.guidance
-                    self._screen.guidance = outcome = self._attempt(camera.capture(), alive)
-                    if outcome in ("blurred", "glare", "busy", "storage"):
+                    self._screen.guidance = outcome = self._attempt(camera.capture(), alive, failures < _ASKINGS)
+                    if outcome in ("blurred", "glare", "hidden", "busy", "storage"):
                         watcher.retry_at(time.monotonic() + _RETRIES[min(failures, len(_RETRIES) - 1)])
                         failures += 1
                 elif scene != "unchanged":
@@ -51,10 +52,10 @@ class Capture:
             self._screen.preview = None
             camera.close()
 
-    def _attempt(self, grey: Grey, alive: Callable[[], bool]) -> str:
+    def _attempt(self, grey: Grey, alive: Callable[[], bool], wants_whole: bool) -> str:
         """What to tell the visitor."""
         try:
-            job = self._worker.submit(lambda: self._read(grey))
+            job = self._worker.submit(lambda: self._read(grey, wants_whole))
             while True:
                 try:
                     return job.result(1)
@@ -68,9 +69,9 @@ class Capture:
                 _log.error("a sheet was refused: %s", error)
             return "storage"
 
-    def _read(self, grey: Grey) -> str:
+    def _read(self, grey: Grey, wants_whole: bool) -> str:
         try:
-            sheet = self._desk.forms._sheet(grey)
+            sheet = self._desk.sheets.read(grey)
         except SheetError as error:
             if error.problem == "no_form" and not find_marks(grey):
                 self._lying = None
@@ -83,6 +84,8 @@ class Capture:
         if self._lying is not None and same_sheet(self._lying, ink):
             return "done"
         self._screen.clear()
+        if wants_whole and (problem := next(filter(None, (read.view.problem for read in sheet.fields)), "")):
+            return problem
         try:
             record = self._desk.record(sheet, "camera", extra=[("", "ink", png(ink))], note=_LYING)
         except BlankError:

@@ -10,9 +10,10 @@ from warraq import __version__
 from warraq.arrays import Array
 from warraq.config import Config
 from warraq.errors import InputError, UsageError
+from warraq.forms.design.parse import load_template
 from warraq.forms.design.template import FieldSpec, Template
 from warraq.forms.reading.fields import ReadField
-from warraq.forms.reading.reader import FormReader, Sheet
+from warraq.forms.reading.sheets import Sheet, SheetReader
 from warraq.imaging.ink import resize
 from warraq.inputs.files import only_page
 from warraq.inputs.pen import draw_strokes, to_strokes
@@ -39,13 +40,11 @@ class Desk:
     def __init__(self, config: Config, store: Store) -> None:
         self.store = store
         self.on_change: Callable[[], None] = lambda: None
-        self.forms = FormReader(*config.forms, risk=config.risk)
-        self.forms._warm_up(Library(config.models_dir))
-        self.templates = self.forms._templates
-        self._text, self._characters = self.forms._fields.text_model, self.forms._fields.characters.model
-        self.models = {"warraq": __version__} | {
-            model.card.name: model.version for model in (self._text, self._characters)
-        }
+        self.templates = [load_template(path) for path in config.forms]
+        self.sheets = SheetReader(self.templates, config.risk, Library(config.models_dir))
+        self.sheets.warm_up()
+        self._text, self._characters = map(self.sheets.fields.model, ("text", "characters"))
+        self.models = {"warraq": __version__} | {name: m.version for name, m in self.sheets.fields.models.items()}
         self._readers: dict[str, Reader] = {}
 
     def reader(self, unit: Unit) -> Reader:
@@ -59,7 +58,7 @@ class Desk:
         return self._store(sheet.template, sheet.fields, source, {}, extra, origin=origin, note=note)
 
     def record_upload(self, body: bytes, origin: Origin | None) -> Json:
-        return self.record(self.forms._sheet(only_page(body).grey), "upload", origin)
+        return self.record(self.sheets.read(only_page(body).grey), "upload", origin)
 
     def correct(self, record: Json, given: Json, by: str) -> Json | None:
         """A visitor is held to the form's rules. The operator may enter what is really on the paper."""
@@ -79,7 +78,7 @@ class Desk:
             others = trace.lines[0][1].alternatives if len(trace.lines) == 1 else []
             return {"value": trace.page.text, "confidence": trace.page.confidence, "alternatives": others}
         template = self._template(body.get("form"))
-        read = self.forms._written(template, self._spec(template, body["field"]), strokes)
+        (read,) = self.sheets.read_strokes(template, {self._spec(template, body["field"]): strokes})
         return read.field.to_dict() | {"alternatives": read.alternatives}
 
     def record_strokes(self, body: Json, origin: Origin | None) -> Json:
@@ -93,11 +92,8 @@ class Desk:
             for s in specs
             if "value" in given[s.name]
         }
-        fields = [
-            self.forms._written(template, s, to_strokes(given.get(s.name, {}).get("strokes", [])))
-            for s in template.fields
-        ]
-        return self._store(template, fields, "pen", checked, origin=origin)
+        strokes = {spec: to_strokes(given.get(spec.name, {}).get("strokes", [])) for spec in template.fields}
+        return self._store(template, self.sheets.read_strokes(template, strokes), "pen", checked, origin=origin)
 
     def describe_forms(self) -> list[Json]:
         def describe(spec: FieldSpec) -> Json:
@@ -133,7 +129,7 @@ class Desk:
         extra: Images = (),
         **options: Any,
     ) -> Json:
-        if not any(checked.get(read.spec.name, read.field.value or read.field.text) for read in fields):
+        if not any(checked.get(read.spec.name, read.is_written_in) for read in fields):
             raise BlankError("the form is empty; nothing was stored")
         content = {
             "form": template.id,

@@ -15,8 +15,9 @@ from warraq.config import Config, MqttConfig
 from warraq.errors import WarraqError
 from warraq.forms.design.parse import load_template
 from warraq.forms.design.template import Template
-from warraq.forms.reading.extraction import lift_fields
 from warraq.forms.reading.registration import SheetError, register
+from warraq.forms.reading.views import view_fields
+from warraq.forms.reasons import REASONS
 from warraq.inputs.camera import DeviceError
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.devices import open_camera
@@ -106,7 +107,9 @@ def _camera(config: Config | None, templates: list[Template]) -> Iterator[Findin
 def _mounting(grey: Grey, templates: list[Template]) -> Finding:
     try:
         template, pose = register(grey, templates)
-        lift_fields(template, pose)
+        for view in view_fields(template, pose):
+            if view.problem:
+                return Finding("mounting", "problem", f"field '{view.spec.name}': {REASONS[view.problem]}")
     except SheetError as error:
         if error.problem == "no_form":
             return Finding("mounting", "note", "lay a printed form under the camera and run this again")

@@ -29,7 +29,9 @@ def layout_of(spec: FieldSpec) -> Json:
         "choice": {"options": list(spec.options), "multiple": spec.multiple},
         "date": {"order": spec.order},
     }
-    return {"label": spec.label, "kind": spec.kind, **extra.get(spec.kind, {})}
+    return {"label": spec.label, "kind": spec.kind, **extra.get(spec.kind, {})} | (
+        {} if spec.boxed else {"boxed": False}
+    )
 
 
 def specs_for(record: Json, name: str, templates: list[Template]) -> list[FieldSpec]:

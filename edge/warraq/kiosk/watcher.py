@@ -4,13 +4,14 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Grey
-from warraq.forms.reading.reader import Sheet
+from warraq.forms.reading.sheets import Sheet
 from warraq.imaging.ink import components, grow, resize
 
 STILL_FOR = 0.3  # seconds
 _TOO_DARK = 35
 _NEW_INK = 14  # pixels of one stroke that the other sheet does not have
 _FAINT, _FIRM = 1, 2
+_INK_LEVELS = 30, 170
 
 
 class Watcher:
@@ -46,8 +47,11 @@ class Watcher:
 
 
 def ink_print(sheet: Sheet) -> Array:
-    """All of a sheet's writing in one image of 0, faint and firm."""
-    fields = [(w.dark > w.threshold).astype(np.uint8) + (w.dark > 2.2 * w.threshold) for w in sheet.writings]
+    """All of a sheet's writing in one image of 0, faint and firm. A hidden field is all faint, and so fits any."""
+    fields = [
+        np.full_like(read.ink, _FAINT) if read.view.problem else np.digitize(read.ink, _INK_LEVELS).astype(np.uint8)
+        for read in sheet.fields
+    ]
     width = max(field.shape[1] for field in fields)
     return np.vstack([np.pad(field, ((0, 0), (0, width - field.shape[1]))) for field in fields])
 

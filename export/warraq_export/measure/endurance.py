@@ -18,8 +18,9 @@ from warraq.forms.design.parse import load_template
 from warraq.records.store import Store
 from warraq_export.measure.processes import WARRAQ, KioskProcess, wait_for
 from warraq_export.synth.camera import SIZE, photograph_sheet
+from warraq_export.synth.filling.values import invent_values
 from warraq_export.synth.fonts import shipped_font
-from warraq_export.synth.forms import FontHand, FormFiller, invent_values
+from warraq_export.synth.forms import FontHand, FormFiller
 
 _TEMPLATE = """
 id = "endurance"

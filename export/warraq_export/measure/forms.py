@@ -1,116 +1,149 @@
-"""The form simulator: fill a template with real handwriting, photograph it, read it and count."""
+"""The form simulator as a judge: fill a template with real handwriting, photograph it, read it and count."""
 
-import tempfile
 import time
 from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 
 import cv2
 import numpy as np
 
-from warraq.arrays import Grey
 from warraq.errors import InputError
-from warraq.forms.design import marks
-from warraq.forms.design.template import Template
-from warraq.forms.reading.reader import FormReader
+from warraq.forms.design.printing import form_image
+from warraq.forms.design.template import FieldSpec, Template
+from warraq.forms.reading.fields import FieldReader
+from warraq.forms.reading.registration import register
+from warraq.forms.reading.views import view_fields
+from warraq.inputs.files import only_page
 from warraq.output.tables import json_line
-from warraq.script import LETTERS, bare_alef, plain
-from warraq_export.data.corpus import Corpus
-from warraq_export.data.samples import HELD_OUT, hold_out, load_samples
+from warraq.recognize.library import Library
+from warraq_export.data.corpus import STRANGERS, Corpus
+from warraq_export.data.samples import HELD_OUT, Sample, hold_out, load_samples
 from warraq_export.measure.scoring import calibration_error
 from warraq_export.progress import note, track
-from warraq_export.synth.camera import photocopy, photograph_sheet
-from warraq_export.synth.forms import INKS, SCALE, FormFiller, RealHand, invent_values
+from warraq_export.synth.filling.crowd import Crowd, names_in, words_in
+from warraq_export.synth.filling.filler import Person
+from warraq_export.synth.filling.sheets import fill_sheet
+from warraq_export.synth.filling.values import is_meant
+from warraq_export.synth.filling.words import Words
+from warraq_export.synth.fonts import TEST_FAMILIES, VALIDATION_FAMILIES, find_fonts, shipped_font
+from warraq_export.synth.paper import CONDITIONS, SCALE
+from warraq_export.synth.writers import Writers
 
-_STANDARD = """
-id = "standard"
-title = "استمارة قياس"
-field = [
-    {name = "number", kind = "digits", cells = 10},
-    {name = "age", kind = "digits", cells = 3, min = 0, max = 110},
-    {name = "date", kind = "date"},
-    {name = "name", kind = "letters", cells = 12},
-    {name = "town", kind = "letters", cells = 14, lexicon = "towns.txt"},
-    {name = "consent", kind = "checkbox"},
-]
-"""
+_DIGIT_SOURCES = {"hmbd": 3, "adbase": 3, "mnist": 2}
+EVERYDAY = ("flat",) * 6 + ("scanned", "scanned", "photocopied", "thumb on a mark")
 
 
-def simulate(
-    data: Path, template: Path | None, sheets: int, split: str, risk: float | None, keep: Path | None, seed: int
-) -> list[str]:
-    """`split` is "test", or "held-out" for the training writers that the character model never saw."""
-    cv2.setNumThreads(1)
-    rng, corpus = Random(seed), Corpus([data])
-    with tempfile.TemporaryDirectory() as folder:
-        reader = FormReader(template or _standard_template(corpus, Path(folder)), risk=risk)
-    sets = [
-        load_samples(data / "characters" / name, "test" if split == "test" else "train") for name in ("hmbd", "mnist")
-    ]
-    hand = RealHand(
-        [s for samples in sets for s in (samples if split == "test" else hold_out(samples, HELD_OUT["characters"])[1])],
-        rng,
+@dataclass(frozen=True)
+class Outcome:
+    spec: FieldSpec
+    is_right: bool
+    accepted_at: frozenset[float]  # of the risks that were tried
+    confidence: float
+    habit: str
+    source: str  # of the writer's digits
+
+
+@dataclass
+class Tally:
+    outcomes: list[Outcome] = field(default_factory=list)
+    refusals: Counter[str] = field(default_factory=Counter)
+    seconds: list[float] = field(default_factory=list)
+
+    def sheets(self) -> str:
+        count = len(self.seconds) + self.refusals.total()
+        return f"{len(self.seconds) / count:.1%} of {count} sheets read"
+
+
+def summary(outcomes: Sequence[Outcome], risk: float) -> str:
+    accepted = [outcome for outcome in outcomes if risk in outcome.accepted_at]
+    right, wrong = sum(o.is_right for o in outcomes), sum(not outcome.is_right for outcome in accepted)
+    return (
+        f"{len(outcomes)} fields, right {right / max(1, len(outcomes)):.1%}, "
+        f"accepted {len(accepted) / max(1, len(outcomes)):.1%}, wrong among those {wrong / max(1, len(accepted)):.2%}"
     )
-    filler = FormFiller(reader._templates[0], hand)
-    names = [plain(name) for name in corpus.text_lines("names_*.txt")]
-    reader.read(photograph_sheet(filler.blank, Random(0)))
-    rows, seconds, refusals = [], [], Counter[str]()
-    for number in track(range(sheets), "sheets"):
-        hand.next_writer()
-        truth = invent_values(filler.template, names, rng)
-        page = filler.fill(truth, arabic=rng.random() < 0.75, ink=rng.choices(list(INKS), (4, 4, 2))[0])
-        page = photocopy(page, rng) if rng.random() < 0.1 else page
-        if rng.random() < 0.15:
-            _cover_a_corner(page, filler.template, rng)
-        photo = cv2.imencode(".jpg", photograph_sheet(page, rng))[1].tobytes()
-        if keep:
-            keep.mkdir(parents=True, exist_ok=True)
-            (keep / f"{number:03}.jpg").write_bytes(photo)
-            (keep / f"{number:03}.truth").write_text(json_line(truth), "utf-8")
-        start = time.process_time()
-        try:
-            form = reader.read(photo)
-        except InputError as error:
-            refusals[error.cause] += 1
-            continue
-        seconds.append(time.process_time() - start)
-        for name, field in form.fields.items():
-            is_right = bare_alef(str(field.value)) == bare_alef(str(truth[name]))
-            rows.append((name, is_right, field.status != "review", field.confidence))
-            if keep and not is_right:
-                note(
-                    f"{number:03} {name}: {truth[name]} read as {field.value} ({field.status}, {field.confidence:.2f})"
-                )
-    lines = [
-        f"sheets registered: {len(seconds) / sheets:.1%} of {sheets}",
-        *(f"  {n}: {why}" for why, n in refusals.items()),
-    ]
-    if not rows:
-        return lines
-    fields, right, accepted, confidence = map(np.array, zip(*rows, strict=True))
-    for title, own in [
-        ("all fields", fields != ""),
-        *((f"  {name}", fields == name) for name in dict.fromkeys(fields)),
-    ]:
-        wrong = (~right & accepted & own).sum() / max(1, (accepted & own).sum())
-        lines.append(
-            f"{title}: right {right[own].mean():.1%}, accepted {accepted[own].mean():.1%}, "
-            f"wrong among those {wrong:.2%}"
+
+
+class Trial:
+    """Sheets by the test writers or, `held_out`, by training writers that no network saw. `keep` saves them."""
+
+    def __init__(self, data: Path, held_out: bool, seed: int = 0, keep: Path | None = None) -> None:
+        cv2.setNumThreads(1)
+        self.rng, self.corpus, self._keep = Random(seed), Corpus([data]), keep
+        self._reader = FieldReader(Library())
+
+        def samples(kind: str, name: str) -> list[Sample]:
+            if not (data / kind / name).is_dir():
+                return []
+            found = load_samples(data / kind / name, "train" if held_out else "test")
+            return hold_out(found, HELD_OUT[kind])[1] if held_out and name != STRANGERS else found
+
+        characters = [sample for name in (*_DIGIT_SOURCES, STRANGERS) for sample in samples("characters", name)]
+        self._sources = {
+            name: share for name, share in _DIGIT_SOURCES.items() if any(s.source == name for s in characters)
+        }
+        if "hmbd" not in self._sources:
+            raise InputError("the simulator needs characters/hmbd here", str(data))
+        families = VALIDATION_FAMILIES if held_out else TEST_FAMILIES
+        fonts = [font for font in find_fonts(self.corpus.font_folders()) if font.family in families] or [shipped_font()]
+        written = words_in(samples("cursive", "khatt_lines"), self._reader.lines)
+        self._crowd = Crowd(
+            Writers(characters, fonts, self.rng, font_writers=False),
+            Words(names_in(self.corpus), written, fonts, self.rng),
         )
+
+    def run(
+        self,
+        template: Template,
+        sheets: int,
+        risks: Sequence[float],
+        conditions: Sequence[str] = EVERYDAY,
+        habit_share: float = 0,
+        source: str = "",
+    ) -> Tally:
+        """`source` is the one set to take digits from."""
+        blank, tally, rng = np.asarray(form_image(template, SCALE * 25.4)), Tally(), self.rng
+        weights = {question: self._reader.verdict.weights(question) for question in ("digits", "letters")}
+        for number in track(range(sheets), "sheets"):
+            digits = source or rng.choices(list(self._sources), list(self._sources.values()))[0]
+            person = Person(self._crowd.writers.writer(digits != "mnist", digits), self._crowd.words)
+            page, entries = fill_sheet(template, blank, person, habit_share)
+            photo = cv2.imencode(".jpg", CONDITIONS[conditions[number % len(conditions)]](page, rng))[1].tobytes()
+            if self._keep:
+                self._keep.mkdir(parents=True, exist_ok=True)
+                (self._keep / f"{number:03}.jpg").write_bytes(photo)
+                (self._keep / f"{number:03}.truth").write_text(
+                    json_line({e.spec.name: e.value for e in entries}), "utf-8"
+                )
+            start = time.process_time()
+            try:
+                views = view_fields(*register(only_page(photo).grey, [template]))
+            except InputError as error:
+                tally.refusals[error.cause] += 1
+                continue
+            findings = self._reader.find(views, weights)
+            judged = {risk: [self._reader.judge(found, risk) for found in findings] for risk in risks}
+            tally.seconds.append(time.process_time() - start)
+            for index, entry in enumerate(entries):
+                read = judged[risks[0]][index].field
+                accepted_at = frozenset(risk for risk in risks if judged[risk][index].field.status != "review")
+                is_right = is_meant(read.value, entry.value)
+                tally.outcomes.append(Outcome(entry.spec, is_right, accepted_at, read.confidence, entry.habit, digits))
+                if self._keep and not is_right:
+                    note(f"{number:03} {entry.spec.name}: {entry.value} read as {read.value} ({read.status})")
+        return tally
+
+
+def report(tally: Tally, template: Template, risk: float) -> list[str]:
+    lines = [tally.sheets(), *(f"  {count}: {why}" for why, count in tally.refusals.items())]
+    if not tally.outcomes:
+        return lines
+    lines.append(f"all: {summary(tally.outcomes, risk)}")
+    lines += [
+        f"  {spec.name}: {summary([o for o in tally.outcomes if o.spec is spec], risk)}" for spec in template.fields
+    ]
+    confidence, right = map(np.array, zip(*((o.confidence, o.is_right) for o in tally.outcomes), strict=True))
     lines.append(f"calibration error: {calibration_error(confidence, right):.1%}")
-    return [*lines, f"one sheet, one core, warm, from JPEG bytes: {np.mean(seconds):.3f} s"]
-
-
-def _standard_template(corpus: Corpus, folder: Path) -> Path:
-    places = dict.fromkeys(map(plain, corpus.text_lines("places.tsv")))
-    towns = [place for place in places if len(place) <= 14 and set(place) <= set(LETTERS + " ")][:1000]
-    (folder / "towns.txt").write_text("\n".join(towns), "utf-8")
-    (folder / "standard.toml").write_text(_STANDARD, "utf-8")
-    return folder / "standard.toml"
-
-
-def _cover_a_corner(page: Grey, template: Template, rng: Random) -> None:
-    mark = rng.choice(list(marks.marks(template.paper).values())[: marks.CORNERS])
-    centre = round((mark.x + 5) * SCALE), round((mark.y + 5) * SCALE)
-    cv2.ellipse(page, centre, (9 * SCALE, 14 * SCALE), rng.uniform(0, 180), 0, 360, (rng.randint(90, 170),), -1)
+    return [*lines, f"one sheet, one core, warm, from JPEG bytes: {np.median(tally.seconds):.3f} s"]

@@ -1,36 +1,27 @@
-"""Filling in a printed form, with real handwriting or with a pen that traces a font."""
+"""Filling in a form neatly, with a pen that traces a font: for examples, tests and benchmarks, with no data set."""
 
-import datetime
-from collections import defaultdict
-from collections.abc import Callable
 from random import Random
 
 import cv2
 import numpy as np
 
 from warraq.arrays import Grey, Ink
-from warraq.errors import UsageError
 from warraq.forms.design import artwork
 from warraq.forms.design.printing import form_image
-from warraq.forms.design.rules import broken_rule, date_digits
+from warraq.forms.design.rules import date_digits
 from warraq.forms.design.template import BOXED, FieldSpec, Rect, Template
 from warraq.imaging.ink import extent, grow, resize
 from warraq.results import Value
-from warraq.script import LETTERS, arabic_digits, glyphs
-from warraq_export.data.samples import Sample
+from warraq.script import arabic_digits, glyphs
 from warraq_export.synth import degrade
-from warraq_export.synth.cells import BUILT_FROM_PARTS, compose, written_part
 from warraq_export.synth.fonts import Font
-from warraq_export.synth.hands import LetterBank, paste
+from warraq_export.synth.hands import paste
 
 SCALE = 10  # pixels a millimetre
 INKS = {"black": 0.88, "blue": 0.7, "pencil": 0.48}
-_CELL = 64
 
 
 class FontHand:
-    """Stands in for a writer where no data set may be used, as in examples and tests."""
-
     def __init__(self, font: Font, rng: Random) -> None:
         self.font, self.rng = font, rng
 
@@ -54,48 +45,8 @@ class FontHand:
         return ink[extent(ink > 0)]
 
 
-class RealHand:
-    """One writer of a data set at a time. Characters that the writer lacks come from others."""
-
-    def __init__(self, samples: list[Sample], rng: Random) -> None:
-        self.rng, self._bank = rng, LetterBank(samples, rng)
-        self._samples: dict[str, list[Sample]] = defaultdict(list)
-        for sample in samples:
-            if sample.form in ("isolated", ""):
-                self._samples[sample.text].append(sample)
-        self._writers = sorted({sample.group for sample in samples if sample.source == "hmbd"})
-        if not self._writers:
-            raise UsageError("the simulator needs characters/hmbd in the data folder")
-        self.writer = ""
-
-    def next_writer(self) -> None:
-        self.writer = self.rng.choice(self._writers)
-
-    def cell(self, glyph: str) -> Ink:
-        if glyph not in self._samples:
-            body, hamza = (written_part(self._sample(part)) for part in (BUILT_FROM_PARTS[glyph], "ء"))
-            ink = compose(glyph, body, hamza, self.rng)
-        elif (sample := self._sample(glyph)).source == "mnist":  # size-normalised
-            ink = resize(255 - sample.image, 40, 40)
-        else:
-            return cv2.normalize(255 - sample.image, np.zeros_like(sample.image), 0, 255, cv2.NORM_MINMAX)
-        cell = np.zeros((_CELL, _CELL), np.uint8)
-        paste(cell, ink, (_CELL - ink.shape[1]) // 2, (_CELL - len(ink)) // 2)
-        return cell
-
-    def words(self, text: str) -> Ink:
-        for _ in range(20):
-            if (ink := self._bank.write(text)) is not None:
-                return resize(ink, ink.shape[1] * 1.5, len(ink) * 1.5)
-        raise UsageError(f"the data has no letters to write '{text}' with")
-
-    def _sample(self, glyph: str) -> Sample:
-        choices = self._samples[glyph]
-        return self.rng.choice([sample for sample in choices if sample.group == self.writer] or choices)
-
-
 class FormFiller:
-    def __init__(self, template: Template, hand: FontHand | RealHand) -> None:
+    def __init__(self, template: Template, hand: FontHand) -> None:
         self.template, self.hand, self.rng = template, hand, hand.rng
         self.blank = np.asarray(form_image(template, SCALE * 25.4))
 
@@ -157,42 +108,3 @@ class FormFiller:
             round(place.x * SCALE),
             round(place.y * SCALE),
         )
-
-
-def invent_values(template: Template, names: list[str], rng: Random) -> dict[str, Value]:
-    """A valid value for every field."""
-
-    def first(make: Callable[[], str], fits: Callable[[str], bool], spec: FieldSpec) -> str:
-        for _ in range(20_000):
-            if fits(text := make()):
-                return text
-        raise UsageError(f"field '{spec.name}': the simulator cannot think of a value that fits it")
-
-    def invent(spec: FieldSpec) -> Value:
-        if spec.kind == "date":
-            day = datetime.date(1940, 1, 1) + datetime.timedelta(rng.randrange(31_000))
-            return (
-                day.isoformat()
-                if spec.calendar != "hijri"
-                else f"{day.year - 580}-{day.month:02}-{min(day.day, 30):02}"
-            )
-        if spec.kind == "digits":
-
-            def number() -> str:
-                if spec.maximum is not None:
-                    return str(rng.randint(spec.minimum or 0, spec.maximum))
-                return "".join(rng.choices("0123456789", k=spec.cells))
-
-            return first(number, lambda text: not broken_rule(spec, text), spec)
-        if spec.kind in ("letters", "text"):
-            room = spec.cells if spec.kind == "letters" else 25
-            pool = spec.lexicon.entries if spec.lexicon else names
-            return first(
-                lambda: rng.choice(pool), lambda text: len(text) <= room and set(text) <= set(LETTERS + " "), spec
-            )
-        if spec.kind == "choice":
-            option = rng.choice(spec.options)
-            return [option] if spec.multiple else option
-        return spec.kind == "signature" or rng.random() < 0.5
-
-    return {spec.name: invent(spec) for spec in template.fields}

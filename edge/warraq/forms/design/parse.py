@@ -1,7 +1,6 @@
 """Reading and checking a template file."""
 
 import os
-import re
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from warraq.errors import InputError, UsageError
 from warraq.forms.design.layout import lay_out
 from warraq.forms.design.marks import keep_out
+from warraq.forms.design.patterns import pattern_fault
 from warraq.forms.design.template import DEFAULT_RISK, PAPERS, FieldSpec, Rect, Template
 from warraq.inputs.files import load_pages
 from warraq.recognize.lexicon import load_lexicon
@@ -63,6 +63,12 @@ def load_template(path: str | os.PathLike[str]) -> Template:
     return Template(identifier, top.get("title", str, ""), paper, size, tuple(fields), risk, blank)
 
 
+def checked_risk(risk: float | None) -> float | None:
+    if risk is not None and not LOWEST_RISK <= risk <= HIGHEST_RISK:
+        raise UsageError(f"the risk must be from {LOWEST_RISK} to {HIGHEST_RISK}, not {risk}")
+    return risk
+
+
 def _name(table: Table, key: str) -> str:
     name: str = table.get(key, str).strip()
     if not name or not name.isprintable():
@@ -115,7 +121,7 @@ def _field(table: Table) -> FieldSpec:
     if "lexicon" in table.values:
         path = table.path("lexicon")
         try:
-            extra["lexicon"] = load_lexicon(path)
+            extra["lexicon"] = load_lexicon(path, (name, table.get("label", str, name)))
         except UsageError as error:
             table.fail(f"its list {error}; give a file of one entry a line, relative to the template")
     return FieldSpec(name, table.get("label", str, name), kind, box, table.get("required", bool, False), **extra)
@@ -135,10 +141,8 @@ def _options(table: Table) -> dict[str, Any]:
 
 def _number_rules(table: Table) -> dict[str, Any]:
     pattern = western_digits(table.get("pattern", str, "")) or None
-    try:
-        re.compile(pattern or "")
-    except (re.error, OverflowError) as error:
-        table.fail(f"'pattern' is not a regular expression ({error}); correct it")
+    if fault := pattern_fault(pattern or ""):
+        table.fail(f"'pattern' {fault}; correct it")
     low, high = table.get("min", int, None), table.get("max", int, None)
     if low is not None and high is not None and low > high:
         table.fail("'min' is above 'max'; swap them")

@@ -1,162 +1,171 @@
-"""From what was written in each field to its value and status."""
+"""From the view of each field to its value and status."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from math import exp, prod
 
 import numpy as np
 
-from warraq.arrays import Grey, Ink
-from warraq.forms.design.template import BOXED, FieldSpec
-from warraq.forms.reading.boxed import Guess, Scores, read_letters, read_number, system_evidence
-from warraq.forms.reading.cells import Blots, Cell, Hand, find_blots, own_ink, split_cells, study_hand
-from warraq.forms.reading.extraction import Writing
-from warraq.forms.reading.registration import SCALE
-from warraq.forms.reading.twos_and_threes import reconsider_twos
+from warraq.arrays import Array, Grey, Ink
+from warraq.features import field_evidence
+from warraq.forms.design.template import FieldSpec, Rect
+from warraq.forms.reading.boxed_digits import read_numbers
+from warraq.forms.reading.boxed_letters import read_letters
+from warraq.forms.reading.free_writing import NOTHING_WRITTEN, read_number, read_text
+from warraq.forms.reading.guess import Guess
+from warraq.forms.reading.lifting import Writing
+from warraq.forms.reading.opinions import CellReader, Opinions
+from warraq.forms.reading.pose import SCALE
+from warraq.forms.reading.sight import Sight
+from warraq.forms.reading.ticks import read_marks
+from warraq.forms.reading.verdict import Verdict, family_of
+from warraq.forms.reading.views import MARGIN, FieldView
 from warraq.forms.reasons import REASONS
-from warraq.imaging.ink import resize, select, to_ink
 from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.library import Library
 from warraq.recognize.line import LineRecognizer
 from warraq.recognize.model import Model
+from warraq.recognize.numbers import NumberRecognizer
+from warraq.recognize.windows import Question
 from warraq.results import Field
 from warraq.segment.blobs import find_blobs
 from warraq.segment.lines import find_lines, keep_only
 
-# Most accepted fields are far surer than the threshold, so it can stand well below 1 - risk.
-_LENIENCE = 12
-_TICK_AREA, _SIGNATURE_AREA = 0.55, 3.0  # mm² of the pen's ink at which a mark is as likely as not
-_NAME_WEIGHT = 0.4
+_FAR_MARGIN = round((MARGIN - 3) * SCALE)
+_NEAR_THE_BOX = np.s_[_FAR_MARGIN:-_FAR_MARGIN, _FAR_MARGIN:-_FAR_MARGIN]
+_SHORTEST_WORD = 1.7  # mm; less is a touch of the pen
+_OF_WRITING = {REASONS[key] for key in ("scribble", "cells", "cancelled", "mark")}  # which a person must look at
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A field read, and not yet judged."""
+
+    writing: Writing
+    guess: Guess
+    evidence: Array
 
 
 @dataclass(frozen=True)
 class ReadField:
-    spec: FieldSpec
+    view: FieldView
     field: Field
-    crop: Grey
-    samples: list[Grey]  # each written cell or line as the model saw it, to learn from
+    ink: Ink  # the pen's, in and near the box
+    samples: tuple[Grey, ...]
     alternatives: tuple[str, ...]
+
+    @property
+    def spec(self) -> FieldSpec:
+        return self.view.spec
+
+    @property
+    def is_written_in(self) -> bool:
+        return bool(self.field.value or self.field.text) or self.field.reason in _OF_WRITING
+
+    @property
+    def crop(self) -> Grey:
+        """The box; under review, with all the paper around it, where a correction may stand."""
+        return self.view.grey if self.field.status == "review" else self.view.grey[_NEAR_THE_BOX]
 
 
 class FieldReader:
+    """Each model is loaded when a field first needs it."""
+
     def __init__(self, library: Library) -> None:
         self._library = library
+        self.models: dict[str, Model] = {}
 
-    @cached_property
-    def characters(self) -> CharacterRecognizer:
-        return CharacterRecognizer(self._library.load("characters"))
-
-    @cached_property
-    def text_model(self) -> Model:
-        return self._library.load("text")
+    def model(self, name: str) -> Model:
+        if name not in self.models:
+            self.models[name] = self._library.load(name)
+        return self.models[name]
 
     @cached_property
     def lines(self) -> LineRecognizer:
-        return LineRecognizer(self.text_model)
+        return LineRecognizer(self.model("text"))
 
-    def read(self, writings: list[Writing], risk: float) -> list[ReadField]:
-        found = [(writing, find_blots(writing)) for writing in writings]
-        hand = study_hand(found)
-        scores = {w.spec.name: self._score(split_cells(w, blots, hand)) for w, blots in found if w.spec.kind in BOXED}
-        systems = {
-            w.spec.name: system_evidence(scores[w.spec.name]) for w in writings if w.spec.kind in ("digits", "date")
-        }
-        reconsider_twos([scores[name] for name in systems])
-        results = []
-        for writing, blots in found:
-            spec = writing.spec
-            samples = (
-                [cell.image for cell in scores[spec.name].cells if cell.filled > 0.5] if spec.kind in BOXED else []
-            )
-            if spec.kind == "letters":
-                guess = read_letters(spec, scores[spec.name], self._plausibility)
-            elif spec.kind in BOXED:
-                others = sum(systems.values()) - systems[spec.name]
-                guess = read_number(spec, scores[spec.name], exp(np.clip(others, -2.5, 2.5)))
-            elif spec.kind == "text":
-                lines = _text_lines(writing, blots, hand)
-                guess, samples = self._read_text(spec, lines), [255 - line for line in lines]
-            else:
-                guess = _read_marks(writing, blots, hand)
-            results.append(ReadField(spec, _judge(spec, guess, risk), writing.crop, samples, guess.alternatives))
-        return results
+    @cached_property
+    def numbers(self) -> NumberRecognizer:
+        return NumberRecognizer(self.model("numbers"))
 
-    def _score(self, cells: list[Cell]) -> Scores:
-        probabilities = np.zeros((len(cells), len(self.characters.labels)))
-        used = [index for index, cell in enumerate(cells) if cell.filled > 1e-4]
-        if used:
-            probabilities[used] = self.characters.probabilities([cells[index].image for index in used])
-        return Scores(cells, probabilities, self.characters.labels)
+    @cached_property
+    def verdict(self) -> Verdict:
+        return Verdict(self.model("verdict"))
 
-    def _plausibility(self, before: str, symbol: str) -> float:
-        before = " " + before.lstrip()
-        if not self.text_model.card.language_model or (symbol == " " and before.endswith(" ")):
-            return 1.0
-        costs = (self.lines.language.cost(before + symbol[:at], symbol[at]) for at in range(len(symbol)))
-        return exp(_NAME_WEIGHT * (2.0 - sum(costs)))
+    @cached_property
+    def cell_readers(self) -> dict[str, CellReader]:
+        second = CharacterRecognizer(self.model("characters"))
+        return {name: CellReader(Question(self.model("cells"), name), second) for name in ("digits", "letters")}
 
-    def _read_text(self, spec: FieldSpec, lines: list[Ink]) -> Guess:
-        if not lines:
-            return Guess(None, "", 1.0)
-        readings = [self.lines.read(line, explain=True) for line in lines]
-        text = "\n".join(reading.text for reading in readings if reading.words)
-        if spec.lexicon is None or not text:
-            others = tuple(readings[0].alternatives) if len(readings) == 1 else ()
-            return Guess(text or None, text, prod(r.confidence for r in readings), "" if text else "unsure", others)
-        joined = np.hstack([np.pad(resize(n, n.shape[1] * 64 / len(n), 64), ((0, 0), (8, 8))) for n in lines[::-1]])
-        listed = self.lines.read(joined if len(lines) > 1 else lines[0], spec.lexicon)
-        return Guess(
-            listed.text,
-            text,
-            listed.confidence,
-            "unlisted" if listed.confidence < 0.3 else "",
-            tuple(listed.alternatives),
+    def read(self, views: list[FieldView], risk: float) -> list[ReadField]:
+        """The fields of one sheet. `risk` is for those that have none of their own."""
+        weights = {question: self.verdict.weights(question) for question in ("digits", "letters")}
+        return [self.judge(found, risk) for found in self.find(views, weights)]
+
+    def judge(self, found: Finding, risk: float) -> ReadField:
+        view, guess = found.writing.view, found.guess
+        field = self.verdict.judge(view.spec, guess, found.evidence, view.spec.risk or risk)
+        if view.problem:
+            field = replace(field, confidence=0.0, status="review", reason=REASONS[view.problem])
+        return ReadField(view, field, found.writing.ink[_NEAR_THE_BOX], guess.samples, guess.alternatives)
+
+    def find(
+        self, views: list[FieldView], weights: dict[str, list[float]], unread: Sequence[Rect] = ()
+    ) -> list[Finding]:
+        """`unread` are the boxes of any other fields of the sheet, whose ink is not astray."""
+        writings = [self.lift(view, [*unread, *(v.spec.box for v in views if v is not view)]) for view in views]
+        opinions = {at: self.opinions(writing) for at, writing in enumerate(writings) if writing.view.spec.in_cells}
+        boxed = [at for at in opinions if views[at].spec.kind != "letters"]
+        numbers = read_numbers(
+            [(views[at].spec, opinions[at]) for at in boxed], weights["digits"], self.model("cells").card
         )
+        guesses = dict(zip(boxed, numbers, strict=True))
+        doubt = _sheet_doubt(list(opinions.values()))
+        findings = []
+        for at, writing in enumerate(writings):
+            guess = guesses.get(at) or self._alone(writing, opinions.get(at), weights["letters"])
+            family = family_of(writing.view.spec)
+            findings.append(
+                Finding(
+                    writing, guess, field_evidence.extract(family, guess.support, writing.traces(guess.used), doubt)
+                )
+            )
+        return findings
+
+    def lift(self, view: FieldView, other_boxes: Sequence[Rect]) -> Writing:
+        return Writing(Sight(view), self.model("ink"), other_boxes)
+
+    def opinions(self, writing: Writing) -> Opinions:
+        return self.cell_readers["letters" if writing.view.spec.kind == "letters" else "digits"].read(writing)
+
+    def _alone(self, writing: Writing, opinions: Opinions | None, weights: list[float]) -> Guess:
+        """A field that owes nothing to the rest of its sheet."""
+        spec = writing.view.spec
+        if opinions:
+            language = self.lines.language if not spec.lexicon and self.model("text").card.language_model else None
+            return read_letters(spec, opinions, weights, language)
+        if spec.kind in ("digits", "date"):
+            return read_number(spec, writing.own, self.numbers) if writing.own.any() else NOTHING_WRITTEN
+        if spec.kind != "text":
+            return read_marks(writing.sight, self.model("marks"))
+        if writing.longest_stroke < _SHORTEST_WORD:
+            return NOTHING_WRITTEN
+        return read_text(spec, self._text_lines(writing.own), self.lines, self.numbers)
+
+    def _text_lines(self, ink: Ink) -> list[Ink]:
+        mask = ink > 60
+        numbers, count = find_lines(find_blobs(mask))
+        sizes = np.bincount(numbers.ravel(), minlength=count + 1)[1:]
+        if count < 2 or np.sort(sizes)[-2] < 0.08 * sizes.max():
+            return [ink]
+        return [ink * keep_only(numbers, mask, number) for number in (np.flatnonzero(sizes) + 1).tolist()]
 
 
-def _text_lines(writing: Writing, blots: Blots, hand: Hand) -> list[Ink]:
-    if not ((blots.reach > 1.7) & (blots.inside > 0.5) & (blots.mass > 3 * hand.dust)).any():
-        return []
-    ink = to_ink(255 - own_ink(writing, blots, hand))
-    mask = ink > 60
-    numbers, count = find_lines(find_blobs(mask))
-    sizes = np.bincount(numbers.ravel(), minlength=count + 1)[1:]
-    if count < 2 or np.sort(sizes)[-2] < 0.08 * sizes.max():
-        return [ink]
-    lines = [ink * keep_only(numbers, mask, number) for number in (np.flatnonzero(sizes) + 1).tolist()]
-    return [
-        line[np.flatnonzero((line > 60).any(axis=1))[0] : np.flatnonzero((line > 60).any(axis=1))[-1] + 1]
-        for line in lines
+def _sheet_doubt(rows: list[Opinions]) -> float:
+    """How often the two readers differ on the sheet's cells, which is high for a hand that neither knows."""
+    written = [row.empty + row.spoiled < 0.5 for row in rows]
+    differing = [
+        (row.second[np.arange(len(row.first)), row.first.argmax(axis=1)] < 0.1)[own]
+        for row, own in zip(rows, written, strict=True)
     ]
-
-
-def _read_marks(writing: Writing, blots: Blots, hand: Hand) -> Guess:
-    """Ticks and signatures. Anywhere in an option's place counts, since people also circle its name."""
-    spec = writing.spec
-    strokes = writing.dark * select(
-        blots.labels, (blots.inside > 0.1) & (blots.mass > 1.5 * hand.dust) & (blots.reach > 0.9)
-    )
-    areas = np.array([strokes[writing.window(slot)].sum() for slot in spec.slots()]) / SCALE**2 / min(hand.pen, 150)
-    if spec.kind == "choice":  # the tail of a tick in the next option is not a second tick
-        areas[(areas < 0.25 * areas.max()) & (areas < 2.5 * _TICK_AREA)] *= 0.2
-    ticked = 1 / (1 + ((_SIGNATURE_AREA if spec.kind == "signature" else _TICK_AREA) / (areas + 1e-6)) ** 5)
-    confidence = float(np.maximum(ticked, 1 - ticked).prod())
-    reason = "faint" if confidence < 0.8 else ""
-    if spec.kind != "choice":
-        marked = bool(ticked[0] > 0.5)
-        return Guess(marked if spec.kind == "checkbox" else marked or None, "", confidence, reason)
-    chosen = [option for option, probability in zip(spec.options, ticked, strict=True) if probability > 0.5]
-    if spec.multiple or not chosen:
-        return Guess(chosen or None, "، ".join(chosen), confidence, reason)
-    if len(chosen) > 1:
-        return Guess(spec.options[int(areas.argmax())], "، ".join(chosen), confidence / len(chosen), "several")
-    return Guess(chosen[0], chosen[0], confidence, reason)
-
-
-def _judge(spec: FieldSpec, guess: Guess, risk: float) -> Field:
-    confidence = float(np.clip(guess.confidence, 0, 1))
-    reason = guess.reason or ("missing" if spec.required and not guess.value else "")
-    reason = reason or ("unsure" if confidence < 1 / (1 + _LENIENCE * risk) else "")
-    if reason:
-        return Field(guess.value, guess.text, confidence, "review", REASONS[reason])
-    return Field(guess.value, guess.text, confidence, "empty" if guess.value is None else "accepted")
+    return float(sum(map(np.sum, differing)) / (5 + sum(map(len, differing))))

@@ -1,0 +1,58 @@
+"""The verdict's input: all that speaks for or against one field's reading."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from warraq.arrays import Array
+
+NAME, VERSION = "field-evidence", 1
+FAMILIES = ("digits", "letters", "number", "text", "listed", "marks", "signature")
+
+
+@dataclass(frozen=True)
+class Support:
+    """What the readers say. Each is a probability, but for `length`."""
+
+    posterior: float  # of the value, under the field's rules
+    first: float = 1.0  # what the first reader gives its least certain part
+    second: float = 1.0  # and the second, if there is one
+    spoiled: float = 0.0  # that its worst part is not of the kind asked for
+    length: int = 0  # characters or marks
+
+
+@dataclass(frozen=True)
+class Traces:
+    """Square millimetres of ink, but for `pen`."""
+
+    pen: float  # its darkness, from 0 to 1
+    written: float
+    overflow: float  # of the field's own strokes, outside its box
+    beside: float  # belonging to no field
+    above_or_below: float
+    spoiling: float  # strike-outs and stamps, in the box
+    spoiling_near: float
+    unexplained: float  # the most in a slot that was read as empty
+    faintest: float  # the least in a slot that was not
+
+
+def extract(family: str, support: Support, traces: Traces, sheet_doubt: float) -> Array:
+    """Each value appears twice: for all fields, and for its family alone, so that a linear model can share them."""
+    chances = np.clip([support.posterior, support.first, support.second, 1 - support.spoiled], 1e-4, 1 - 1e-4)
+    areas = np.array([traces.overflow, traces.beside, traces.above_or_below, traces.spoiling, traces.spoiling_near])
+    is_empty, written = support.length == 0, np.log1p(traces.written)
+    values = np.concatenate(
+        [
+            np.log(chances / (1 - chances)) / 3,
+            -np.log(chances).clip(-3),
+            np.log1p(areas) / 2,
+            np.tanh(areas * 2),
+            [
+                np.log1p(traces.unexplained),
+                np.tanh(3 * traces.unexplained),
+                np.exp(-3 * traces.faintest) * ~np.bool_(is_empty),
+            ],
+            [is_empty, is_empty * written, written / 3, np.log1p(support.length) / 2, traces.pen, 3 * sheet_doubt, 1],
+        ]
+    )
+    return np.outer([1, *(family == each for each in FAMILIES)], values).ravel().astype(np.float32)

@@ -1,0 +1,85 @@
+"""Text, numbers and dates that are written with no cells."""
+
+import re
+from collections import defaultdict
+from functools import partial
+from math import prod
+
+import numpy as np
+
+from warraq.arrays import Ink
+from warraq.features.field_evidence import Support
+from warraq.forms.design.rules import date_digits
+from warraq.forms.design.template import FieldSpec
+from warraq.forms.reading.guess import Guess
+from warraq.forms.reading.number_rules import choose
+from warraq.imaging.ink import resize
+from warraq.recognize.line import LineRecognizer
+from warraq.recognize.numbers import NumberRecognizer
+from warraq.recognize.order import to_logical
+from warraq.recognize.reading import Reading
+from warraq.script import western_digits
+
+NOTHING_WRITTEN = Guess(None, "", Support(1.0))
+_UNLISTED = 0.3  # the confidence under which the nearest entry is not what was written
+_JOINED_HEIGHT = 64
+# A whole number may be grouped, in thousands or as a telephone number is. Any other mark changes what it means.
+_GROUPED = re.compile(r"\d{1,3}([,٬]\d{3})+|\d+([- ]\d+)*")
+
+
+def read_text(spec: FieldSpec, lines: list[Ink], reader: LineRecognizer, numbers: NumberRecognizer) -> Guess:
+    readings = [reader.read(line, explain=True) for line in lines]
+    text, samples = "\n".join(reading.text for reading in readings if reading.words), tuple(255 - ink for ink in lines)
+    legibility = min(reading.legibility for reading in readings)
+    if spec.lexicon and text:
+        scaled = (resize(line, line.shape[1] * _JOINED_HEIGHT / len(line), _JOINED_HEIGHT) for line in lines[::-1])
+        whole = np.hstack([np.pad(line, ((0, 0), (8, 8))) for line in scaled]) if len(lines) > 1 else lines[0]
+        listed = reader.read(whole, spec.lexicon)
+        reason = "unlisted" if listed.confidence < _UNLISTED else ""
+        support = Support(listed.confidence, legibility, length=len(text))
+        return Guess(listed.text, text, support, reason, tuple(listed.alternatives), samples=samples)
+    texts, confidences, agreements = zip(*map(partial(_or_number, numbers), lines, readings), strict=True)
+    text = "\n".join(filter(None, texts))
+    others = [other for other in (readings[0].text, *readings[0].alternatives) if other and other != text]
+    support = Support(prod(confidences), legibility, min(agreements), length=len(text))
+    return Guess(
+        text or None, text, support, "" if text else "unsure", tuple(others) * (len(lines) == 1), samples=samples
+    )
+
+
+def _or_number(numbers: NumberRecognizer, line: Ink, reading: Reading) -> tuple[str, float, float]:
+    """A line's text, its confidence, and how little the other reader objects. `text` knows few handwritten numbers."""
+    number, chance = next(iter(numbers.candidates(line)), ("", 0.0))
+    number = to_logical(number)
+    if number == reading.text.replace(" ", ""):
+        return reading.text, max(chance, reading.confidence), 1.0
+    if chance > 0.5 and not re.search(r"[^\W\d]{2}", reading.text):
+        return number, chance, 1 - reading.confidence
+    return reading.text, reading.confidence, 1 - chance
+
+
+def read_number(spec: FieldSpec, ink: Ink, numbers: NumberRecognizer) -> Guess:
+    candidates = [(text, probability) for text, probability in numbers.candidates(ink) if text]
+    if not candidates:
+        return Guess(None, "", Support(0.0), "unsure")
+    readings: dict[str, float] = defaultdict(float)
+    for text, probability in candidates:
+        readings[as_cells(spec, text)] += probability
+    choice = choose(spec, readings)
+    text, probability = next(candidate for candidate in candidates if as_cells(spec, candidate[0]) == choice.digits)
+    support = Support(choice.posterior, probability, length=len(text))
+    return Guess(choice.value, text, support, choice.reason, choice.alternatives, samples=(255 - ink,))
+
+
+def as_cells(spec: FieldSpec, text: str) -> str:
+    """The digits that would stand in the field's cells; else the text itself, which then breaks a rule."""
+    text = western_digits(text)
+    parts = re.findall(r"\d+", text)
+    if spec.kind == "digits":
+        return "".join(parts) if _GROUPED.fullmatch(text) else text.replace(" ", "")
+    if len(parts) != 3:
+        return text.replace(" ", "")
+    # Day first from the right and year first from the left look the same, so the year's four digits decide.
+    year, month, day = parts if len(parts[0]) == 4 else parts[::-1]
+    is_whole = len(year) == 4 and len(month) <= 2 and len(day) <= 2
+    return date_digits(spec.order, f"{year}-{month:0>2}-{day:0>2}") if is_whole else "/".join(parts)

@@ -1,0 +1,74 @@
+"""A sheet with all that went into reading it, for the command and the kiosk."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from warraq.arrays import Array, Grey
+from warraq.forms.design.template import FieldSpec, Template
+from warraq.forms.reading.fields import FieldReader, ReadField
+from warraq.forms.reading.pose import SCALE, Pose
+from warraq.forms.reading.refusals import SheetError
+from warraq.forms.reading.registration import register
+from warraq.forms.reading.views import MARGIN, blank_view, view_fields
+from warraq.recognize.library import Library
+from warraq.results import Form
+
+_MODELS = ("ink", "cells", "characters", "marks", "numbers", "text", "verdict")
+_FINE = 4  # bits of a pixel in OpenCV's drawing
+_PEN_GREY, _PEN_PIXELS = 35, 2
+_TAP, _TAP_RADIUS = 0.45, 0.35  # mm: a stroke shorter than the first is a dot
+
+
+@dataclass(frozen=True)
+class Sheet:
+    form: Form
+    template: Template
+    pose: Pose
+    fields: list[ReadField]
+
+
+class SheetReader:
+    """`risk` takes the place of each template's own, but not of a field's."""
+
+    def __init__(self, templates: list[Template], risk: float | None = None, library: Library | None = None) -> None:
+        self.templates, self._risk = templates, risk
+        self.fields = FieldReader(library or Library())
+
+    def read(self, grey: Grey, name: str = "", page: int = 1) -> Sheet:
+        """Raises SheetError, saying what to do."""
+        template, pose = register(grey, self.templates)
+        views = view_fields(template, pose)
+        if len(views) > 1 and all(view.problem for view in views):
+            raise SheetError(views[0].problem)
+        fields = self.fields.read(views, self._risk or template.risk)
+        return Sheet(
+            Form(name, page, template.id, {read.spec.name: read.field for read in fields}), template, pose, fields
+        )
+
+    def read_strokes(self, template: Template, strokes: dict[FieldSpec, list[Array]]) -> list[ReadField]:
+        """Fields filled in by pen. Strokes are in millimetres from the top left of their field's box."""
+        views = [blank_view(template, spec) for spec in strokes]
+        written = [replace(view, grey=_drawn_on(view.grey, strokes[view.spec])) for view in views]
+        return self.fields.read(written, self._risk or template.risk)
+
+    def warm_up(self) -> None:
+        """Do now what would otherwise delay the first sheet."""
+        for name in _MODELS:
+            self.fields.model(name)
+        specs = [spec for template in self.templates for spec in template.fields]
+        self.fields.lines.warm_up([spec.lexicon for spec in specs if spec.kind == "text" and spec.lexicon])
+        for template in self.templates:
+            blank_view(template, template.fields[0])
+
+
+def _drawn_on(blank: Grey, strokes: list[Array]) -> Grey:
+    grey = blank.copy()
+    for stroke in strokes:
+        path = (((stroke + MARGIN) * SCALE).clip(0, grey.shape[::-1]) * 2**_FINE).astype(np.int32)
+        cv2.polylines(grey, [path], False, (_PEN_GREY,), _PEN_PIXELS, cv2.LINE_AA, _FINE)
+        if np.ptp(stroke, axis=0).max() < _TAP:
+            radius = round(_TAP_RADIUS * SCALE * 2**_FINE)
+            cv2.circle(grey, tuple(path[0].tolist()), radius, (_PEN_GREY,), -1, cv2.LINE_AA, _FINE)
+    return grey

@@ -1,0 +1,186 @@
+"""The `verdict` recipe: how likely a field's reading is right, and what each risk asks of that.
+
+It is fitted to the other models as they are installed, on writers and fonts that none of them was trained on.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from random import Random
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.stats import beta
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_predict
+from sklearn.pipeline import make_pipeline
+
+from warraq.arrays import Array
+from warraq.errors import UsageError
+from warraq.features import field_evidence
+from warraq.forms.design.parse import HIGHEST_RISK, LOWEST_RISK
+from warraq.forms.design.template import DEFAULT_RISK, FieldSpec
+from warraq.forms.reading.fields import FieldReader
+from warraq.forms.reading.verdict import RIGHT, group_of
+from warraq.recognize.card import Card
+from warraq.recognize.lexicon import Lexicon
+from warraq.recognize.library import Library
+from warraq.script import LETTERS, plain
+from warraq_export.data.samples import HELD_OUT, hold_out
+from warraq_export.graph import export
+from warraq_export.progress import note, track
+from warraq_export.recipes.estimators import converted
+from warraq_export.recipes.request import Request
+from warraq_export.synth.filling.crowd import Crowd, words_in
+from warraq_export.synth.filling.habits import any_taught
+from warraq_export.synth.filling.slips import Sitting, Slip, taught_slip
+from warraq_export.synth.filling.values import is_meant, valid_value
+
+_FIELDS = 14_000
+RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
+_ASSURANCE = 0.95  # of the upper bound on a group's error
+_MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
+_HABIT_SHARE, _EMPTY_SHARE, _UNLISTED_SHARE = 0.22, 0.06, 0.1
+_KINDS = {"digits": 30, "date": 9, "letters": 21, "free digits": 4, "free date": 3, "text": 11}
+_KINDS |= {"checkbox": 9, "choice": 9, "signature": 6}
+_NOTES = "A logistic regression over a field's evidence, with each risk's thresholds. Fitted on simulated fields."
+
+
+@dataclass(frozen=True)
+class _Case:
+    evidence: Array
+    label: str  # RIGHT, or why it needs review
+    group: str  # "" if a rule sends it to review anyway
+
+
+def train(request: Request) -> None:
+    corpus, reader, count = request.corpus, FieldReader(Library()), request.steps or _FIELDS
+    lines = hold_out(corpus.public("cursive", ("khatt_lines",)), HELD_OUT["cursive"])[1]
+    lines += hold_out(corpus.own("lines"), HELD_OUT["own"])[1]
+    crowd = Crowd.held_out(corpus, words_in(lines, reader.lines), Random(request.seed), shaped=True)
+    weights = {question: _fit_opinions(reader, crowd, question, count // 5) for question in ("digits", "letters")}
+    places = [plain(place) for place in corpus.text_lines("places.tsv")]
+    sheets = _cases(reader, crowd, weights, Lexicon(name for name in places + crowd.words.names if _fits(name)))
+    cases = [next(sheets) for _ in track(range(count), "reading")]
+    calibration = {"opinions": weights, "fitted_to": {name: model.version for name, model in reader.models.items()}}
+    _fit(cases, calibration, request)
+
+
+def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> None:
+    evidence, labels = np.array([case.evidence for case in cases]), np.array([case.label for case in cases])
+    names, counts = np.unique(labels, return_counts=True)
+    labels[np.isin(labels, names[counts < 5])] = "unsure"
+    if len(set(labels)) < 3:
+        raise UsageError(f"{len(cases)} fields are too few to fit a verdict on; give more --steps")
+    pipeline = make_pipeline(LogisticRegression(C=0.5, max_iter=400))
+    unseen = cross_val_predict(pipeline, evidence, labels, cv=3, method="predict_proba")
+    classes = pipeline.fit(evidence, labels).classes_.tolist()
+    doubt, groups = 1 - unseen[:, classes.index(RIGHT)], np.array([case.group for case in cases])
+    doubts = {
+        name: most_doubts(doubt[groups == name], labels[groups == name] != RIGHT) for name in sorted(set(groups) - {""})
+    }
+    for name, allowed in doubts.items():
+        taken = (groups == name) & (doubt <= allowed[RISKS.index(DEFAULT_RISK)])
+        note(f"{name}: {taken.sum()} of {(groups == name).sum()} accepted, {(labels[taken] != RIGHT).sum()} wrong")
+    calibration |= {
+        "risks": RISKS,
+        "doubts": doubts,
+        "fitted_on": f"{len(cases)} simulated fields by writers held out of training",
+    }
+    card = Card(
+        "verdict",
+        "verdict",
+        field_evidence.NAME,
+        field_evidence.VERSION,
+        classes,
+        0.99,
+        request.corpus.used,
+        calibration,
+        notes=_NOTES,
+    )
+    graph, chances = converted(pipeline, evidence.shape[1])
+    export(graph.finish(chances), card, request.output, evidence[:500], pipeline.predict_proba(evidence[:500]))
+
+
+def most_doubts(doubt: Array, wrong: Array) -> list[float]:
+    """For each risk, the most doubt at which a field may be accepted.
+
+    That is as far as the Clopper-Pearson bound on the error stays within the risk. Where the fields are too few to
+    show that, each must itself be within the risk, and the errors seen well within it.
+    """
+    order = np.argsort(doubt)
+    doubt, errors, count = doubt[order], np.cumsum(wrong[order]), np.arange(1, len(order) + 1)
+    bound = beta.ppf(_ASSURANCE, errors + 1, np.maximum(count - errors, 1e-9))
+    following = np.append(doubt[1:], 1)
+    allowed = []
+    for risk in RISKS:
+        shown = np.minimum(doubt[bound <= risk], min(0.5, _MOST_DOUBT * risk))
+        seen = np.minimum(following[errors <= count * risk / 2], risk)
+        allowed.append(max(shown.max(initial=0), seen.max(initial=risk / _MOST_DOUBT)))
+    return [float(f"{each:.3g}") for each in np.maximum.accumulate(allowed)]
+
+
+def _fit_opinions(reader: FieldReader, crowd: Crowd, question: str, count: int) -> list[float]:
+    """The powers of the two readers' probabilities under which the true characters are likeliest."""
+
+    def cells() -> Iterator[tuple[Array, Array, int]]:
+        while True:
+            sitting = crowd.sitting()
+            slip = taught_slip(sitting, sitting.spec(question, 10), 0, crowd.rng)
+            opinions = reader.opinions(reader.lift(slip.entry.view, slip.neighbours))
+            for first, second, label in zip(opinions.first, opinions.second, slip.entry.labels, strict=True):
+                if label in opinions.labels:
+                    yield np.log(first), np.log(second), opinions.labels.index(label)
+
+    first, second, truth = map(np.array, zip(*islice(cells(), count), strict=True))
+
+    def surprise(weights: Array) -> float:
+        product = np.exp(weights[0] * first + weights[1] * second)
+        # The floor keeps a few wrong labels from deciding.
+        return float(-np.log(product[np.arange(len(truth)), truth] / product.sum(axis=1) + 1e-3).mean())
+
+    weights = minimize(surprise, [0.6, 0.4], bounds=[(0.2, 1.5)] * 2).x
+    alone, other, both = (
+        (scores.argmax(axis=1) == truth).mean() for scores in (first, second, weights @ np.stack([first, second], 1))
+    )
+    note(f"{question}: `cells` is right on {alone:.2%}, `characters` on {other:.2%}, and together {both:.2%}")
+    return list(weights.round(3).tolist())
+
+
+def _cases(reader: FieldReader, crowd: Crowd, weights: dict[str, list[float]], lexicon: Lexicon) -> Iterator[_Case]:
+    rng = crowd.rng
+    while True:
+        sitting = crowd.sitting()
+        kinds = rng.choices(list(_KINDS), list(_KINDS.values()), k=rng.randint(1, 10))
+        slips = [_slip(sitting, _with_rules(sitting.spec(kind), lexicon, rng)) for kind in kinds]
+        unread = [box for slip in slips for box in slip.neighbours]
+        for slip, found in zip(slips, reader.find([slip.entry.view for slip in slips], weights, unread), strict=True):
+            entry, guess = slip.entry, found.guess
+            label = entry.reason or (RIGHT if is_meant(guess.value, entry.value) else "unsure")
+            yield _Case(found.evidence, label, "" if guess.reason else group_of(entry.spec, guess))
+
+
+def _with_rules(spec: FieldSpec, lexicon: Lexicon, rng: Random) -> FieldSpec:
+    is_listed = spec.kind in ("letters", "text") and rng.random() < 0.35 and (spec.kind == "text" or spec.cells > 5)
+    return replace(spec, lexicon=lexicon if is_listed else None, cells=spec.cells if spec.boxed else max(spec.cells, 8))
+
+
+def _slip(sitting: Sitting, spec: FieldSpec) -> Slip:
+    rng, names = sitting.rng, sitting.person.words.names
+    if (spec.kind == "letters" and spec.cells < 3) or (spec.kind not in ("letters", "text") and not spec.lexicon):
+        return taught_slip(sitting, spec, _HABIT_SHARE, rng)
+    if spec.kind == "text" and not spec.lexicon and rng.random() < 0.85:
+        return taught_slip(sitting, spec, _HABIT_SHARE, rng)
+    if rng.random() < _EMPTY_SHARE:
+        return sitting.slip(spec, None)
+    value = valid_value(spec, names, rng)
+    if spec.kind == "text" and not spec.lexicon:
+        value = str(rng.randrange(10 ** rng.randint(1, 8)))
+    elif spec.lexicon and rng.random() < _UNLISTED_SHARE:
+        value = "".join(rng.choice(LETTERS[7:]) if rng.random() < 0.4 else letter for letter in str(value))
+    return sitting.slip(spec, str(value), any_taught(spec, rng) if rng.random() < _HABIT_SHARE else None)
+
+
+def _fits(name: str) -> bool:
+    return 1 < len(name) <= 14 and set(name) <= set(LETTERS + " ")

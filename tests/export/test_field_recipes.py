@@ -1,0 +1,78 @@
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import pytest
+
+import warraq
+from form_helpers import values
+from helpers import EXAMPLES, FONT, VALUES, photo, saved
+from warraq.recognize.hands import HOOK, NOTCH, SHAPES, TOOTHED
+from warraq.recognize.library import Library
+from warraq_export.data.corpus import Corpus
+from warraq_export.recipes import catalogue
+from warraq_export.recipes.request import Request
+from warraq_export.recipes.verdict import RISKS, most_doubts
+from warraq_export.synth.digit_shapes import draw_shape, label_shapes
+from warraq_export.synth.forms import FontHand
+from warraq_export.synth.glyphs import from_font
+
+
+def train(name, folder, data, **options):
+    catalogue.train(name, Request(Corpus([data]), folder / f"{name}.onnx", **options))
+    return Library().load(folder / f"{name}.onnx")
+
+
+@pytest.fixture
+def no_data(tmp_path):
+    (tmp_path / "data" / "text").mkdir(parents=True)
+    return tmp_path / "data"
+
+
+@pytest.mark.parametrize("name", ["cells", "marks", "ink"])
+def test_a_field_network_trains_from_nothing_as_it_is_shipped(tmp_path, no_data, name):
+    card = train(name, tmp_path, no_data, steps=2).card
+    assert card.labels == Library().load(name).card.labels
+    assert list(card.training_data) == ["text"]
+
+
+def test_fine_tuned_field_models_and_their_own_verdict_read_a_form(tmp_path, no_data, intake, monkeypatch):
+    monkeypatch.setenv("WARRAQ_MODELS", str(tmp_path / "installed"))
+    hand, checked = FontHand(FONT, Random(0)), tmp_path / "checked"
+    (checked / "lines").mkdir(parents=True)
+    for number, glyph in enumerate("٤٧بس" * 3):
+        saved(checked / "cells" / f"{number}.png", 255 - hand.cell(glyph)).with_suffix(".gt.txt").write_text(
+            glyph, "utf-8"
+        )
+    tuned = train("cells", tmp_path, checked, start_from=Path("cells"), steps=2)
+    assert {"cells", "hmbd"} <= tuned.card.training_data.keys()
+    Library().install(tuned.path)
+    verdict = train("verdict", tmp_path, no_data, steps=300)
+    assert verdict.card.calibration["fitted_to"]["cells"] == tuned.version
+    Library().install(verdict.path)
+    assert values(warraq.FormReader(EXAMPLES / "intake.toml").read(photo(intake.fill(VALUES)))) == VALUES
+
+
+def test_shapes_of_two_and_three_are_told_apart():
+    rng = Random(9)
+    hook, toothed = ([draw_shape(shape, rng) for _ in range(20)] for shape in (HOOK, TOOTHED))
+    found = label_shapes([*hook, *toothed, from_font(FONT, "٢")])
+    assert (found[:20].count(HOOK) >= 18, found[20:40].count(TOOTHED) >= 17, found[40]) == (True, True, NOTCH)
+    assert set(found) == set(SHAPES)
+
+
+def doubts_at(doubt, wrong):
+    return dict(zip(RISKS, most_doubts(doubt, wrong), strict=True))
+
+
+def test_a_threshold_keeps_the_error_within_the_risk_when_the_model_is_too_sure():
+    rng = np.random.default_rng(0)
+    doubt, fresh = rng.random((2, 20_000)) ** 4 / 8
+    allowed = doubts_at(doubt, rng.random(len(doubt)) < 5 * doubt)
+    assert all(5 * fresh[fresh <= allowed[risk]].mean() <= risk for risk in (0.002, 0.01, 0.05))
+    assert 5 * fresh[fresh <= allowed[0.01]].mean() > 0.006
+
+
+def test_a_few_flawless_fields_do_not_loosen_a_threshold():
+    allowed = doubts_at(np.linspace(0, 0.3, 50), np.zeros(50, bool))
+    assert (allowed[0.002], allowed[0.01]) == (0.002, 0.01)

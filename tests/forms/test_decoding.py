@@ -1,0 +1,81 @@
+"""From the networks' probabilities to a number."""
+
+import numpy as np
+import pytest
+
+from warraq.forms.design.template import FieldSpec, Rect
+from warraq.forms.reading.boxed_digits import read_numbers
+from warraq.forms.reading.free_writing import as_cells
+from warraq.forms.reading.number_rules import choose
+from warraq.forms.reading.opinions import Opinions
+from warraq.recognize.hands import HOOK, NOTCH, TOOTHED
+from warraq.recognize.library import Library
+
+LABELS = [*"٠١٤٥٦٧٨٩0123456789", HOOK, NOTCH, TOOTHED]
+
+
+def spec(kind="digits", **rules):
+    return FieldSpec("a", "", kind, Rect(0, 0, 90, 9), **{"cells": 10} | rules)
+
+
+def read(*numbers):
+    """Each cell is a label, or several that are as likely as each other."""
+
+    def opinions(cells):
+        table = (
+            np.array([[label in ([cell] if isinstance(cell, str) else cell) for label in LABELS] for cell in cells])
+            + 1e-6
+        )
+        table /= table.sum(axis=1, keepdims=True)
+        nothing = np.zeros(len(cells))
+        return Opinions(LABELS, table, np.ones_like(table), nothing, nothing, [None] * len(cells))
+
+    return read_numbers([(spec(), opinions(cells)) for cells in numbers], [1, 1], Library().load("cells").card)
+
+
+@pytest.mark.parametrize(("elsewhere", "value"), [([HOOK, HOOK], "3"), ([TOOTHED, TOOTHED], "2")])
+def test_the_rest_of_the_sheet_says_what_a_notch_is(elsewhere, value):
+    guess = read([NOTCH], elsewhere)[0]
+    assert (guess.value, guess.support.posterior > 0.8) == (value, True)
+
+
+def test_a_notch_alone_is_doubtful():
+    assert read([NOTCH, "٧"])[0].support.posterior < 0.8
+
+
+@pytest.mark.parametrize(("elsewhere", "text"), [("٤٧٨", "٥"), ("438", "0")])
+def test_the_rest_of_the_sheet_says_what_a_ring_is(elsewhere, text):
+    assert read([("٥", "0")], list(elsewhere))[0].text == text
+
+
+def test_two_fields_may_differ_in_their_digits():
+    assert [guess.text for guess in read(list("٤٧٨"), list("438"))] == ["٤٧٨", "438"]
+
+
+@pytest.mark.parametrize(
+    ("doubt", "value", "reason"), [(0.45, "18", ""), (0.1, "13", "checksum"), (0.02, "13", "checksum")]
+)
+def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
+    choice = choose(spec(checksum="luhn"), {"13": 1 - doubt, "18": doubt})
+    assert (choice.value, choice.reason) == (value, reason)
+
+
+@pytest.mark.parametrize(
+    ("kind", "written", "value", "reason"),
+    [
+        ("date", "١٩٨٧/٣/٢٥", "1987-03-25", ""),
+        ("date", "25-03-1987", "1987-03-25", ""),
+        ("date", "19870325", "1987-03-25", ""),
+        ("date", "25/3/87", None, "incomplete"),
+        ("date", "12/11/1987/4", None, "incomplete"),
+        ("date", "1987/2/31", "1987-02-31", "date"),
+        ("digits", "1,250", "1250", ""),
+        ("digits", "079-5550", "0795550", ""),
+        ("digits", "12.50", "1250", "separator"),
+        ("digits", "12345678901", "12345678901", "pattern"),
+    ],
+)
+def test_what_is_written_freely_takes_the_boxed_form(kind, written, value, reason):
+    field = spec(kind, boxed=False)
+    choice = choose(field, {as_cells(field, written): 1.0})
+    assert (choice.value, choice.reason) == (value, reason)
