@@ -23,7 +23,7 @@ KNOWN_FAULTS = {
     "mirrored brackets": "زار (دمشق) ثم عاد",
     "Latin word flips the line": "نظام Windows على الجهاز",
     "Persian code points": "في كل يوم ٤٥٦",
-    "Arabic comma lost": "قرأ، ثم كتب، ثم خرج",
+    "Arabic comma lost": "قرأ، ثم كتب، ثم نام",
 }
 
 

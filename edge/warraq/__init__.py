@@ -21,6 +21,7 @@ __all__ = [
     "ModelError",
     "Page",
     "Reader",
+    "Table",
     "UsageError",
     "WarraqError",
     "Word",
@@ -28,7 +29,7 @@ __all__ = [
 ]
 
 from warraq.errors import InputError, ModelError, UsageError, WarraqError
-from warraq.results import Box, Field, Form, Line, Page, Word
+from warraq.results import Box, Field, Form, Line, Page, Table, Word
 
 if TYPE_CHECKING:
     from warraq.forms.reading.reader import FormReader

@@ -1,9 +1,11 @@
 """What reading returns. Text is NFC in logical order; a confidence is a probability from 0 to 1."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 Value: TypeAlias = str | bool | list[str] | None
+_CHARACTERS_A_HEIGHT = 3  # along a line of Arabic print
 
 
 class Box(NamedTuple):
@@ -13,6 +15,11 @@ class Box(NamedTuple):
     y: int
     width: int
     height: int
+
+
+def box_around(boxes: Iterable[Box]) -> Box:
+    lefts, tops, rights, bottoms = zip(*((x, y, x + width, y + height) for x, y, width, height in boxes), strict=True)
+    return Box(min(lefts), min(tops), max(rights) - min(lefts), max(bottoms) - min(tops))
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,16 @@ class Line:
 
 
 @dataclass(frozen=True)
+class Table:
+    box: Box
+    rows: tuple[tuple[str, ...], ...]  # cells in reading order; every row has as many, and an empty one is ""
+    first_line: int  # its rows are also the page's lines, from this index on
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"box": list(self.box), "rows": [list(row) for row in self.rows]}
+
+
+@dataclass(frozen=True)
 class Page:
     source: str
     page: int  # from 1
@@ -45,6 +62,9 @@ class Page:
     width: int
     height: int
     rotation: int = 0  # 0, 90, 180 or 270: how far the writing is turned clockwise in the input
+    tables: tuple[Table, ...] = ()
+    unread: tuple[Box, ...] = ()  # what looked like writing and could not be read
+    origin: tuple[int, int] = (0, 0)  # the coordinates of the top left corner, which pen strokes may put anywhere
 
     @property
     def text(self) -> str:
@@ -52,8 +72,9 @@ class Page:
 
     @property
     def confidence(self) -> float:
-        """The mean of the lines' confidences, weighted by length; 0 when nothing was read."""
+        """The mean of the lines' confidences, weighted by length, with what is unread counted as 0."""
         length = sum(len(line.text) for line in self.lines)
+        length += sum(_CHARACTERS_A_HEIGHT * max(box[2:]) // max(1, min(box[2:])) for box in self.unread)
         return sum(line.confidence * len(line.text) for line in self.lines) / max(1, length)
 
     def to_dict(self) -> dict[str, Any]:
@@ -63,6 +84,8 @@ class Page:
             "text": self.text,
             "confidence": round(self.confidence, 4),
             "lines": [line.to_dict() for line in self.lines],
+            "tables": [table.to_dict() for table in self.tables],
+            "unread": [list(box) for box in self.unread],
         }
 
     def __str__(self) -> str:

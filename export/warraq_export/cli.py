@@ -15,6 +15,7 @@ from warraq.errors import UsageError
 app = typer.Typer(help="Train, export and measure Warraq's models, on a workstation.", no_args_is_help=True)
 _FIGURES = {
     "print": "figures:text_figures",
+    "paperwork": "paperwork:paperwork_figures",
     "handwriting": "figures:handwriting_figures",
     "characters": "figures:character_figures",
     "quick": "figures:quick_figures",
@@ -24,6 +25,13 @@ _FIGURES = {
     "print-protocol": "methods:protocol_figures",
     "thuluth-match": "methods:thuluth_figures",
     "moments-pnn": "methods:moments_figures",
+    "numbers": "numbers:number_figures",
+    "form": "form_figures:standard_figures",
+    "risks": "form_figures:risk_figures",
+    "strangers": "form_figures:stranger_figures",
+    "habits": "form_figures:habit_figures",
+    "paper": "form_figures:paper_figures",
+    "photographed-forms": "form_figures:photograph_figures",
     "learning": "learning:learning_figures",
 }
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
@@ -128,13 +136,20 @@ def simulate(
     sheets: Annotated[int, typer.Option(min=1)] = 200,
     held_out: Annotated[bool, typer.Option("--held-out", help="Use held-out training writers, to tune on.")] = False,
     risk: Annotated[float | None, typer.Option(help="As for `warraq form read`.")] = None,
+    habits: Annotated[float, typer.Option(min=0, max=1, help="The share of fields struck out, stamped and so on.")] = 0,
     keep: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the photographs and their values.")] = None,
     seed: Seed = 0,
 ) -> None:
     """Fill a form with real handwriting, photograph it, and measure how it reads."""
-    from warraq_export.measure.forms import simulate
+    from warraq.forms.design.parse import checked_risk, load_template
+    from warraq_export.data.corpus import Corpus
+    from warraq_export.measure.form_figures import STANDARD, measuring_form
+    from warraq_export.measure.forms import Trial, report
 
-    print("\n".join(simulate(data, template, sheets, "held-out" if held_out else "test", risk, keep, seed)))
+    form = load_template(template) if template else measuring_form(STANDARD, Corpus([data]))
+    risk = checked_risk(risk) or form.risk
+    tally = Trial(data, held_out, seed, keep).run(form, sheets, [risk], habit_share=habits)
+    print("\n".join(report(tally, form, risk)))
 
 
 @app.command()

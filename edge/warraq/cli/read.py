@@ -12,7 +12,7 @@ from warraq.errors import UsageError
 
 if TYPE_CHECKING:
     from warraq.cli.batch import Failure
-    from warraq.reader import _Trace
+    from warraq.engine import Trace
 
 Inputs = Annotated[
     list[str], typer.Argument(metavar="INPUT...", help="Images, PDFs, pen files, folders, or - for stdin.")
@@ -31,6 +31,7 @@ class Unit(StrEnum):
 
 class Format(StrEnum):
     text = "text"
+    markdown = "markdown"
     json = "json"
     tsv = "tsv"
     hocr = "hocr"
@@ -53,27 +54,27 @@ def read(
 ) -> None:
     """Read pages, lines, words or characters."""
     from warraq.cli.batch import Batch, Failure, PictureFolder, destination
-    from warraq.reader import Reader, available_cores
+    from warraq.engine import Engine, available_cores
 
     if format is Format.pdf and output is None and sys.stdout.isatty():
         raise UsageError("a PDF cannot be shown here; give -o FILE.pdf")
-    reader = Reader(unit=unit.value, model=model, only=only, lexicon=lexicon, threads=threads)
+    engine = Engine(unit=unit.value, model=model, only=only, lexicon=lexicon, threads=threads)
     pictures = PictureFolder(annotate) if annotate else None
     batch = Batch(
         inputs,
-        lambda picture, name: reader._trace(picture, name, explain=pictures is not None),
+        lambda picture, name: engine.trace(picture, name, explain=pictures is not None),
         threads or available_cores(),
         cell=unit is Unit.char,
     )
     batch.show_progress |= output is not None
 
-    def annotated() -> "Iterator[_Trace | Failure]":
+    def annotated() -> "Iterator[Trace | Failure]":
         for outcome in batch:
             if pictures and not isinstance(outcome, Failure):
                 from warraq.output.annotate import annotate_page
 
                 drawing = annotate_page(
-                    outcome.page, outcome.picture, outcome.lines, reader._model.card.reject_threshold
+                    outcome.page, outcome.picture, outcome.lines, engine.model.card.reject_threshold
                 )
                 pictures.save(outcome.page.source, outcome.page.page, drawing)
             yield outcome
@@ -85,9 +86,9 @@ def read(
     raise typer.Exit(int(batch.failed))
 
 
-def _render(outcomes: "Iterable[_Trace | Failure]", format: Format, first: str, spaced: bool) -> Iterator[str | bytes]:
+def _render(outcomes: "Iterable[Trace | Failure]", format: Format, first: str, spaced: bool) -> Iterator[str | bytes]:
     from warraq.cli.batch import Failure
-    from warraq.output import markup, tables
+    from warraq.output import markdown, markup, tables
 
     traces = enumerate((outcome for outcome in outcomes if not isinstance(outcome, Failure)), 1)
     if format is Format.json:
@@ -97,6 +98,9 @@ def _render(outcomes: "Iterable[_Trace | Failure]", format: Format, first: str, 
         for number, trace in traces:
             if trace.page.lines or not spaced:
                 yield "\n" * (spaced and number > 1) + trace.page.text + "\n"
+    elif format is Format.markdown:
+        for number, trace in traces:
+            yield "---\n\n" * (spaced and number > 1) + markdown.markdown_page(trace.page)
     elif format is Format.tsv:
         yield tables.TSV_HEADER
         yield from (tables.tsv_rows(trace.page) for _, trace in traces)

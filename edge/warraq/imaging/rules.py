@@ -14,11 +14,17 @@ def stroke_width(mask: Mask) -> float:
 
 def find_rules(mask: Mask, across: int, down: int) -> Mask:
     """The pixels of straight lines at least `across` wide or `down` tall that no other stroke shares."""
+    return level_rules(mask, across) | level_rules(mask.T, down).T
+
+
+def long_rules(mask: Mask) -> Mask:
+    """Those longer than the baseline of any word in this pen."""
+    pen = max(2.0, stroke_width(mask))
+    return find_rules(mask, int(max(75 * pen, 0.2 * mask.shape[1])), int(max(40 * pen, 0.1 * len(mask))))
+
+
+def level_rules(mask: Mask, length: int) -> Mask:
     pixels = np.ascontiguousarray(mask).view(np.uint8)
-    return _level_rules(pixels, across) | _level_rules(cv2.transpose(pixels), down).T
-
-
-def _level_rules(pixels: Array, length: int) -> Mask:
     length |= 1
     if length > pixels.shape[1]:
         return np.zeros(pixels.shape, bool)

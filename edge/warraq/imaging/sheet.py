@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey, Mask
+from warraq.arrays import Array, Grey
 from warraq.imaging.light import thumbnail
 
 
@@ -63,32 +63,30 @@ def turning(degrees: float, width: int, height: int) -> tuple[Array, tuple[int, 
     return shifting(*-low) @ matrix, (new_width, new_height)
 
 
-def warp(image: Array, matrix: Array, size: tuple[int, int], border: int = 0) -> Array:
-    """Resample by a map between pixel corners (OpenCV's own are between pixel centres)."""
+def warp(image: Array, matrix: Array, size: tuple[int, int], border: int | None = 0) -> Array:
+    """Resample by a map between pixel corners (OpenCV's own are between pixel centres).
+
+    With no `border`, the edge is repeated.
+    """
     centred = shifting(-0.5, -0.5) @ matrix @ shifting(0.5, 0.5)
+    mode, value = (cv2.BORDER_REPLICATE, (0,)) if border is None else (cv2.BORDER_CONSTANT, (border,))
     if np.abs(centred[2, :2]).max() < 1e-12:
-        return cv2.warpAffine(image, centred[:2] / centred[2, 2], size, borderValue=(border,))
-    return cv2.warpPerspective(image, centred, size, borderValue=(border,))
+        return cv2.warpAffine(image, centred[:2] / centred[2, 2], size, borderMode=mode, borderValue=value)
+    return cv2.warpPerspective(image, centred, size, borderMode=mode, borderValue=value)
 
 
-def line_directions(mask: Mask, text_height: float) -> list[tuple[float, float]]:
-    """(clockwise degrees, sharpness of the row profile) for lines that run across and for lines that run down."""
-    ys, xs = np.nonzero(mask)
-    chosen = np.random.default_rng(0).permutation(len(xs))[:8000]
-    # Off the pixel grid, whose own rows and diagonals would look like lines.
-    points: Array = np.stack([xs[chosen], ys[chosen]]) + np.random.default_rng(1).random((2, len(chosen)))
-    points = points.astype(np.float32) / (text_height / 4)
+def row_direction(points: Array, text_height: float) -> float:
+    """The clockwise angle, in degrees and within half a quarter turn, at which (n, 2) points best fall into rows."""
+    scaled = points[:: 1 + len(points) // 4000].T.astype(np.float32) / (text_height / 5)
 
-    def sharpest(angles: Array) -> tuple[float, float]:
+    def sharpest(angles: Array) -> float:
         radians = np.radians(angles)
-        rows = np.stack([-np.sin(radians), np.cos(radians)], axis=1).astype(np.float32) @ points
-        rows = (rows - rows.min(axis=1, keepdims=True)).astype(np.intp) + 2
-        profiles = [np.bincount(row, minlength=row.max() + 3) for row in rows]
-        sharpness = [np.square(profile[2:] - profile[:-2]).sum() for profile in profiles]
-        return float(angles[np.argmax(sharpness)]), float(max(sharpness))
+        rows = np.stack([-np.sin(radians), np.cos(radians)], axis=1).astype(np.float32) @ scaled
+        rows = (rows - rows.min(axis=1, keepdims=True)).astype(np.intp)
+        sharpness = [np.square(np.convolve(np.bincount(row), [1, 2, 1])).sum() for row in rows]
+        return float(angles[np.argmax(sharpness)])
 
-    coarse = [sharpest(axis + np.arange(-45, 45, 1.5))[0] for axis in (0, 90)]
-    return [sharpest(angle + np.linspace(-1.2, 1.2, 13)) for angle in coarse]
+    return sharpest(sharpest(np.arange(-48, 49, 1.5)) + np.linspace(-1.2, 1.2, 13))
 
 
 def _clockwise(corners: Array) -> Array:

@@ -8,15 +8,15 @@ from warraq.fonts.drawing import draw_text, outlines
 from warraq.imaging import sheet
 from warraq.imaging.ink import resize
 from warraq.inputs.picture import Picture
-from warraq.recognize.reading import Reading
-from warraq.results import Page
-from warraq.segment.page import Crop
+from warraq.recognize.page import Stretch
+from warraq.results import Box, Page
 
 SURE, DOUBTFUL, NEUTRAL = (60, 140, 20), (20, 90, 230), (130, 130, 130)  # BGR
+_UNREAD = 0, 0, 220
 
 
-def annotate_page(page: Page, picture: Picture, lines: list[tuple[Crop, Reading]], threshold: float) -> Array:
-    """BGR. Words under the model's reject threshold are orange."""
+def annotate_page(page: Page, picture: Picture, lines: list[Stretch], threshold: float) -> Array:
+    """BGR. Words under the model's reject threshold are orange, tables grey, and what is unread is red."""
     zoom = float(np.clip(900 / max(picture.grey.shape), 1, 8))
     height, width = (round(side * zoom) for side in picture.grey.shape)
     left = cv2.cvtColor(resize(picture.grey, width, height), cv2.COLOR_GRAY2BGR)
@@ -27,11 +27,20 @@ def annotate_page(page: Page, picture: Picture, lines: list[tuple[Crop, Reading]
             left = np.where(drawn.any(axis=2, keepdims=True), 255 - drawn, left)
     right = np.full_like(left, 255)
     scale = np.array([width / page.width, height / page.height] * 2)
+
+    def placed(box: Box) -> list[int]:
+        return list((np.subtract(box, (*picture.origin, 0, 0)) * scale).astype(int).tolist())
+
+    for box, colour in [*((table.box, NEUTRAL) for table in page.tables), *((box, _UNREAD) for box in page.unread)]:
+        for side in (left, right):
+            cv2.rectangle(side, placed(box), colour, max(2, width // 600))
     for line in page.lines:
         for word in line.words:
-            x, y, w, h = (np.subtract(word.box, (*picture.origin, 0, 0)) * scale).astype(int).tolist()
+            x, y, w, h = placed(word.box)
             colour = SURE if word.confidence >= threshold else DOUBTFUL
             cv2.rectangle(left, (x, y), (x + w, y + h), colour, max(1, width // 900))
-            size = min(max(w, h) * 1.1 / max(0.3, outlines(word.text)[1]), 0.75 * min(line.box[2:] * scale[:2]))
+            size = min(
+                max(w, h) * 1.1 / max(0.3, outlines(word.text)[1]), 0.75 * min(*line.box[2:] * scale[:2], 2 * min(w, h))
+            )
             draw_text(right, word.text, x + w, y + h / 2 + size / 4, max(size, 10), colour)
     return np.vstack([left, right]) if width > 2 * height else np.hstack([left, right])

@@ -1,10 +1,11 @@
 """Pages as hOCR and as ALTO, a page at a time."""
 
 import re
+from dataclasses import replace
 from html import escape
 
 from warraq import __version__
-from warraq.results import Box, Line, Page
+from warraq.results import Box, Page, box_around
 
 HOCR_START = f"""<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE html>
@@ -22,11 +23,12 @@ ALTO_END = "</Layout>\n</alto>\n"
 
 
 def hocr_page(page: Page, number: int) -> str:
+    page = _from_corner(page)
     image = _escaped(page.source.replace("\\", "\\\\").replace('"', '\\"'))
     title = f"image &quot;{image}&quot;; bbox 0 0 {page.width} {page.height}; ppageno {number - 1}"
     parts = [f'<div class="ocr_page" id="page_{number}" title="{title}">']
     if page.lines:
-        area = _bbox(_around(page.lines))
+        area = _bbox(box_around(line.box for line in page.lines))
         parts.append(f'<div class="ocr_carea" title="{area}"><p class="ocr_par" dir="rtl" title="{area}">')
         angle = f"; textangle {360 - page.rotation}" if page.rotation else ""
         for row, line in enumerate(page.lines, 1):
@@ -57,12 +59,15 @@ def alto_start(source: str) -> str:
 
 
 def alto_page(page: Page, number: int) -> str:
+    page = _from_corner(page)
     parts = [
         f'<Page ID="page_{number}" PHYSICAL_IMG_NR="{number}" WIDTH="{page.width}" HEIGHT="{page.height}">',
         f"<PrintSpace {_position(Box(0, 0, page.width, page.height))}>",
     ]
     if page.lines:
-        parts.append(f'<TextBlock ID="block_{number}" {_position(_around(page.lines))} LANG="ar">')
+        parts.append(
+            f'<TextBlock ID="block_{number}" {_position(box_around(line.box for line in page.lines))} LANG="ar">'
+        )
         for row, line in enumerate(page.lines, 1):
             words = "<SP/>".join(
                 f'<String ID="word_{number}_{row}_{column}" {_position(word.box)} '
@@ -78,10 +83,18 @@ def _escaped(text: str) -> str:
     return escape(re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text))
 
 
-def _around(lines: tuple[Line, ...]) -> Box:
-    boxes = [line.box for line in lines]
-    x, y = min(box.x for box in boxes), min(box.y for box in boxes)
-    return Box(x, y, max(box.x + box.width for box in boxes) - x, max(box.y + box.height for box in boxes) - y)
+def _from_corner(page: Page) -> Page:
+    """Both formats count from the page's corner, and allow no box outside it."""
+
+    def moved(box: Box) -> Box:
+        x, y = min(max(0, box.x - page.origin[0]), page.width - 1), min(max(0, box.y - page.origin[1]), page.height - 1)
+        return Box(x, y, min(box.width, page.width - x), min(box.height, page.height - y))
+
+    lines = (
+        replace(line, box=moved(line.box), words=tuple(replace(word, box=moved(word.box)) for word in line.words))
+        for line in page.lines
+    )
+    return replace(page, lines=tuple(lines))
 
 
 def _bbox(box: Box) -> str:

@@ -5,6 +5,8 @@ presentation forms that a search does not find.
 """
 
 import zlib
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from statistics import median
 
 import cv2
@@ -13,7 +15,7 @@ import numpy as np
 from warraq.fonts import FONT_FILE
 from warraq.inputs.picture import Picture
 from warraq.recognize.order import to_display
-from warraq.results import Box, Page
+from warraq.results import Box, Page, Word
 
 _CATALOG, _PAGES, _FONT = 1, 2, 3
 _TO_UNICODE = (
@@ -21,7 +23,8 @@ _TO_UNICODE = (
     "/CIDSystemInfo << /Registry (Adobe) /Ordering (UCS) /Supplement 0 >> def\n"
     "/CMapName /Adobe-Identity-UCS def /CMapType 2 def\n"
     "1 begincodespacerange <0000> <FFFF> endcodespacerange\n"
-    "2 beginbfrange <0000> <00FF> <0000> <0600> <06FF> <0600> endbfrange\n"
+    "5 beginbfrange <0000> <00FF> <0000> <0100> <01FF> <0100> <0600> <06FF> <0600>\n"
+    "<2000> <20FF> <2000> <2200> <22FF> <2200> endbfrange\n"
     "endcmap CMapName currentdict /CMap defineresource pop end end"
 )
 
@@ -60,7 +63,7 @@ class PdfWriter:
                     f"/Ascent 750 /Descent -250 /CapHeight 750 /StemV 80 /FontFile2 {file} 0 R",
                 ),
                 self._object(file, f"/Length1 {len(font)}", font),
-                self._object(glyph_map, "", glyph.to_bytes(2) * 0x700),
+                self._object(glyph_map, "", glyph.to_bytes(2) * 0x2300),
                 self._object(unicode_map, "", _TO_UNICODE.encode()),
             ]
         )
@@ -80,12 +83,12 @@ class PdfWriter:
             return x.min() * width, (1 - y.max()) * height, x.max() * width, (1 - y.min()) * height
 
         commands = [f"q {width:.2f} 0 0 {height:.2f} 0 0 cm /Scan Do Q"]
-        for line in page.lines:
-            words = sorted((place(word.box), word.text) for word in line.words)
+        for run in _baselines(page, place):
+            words = sorted((place(word.box), word.text) for word in run)
             tall = max(1.0, median(top - bottom for (_, bottom, _, top), _ in words))
             base = median(bottom for (_, bottom, _, _), _ in words) + tall / 4
             # Viewers expect display order on one baseline, and turn it back into logical order themselves.
-            shown = to_display(line.text).split(" ")
+            shown = to_display(" ".join(word.text for word in run)).split(" ")
             shown = shown if len(shown) == len(words) else [text for _, text in words]
             commands.append(f"BT 3 Tr /Unseen {tall:.2f} Tf")
             for index, (((left, _, right, _), _), text) in enumerate(zip(words, shown, strict=True)):
@@ -133,6 +136,20 @@ class PdfWriter:
         self._offsets[number] = self._length
         self._length += len(data)
         return data
+
+
+def _baselines(page: Page, place: Callable[[Box], tuple[float, float, float, float]]) -> Iterator[list[Word]]:
+    """The words of each line. A table's row is parted where a cell goes on to another line."""
+    in_tables = {table.first_line + row for table in page.tables for row in range(len(table.rows))}
+    for number, line in enumerate(page.lines):
+        run = [line.words[0]]
+        for before, word in pairwise(line.words):
+            (_, low, _, high), (_, bottom, _, top) = place(before.box), place(word.box)
+            if number in in_tables and (top < low or bottom > high):
+                yield run
+                run = []
+            run.append(word)
+        yield run
 
 
 def _run(text: str, left: float, right: float, base: float, size: float) -> str:

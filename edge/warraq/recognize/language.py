@@ -75,6 +75,10 @@ class LanguageModel:
         """The negative log-probability of a letter or a space after some text."""
         return COST_STEP * self._costs[self._row(before[-CONTEXT:]) + SYMBOLS.index(character)]
 
+    def surprise(self, word: str) -> float:
+        """The mean cost of an Arabic word's letters and its end."""
+        return sum(self.cost(f" {word[:at]}", letter) for at, letter in enumerate(word + " ")) / (len(word) + 1)
+
     def weigh(self, symbols: Sequence[int]) -> float:
         """What the search adds to the log-probability of a whole line, given from the right."""
         text, total = " " + "".join(self._symbols[symbol] for symbol in symbols) + " ", 0.0

@@ -16,7 +16,7 @@ from warraq.recognize.lexicon import SPELLING_VARIANTS, Lexicon
 from warraq.recognize.model import Model
 from warraq.recognize.order import to_display
 from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble, logistic, logit, restriction
-from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
+from warraq.script import ARABIC_DIGITS, LETTERS, WESTERN_DIGITS
 
 # The widest strip (twice that, if it holds a number) and the highest certainty that get a second look.
 _SHORT, _SETTLED = 260, 0.95
@@ -24,13 +24,9 @@ _LONE_LETTER = 140
 _OTHER_VIEWS = ((0.8, 1.0), (1.25, 1.0), (0.7, 0.75), (1.0, 0.8))  # across and down
 # Many fonts draw ٫ as a comma, but a decimal point cannot come before another separator.
 _EARLY_DECIMAL = re.compile("٫(?=[٠-٩]{3}[,٫٬.][٠-٩])")
+_CLEAR = 4.0  # the log-odds at which print, and a word of it, is seldom wrong
 _SURE_SPACE = 0.75
 _LIST_TEMPERATURE = 1.4  # the network is surer of the gaps between entries than it should be
-
-
-def word_evidence(certainties: list[float], legibility: float) -> list[float]:
-    """What a word's confidence is calibrated on."""
-    return [logit(prod(certainties)), logit(legibility), log(len(certainties))]
 
 
 class LineRecognizer:
@@ -58,7 +54,7 @@ class LineRecognizer:
         # Certainty is judged before renormalising, so that writing outside --only is not read confidently.
         reading = self._assemble(strip, np.maximum(kept, allowed * np.sqrt(kept)), symbols, frames)
         if lexicon is not None:
-            entries, share, evidence = self.rank(allowed, lexicon)
+            entries, share, evidence = self.rank(allowed, lexicon.near(reading.text))
             confidence = share * logistic(self._card.calibration["lexicon"], evidence)
             return as_entry(entries[0], confidence, reading, ink.shape[1], entries[1:])
         if explain and len(symbols):
@@ -74,13 +70,25 @@ class LineRecognizer:
             return self.language.decode(probabilities)
         return ctc.best_path(probabilities)
 
-    def word_confidence(self, certainties: list[float], legibility: float) -> float:
-        return logistic(self._card.calibration["word"], word_evidence(certainties, legibility))
+    def word_evidence(self, uncalibrated: Reading) -> list[list[float]]:
+        """What each word's confidence is fitted on. A card may have weights for only the first three."""
+        words, clarity = uncalibrated.words, logit(uncalibrated.legibility)
+        # Handwriting shows in its line's low legibility. There, a word that the language does not know is likely wrong.
+        unclear, alone = max(0.0, _CLEAR - clarity), float(len(words) == 1)
+        evidence = []
+        for at, word in enumerate(words):
+            own, is_arabic = logit(word.confidence), set(word.text) <= set(LETTERS)
+            length = len(word.text) + (at > 0) + (at < len(words) - 1)
+            odd = self.language.surprise(word.text) if is_arabic and self._card.language_model else 0.0
+            shape = [max(0.0, own), max(0.0, own - _CLEAR), unclear, alone, alone * own, float(is_arabic)]
+            evidence.append([own, clarity, log(length), *shape, odd, odd * unclear, odd * alone])
+        return evidence
 
     def warm_up(self, lexicons: list[Lexicon]) -> None:
         self.decode(np.ones((1, len(self.labels))))
         for lexicon in lexicons:
-            self.prepare(lexicon)
+            if not lexicon.is_long:
+                self.prepare(lexicon)
 
     def prepare(self, lexicon: Lexicon) -> ctc.Trie:
         if lexicon not in self._tries:
@@ -161,8 +169,15 @@ class LineRecognizer:
         columns = [strip.column(edge) for edge in edges.tolist()]
         shown = _EARLY_DECIMAL.sub(",", "".join(self.labels[symbol] for symbol in symbols))
         glyphs = list(map(Glyph, shown, certainties.tolist(), columns, columns[1:]))
-        legibility = float(certainties.mean())
-        return assemble(glyphs, lambda word: self.word_confidence(word, legibility))
+        return self._calibrated(assemble(glyphs))
+
+    def _calibrated(self, reading: Reading) -> Reading:
+        weights = self._card.calibration["word"]
+        words = [
+            word._replace(confidence=logistic(weights, evidence[: len(weights) - 1]))
+            for word, evidence in zip(reading.words, self.word_evidence(reading), strict=True)
+        ]
+        return replace(reading, words=words, confidence=prod(word.confidence for word in words)) if words else reading
 
     def _alternatives(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array, text: str) -> list[str]:
         """The reading with its closest calls decided the other way."""

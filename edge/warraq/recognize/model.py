@@ -55,7 +55,7 @@ class Model:
         return np.asarray(self._session.run([self._output], {self._input: features.astype(np.float32, copy=False)})[0])
 
     def _try_out(self) -> None:
-        shape = [side if isinstance(side, int) else 16 for side in self._session.get_inputs()[0].shape[1:]]
+        shape = [side if isinstance(side, int) else 32 for side in self._session.get_inputs()[0].shape[1:]]
         try:
             probabilities = self.run(np.zeros([1, *shape], np.float32))
         except Exception as error:

@@ -6,14 +6,16 @@ result, shown in any editor, looks like the page.
 
 import re
 
+from warraq.script import LATIN_LETTERS
+
 _MIRROR = str.maketrans("()[]{}«»<>", ")(][}{»«><")
 _ARABIC_LETTER = re.compile("[ء-ي\ufdfa]")
-_NEEDS_ORDERING = re.compile("[0-9٠-٩٫٬A-Za-z]")
+_NEEDS_ORDERING = re.compile(f"[0-9٠-٩٫٬{LATIN_LETTERS}]")
 _JOINERS = ".,:/،"
 _NUMBER = f"[0-9٠-٩٫٬]+(?:[{_JOINERS}][0-9٠-٩٫٬]+)*"
 # Before any Arabic letter, Western digits also hold on to signs and hyphens.
 _LEADING_NUMBER = f"[#$%٪]*[0-9]+(?:[{_JOINERS}+-][0-9]+)*[#$%٪]*(?![0-9٠-٩٫٬])"
-_LATIN = f"(?:{_NUMBER})?[A-Za-z](?:[^ء-ي\ufdfa٠-٩]*[A-Za-z0-9])?"
+_LATIN = f"(?:{_NUMBER})?[{LATIN_LETTERS}](?:[^ء-ي\ufdfa٠-٩]*(?:[{LATIN_LETTERS}]|[0-9][%°]?))?"
 _LEFT_TO_RIGHT = re.compile(f"{_LATIN}|{_NUMBER}(?:[%٪](?![0-9٠-٩]))?")
 _LEFT_TO_RIGHT_LEADING = re.compile(f"{_LATIN}|{_LEADING_NUMBER}|{_NUMBER}")
 
@@ -46,7 +48,7 @@ def to_display(logical: str) -> str:
 def _order_without_arabic(display: str) -> list[tuple[int, str]]:
     """A line of figures or Latin runs left to right, so a number written in groups keeps their order."""
     order = list(enumerate(display))
-    for chain in re.finditer("[٠-٩][^ A-Za-z0-9]*[٠-٩]", display):
+    for chain in re.finditer(f"[٠-٩][^ {LATIN_LETTERS}0-9]*[٠-٩]", display):
         order[chain.start() : chain.end()] = _right_to_left(display, chain.start(), chain.end(), chain.end())
     return order
 

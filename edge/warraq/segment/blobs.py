@@ -6,6 +6,7 @@ import numpy as np
 
 from warraq.arrays import Array, Mask
 from warraq.imaging.ink import components
+from warraq.segment.bands import weighted_quantile
 
 
 @dataclass(frozen=True)
@@ -15,12 +16,6 @@ class Blobs:
     text_height: float  # of a typical sub-word; 0 if nothing looks like one
     is_body: Array
     is_junk: Array
-
-
-def weighted_median(values: Array, weights: Array) -> float:
-    order = np.argsort(values)
-    total = np.cumsum(weights[order])
-    return float(values[order][np.searchsorted(total, total[-1] / 2)])
 
 
 def find_blobs(mask: Mask) -> Blobs:
@@ -38,7 +33,7 @@ def find_blobs(mask: Mask) -> Blobs:
         return Blobs(labels, stats, 0.0, shaped, ~shaped)
     # Capped, so that one picture or border cannot outvote the text.
     weights = np.minimum(area[shaped], np.sort(area[shaped])[-1 - min(shaped.sum() // 8, 20)])
-    size = weighted_median(height[shaped], weights)
+    size = weighted_quantile(height[shaped], weights)
     at_edge = (x <= 1) | (y <= 1) | (x + width >= mask.shape[1] - 1) | (y + height >= len(mask) - 1)
     is_junk = (
         (height > 7 * size)

@@ -11,8 +11,8 @@ import numpy as np
 
 from warraq.arrays import Array, Mask
 from warraq.imaging.ink import grow, resize, select
-from warraq.segment.blobs import Blobs, weighted_median
-from warraq.segment.columns import blocks_in_order
+from warraq.segment.bands import weighted_quantile
+from warraq.segment.blobs import Blobs
 
 _RIDGE_HEIGHT = 8  # pixels to a text height in the smeared image
 _MAX_STRETCHES = 1500  # more than any page of text has
@@ -39,9 +39,7 @@ def find_lines(blobs: Blobs) -> tuple[Array, int]:
     if not stretches or len(stretches) > _MAX_STRETCHES:
         return np.zeros(blobs.labels.shape, np.int16), 0
     stretches = _without_satellites(stretches)
-    boxes = np.array([stretch.box for stretch in stretches])
-    blocks = blocks_in_order(boxes, blobs.text_height, blobs.labels.shape[1])
-    rows = [row for block in blocks for row in _link([stretches[index] for index in block], blobs)]
+    rows = _link(stretches, blobs)
     line_of = _collect(rows, blobs)
     numbers = np.concatenate([[0], line_of]).astype(np.int16).take(blobs.labels)
     _part_touching(numbers, rows, line_of, blobs)
@@ -99,7 +97,7 @@ def _stretch(members: Array, xs: Array, ys: Array, blobs: Blobs) -> _Stretch:
     x, y, width, height, area = blobs.stats[members].T
     box = np.array([x.min(), y.min(), (x + width).max(), (y + height).max()], float)
     within = np.linspace(box[0], box[2], 2 + int((box[2] - box[0]) / blobs.text_height))
-    size = max(weighted_median(height, area), 0.5 * blobs.text_height)
+    size = max(weighted_quantile(height, area), 0.5 * blobs.text_height)
     if len(members) < 3:  # too few to outvote a blob that spans two lines
         size = min(size, 3 * blobs.text_height)
     return _Stretch(members, within, np.interp(within, xs, ys), box, size, int(area.sum()))
@@ -152,7 +150,7 @@ def _link(stretches: list[_Stretch], blobs: Blobs) -> list[_Stretch]:
     rows = _without_satellites(rows)
     # Rows are compared along the slope that they share, so that a short last line stays last.
     lengths = np.array([row.xs[-1] - row.xs[0] for row in rows])
-    slope = weighted_median(np.array([row.ys[-1] - row.ys[0] for row in rows]) / lengths, lengths)
+    slope = weighted_quantile(np.array([row.ys[-1] - row.ys[0] for row in rows]) / lengths, lengths)
     return sorted(rows, key=lambda row: float((row.ys - slope * row.xs).mean()))
 
 

@@ -2,10 +2,14 @@
 
 import numpy as np
 
-from warraq.arrays import Array, Mask
-from warraq.imaging.ink import runs, select
+from warraq.arrays import Array, Grey, Mask
+from warraq.imaging import sheet
+from warraq.imaging.ink import grow, runs, select, to_ink
+from warraq.imaging.light import dark_on_light, darkness, ink_threshold
 from warraq.imaging.posture import pen_width
-from warraq.segment.blobs import Blobs
+from warraq.imaging.rules import long_rules
+from warraq.segment.blobs import find_blobs
+from warraq.segment.crops import Crop
 
 MIN_LETTER_WIDTH = 12
 
@@ -25,11 +29,19 @@ def row_bands(mask: Mask) -> Array:
     return lines
 
 
-def lines_by_projection(blobs: Blobs) -> tuple[Array, int]:
-    """As `lines.find_lines`, for one straight column of print."""
+def cut_lines(grey: Grey, to_view: Array, size: tuple[int, int]) -> list[Crop]:
+    """The lines of one straight column of print, which `to_view` sets upright. It is cut at its own resolution."""
+    zoom = max(1.0, (grey.size / size[0] / size[1]) ** 0.5)
+    to_upright = sheet.scaling(zoom) @ to_view
+    dark = sheet.warp(darkness(dark_on_light(grey)), to_upright, (round(size[0] * zoom), round(size[1] * zoom)))
+    inked = dark > ink_threshold(dark)
+    blobs = find_blobs(inked & ~long_rules(inked))
     mask = select(blobs.labels, ~blobs.is_junk)
-    bands = row_bands(mask)
-    return mask * np.searchsorted(bands[:, 0], np.arange(len(mask)), "right").astype(np.int16)[:, None], len(bands)
+    dark *= grow(mask)
+    windows = [slice(max(0, top - 2), bottom + 2) for top, bottom in row_bands(mask).tolist()]
+    return [
+        Crop(to_ink(255 - dark[rows]), np.linalg.inv(to_upright) @ sheet.shifting(0, rows.start)) for rows in windows
+    ]
 
 
 def column_parts(bodies: Mask) -> Array:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.reader import Reader, Unit
+from warraq.engine import Engine, Unit
+from warraq.inputs.files import only_page
 from warraq.recognize.model import Model
 from warraq.results import Page
 from warraq.script import bare_alef
@@ -49,7 +50,9 @@ class Evaluation:
         for sample, page in zip(self.samples, self.pages, strict=True):
             words = [word for line in page.lines for word in line.words]
             confidence += [word.confidence for word in words]
-            right += scoring.matched_words(sample.text.split(), [word.text for word in words])
+            right += scoring.matched_words(
+                sample.text.split(), [word.text for word in words], self.fold is scoring.modernised
+            )
         return np.array(confidence or [0.0]), np.array(right or [False])
 
     def summary(self) -> str:
@@ -75,14 +78,17 @@ def evaluate(
     only: str | None = None,
     lexicon: list[str] | None = None,
     modernised: bool = False,
+    finder: Model | None = None,
 ) -> Evaluation:
     """By default the unit is guessed, and characters are restricted to the classes that the samples have."""
     unit = unit or _guess_unit(model, samples)
     if unit == "char" and only is None and model.card.decoder == "character":
         only = " ".join(sorted({sample.text for sample in samples}))
-    reader = Reader(unit=unit, model=model, only=only or None, lexicon=lexicon, threads=1)
+    engine = Engine(unit=unit, model=model, only=only or None, lexicon=lexicon, threads=1, finder=finder)
     start = time.process_time()
-    pages = [reader.read(sample.image) for sample in track(samples, "reading")]
+    pages = [
+        engine.trace(only_page(sample.image, unit == "char"), sample.name).page for sample in track(samples, "reading")
+    ]
     fold = bare_alef if unit == "char" else scoring.modernised if modernised else scoring.comparable
     return Evaluation(unit, samples, pages, fold, time.process_time() - start)
 

@@ -1,4 +1,4 @@
-"""The accuracy tables of docs/benchmarks.md."""
+"""The accuracy tables of docs/pages.md and docs/benchmarks.md."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from warraq_export.measure.evaluate import Evaluation, evaluate
 from warraq_export.measure.scoring import accuracy_of_surest, calibration_error
 from warraq_export.recipes.cell_tables import ALPHABET_28
 from warraq_export.synth.camera import photograph_sheet
-from warraq_export.synth.fonts import TEST_FAMILIES, VALIDATION_FAMILIES, Font, find_fonts
+from warraq_export.synth.fonts import TEST_FAMILIES, VALIDATION_FAMILIES, Font, find_fonts, latin_fonts
 from warraq_export.synth.pages import prose_page
 from warraq_export.synth.phrases import Phrases
 
@@ -46,7 +46,11 @@ class Material:
         return self.corpus.text_lines("places.tsv")
 
     def model(self, name: str) -> Model:
-        return Library().load(self.models / f"{name}.onnx" if self.models else name)
+        given = self.models / f"{name}.onnx" if self.models else None
+        return Library().load(given if given and given.exists() else name)
+
+    def read_pages(self, samples: list[Sample], modernised: bool = False) -> Evaluation:
+        return evaluate(self.model("text"), samples, "page", modernised=modernised, finder=self.model("lines"))
 
     def samples(self, name: str) -> list[Sample]:
         if not self.held_out:
@@ -59,6 +63,10 @@ class Material:
     def unseen_fonts(self) -> list[Font]:
         families = VALIDATION_FAMILIES if self.held_out else TEST_FAMILIES
         return [font for font in find_fonts(self.corpus.font_folders()) if font.family in families]
+
+    @cached_property
+    def unseen_latin_fonts(self) -> list[Font]:
+        return [f for f in latin_fonts() if f.family in (VALIDATION_FAMILIES if self.held_out else TEST_FAMILIES)]
 
     def font(self, stem: str) -> Font:
         return find_fonts(self.corpus.font_folders(), (stem,))[0]
@@ -84,8 +92,8 @@ def text_figures(material: Material) -> Iterator[Row]:
     if books := material.samples("printed/openiti_books"):
         yield "openiti_books", evaluate(model, books, "line").summary()
     if pages := material.samples("printed/pages"):
-        yield "printed/pages", evaluate(model, pages, "page", modernised=True).summary()
-    yield "5 MP photographs, unseen fonts", evaluate(model, material.photographs(14), "page").summary()
+        yield "printed/pages", material.read_pages(pages, modernised=True).summary()
+    yield "5 MP photographs, unseen fonts", material.read_pages(material.photographs(14)).summary()
     rng, records = material.phrases.rng, list[Sample]()
     rng.seed(3)
     while len(records) < 600:
@@ -116,7 +124,7 @@ def handwriting_figures(material: Material) -> Iterator[Row]:
         long_list = material.corpus.text_lines("word_freq.tsv*")[:10_000]
         timed = evaluate(model, words[::8], "word", lexicon=long_list)
         yield f"a list of {len(long_list)} entries", f"{1000 * timed.seconds / len(timed.samples):.0f} ms a word"
-        yield "ahawp_paragraphs", evaluate(model, material.samples("cursive/ahawp_paragraphs"), "page").summary()
+        yield "ahawp_paragraphs", material.read_pages(material.samples("cursive/ahawp_paragraphs")).summary()
         yield "calliar", evaluate(model, material.samples("ink/calliar"), "line").summary()
 
 

@@ -39,15 +39,20 @@ def matched(truth: list[str], reading: list[str]) -> list[bool]:
     return right
 
 
-def matched_words(truth: list[str], reading: list[str]) -> list[bool]:
-    """As `matched`, allowing for labels that differ in their digits and in the spaces around punctuation."""
+def matched_words(truth: list[str], reading: list[str], modern: bool = False) -> list[bool]:
+    """As `matched`, allowing for labels that differ in their digits and in the spaces around punctuation.
+
+    With `modern`, also for their spelling, as `modernised` does, and for their having other punctuation.
+    """
 
     def bare(words: list[str]) -> list[str]:
-        return ["".join(filter(str.isalnum, western_digits(word))) or word for word in words]
+        return [
+            "".join(filter(str.isalnum, (modernised if modern else western_digits)(word))) or word for word in words
+        ]
 
     right = matched(bare(truth), bare(reading))
     return [
-        hit or (not any(map(str.isalnum, word)) and word in "".join(truth))
+        hit or (not any(map(str.isalnum, word)) and (modern or word in "".join(truth)))
         for hit, word in zip(right, reading, strict=True)
     ]
 

@@ -17,8 +17,9 @@ from random import Random
 import cv2
 
 import warraq
+from warraq.engine import Unit
 from warraq.errors import UsageError
-from warraq.reader import Reader, Unit
+from warraq.reader import Reader
 from warraq.recognize.library import SHIPPED
 from warraq_export.data.corpus import Corpus
 from warraq_export.data.samples import Sample
@@ -32,10 +33,11 @@ from warraq_export.synth.phrases import Phrases
 
 _STAGES = {
     "decode the file": ("only_page",),
-    "clean and segment": ("single_line", "dark_on_light", "page.py:__init__", "directions", "page.py:lines"),
+    "find lines, with the finder's network": ("single_line", "dark_on_light", "survey", "turned"),
+    "cut and order": ("cut_bands", "_arranged"),
     "features": ("make_strip",),
-    "network": ("model.py:run",),
-    "decode the scores": ("line.py:decode", "_assemble", "_place"),
+    "reader's network": ("line.py:probabilities",),
+    "decode the scores": ("line.py:decode", "_assemble", "placed_page"),
 }
 # Peak memory is inherited through fork, so a small process has to start the one that is measured.
 _LAUNCHER = (

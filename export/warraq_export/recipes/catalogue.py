@@ -12,9 +12,20 @@ from warraq_export.measure.evaluate import evaluate
 from warraq_export.recipes.request import Request
 
 _PUBLISHED = ("directional-mlp", "frames-mlp", "print-svm", "thuluth-match", "moments-pnn")
+_SELF_REPORTING = ("cells", "marks", "ink", "verdict", "lines")  # decoders that turn no lone picture into text
+_MEASURED_ON = {
+    "character": ("cells", "characters", ("ahcd", "hmbd")),
+    "numbers": ("numbers", "cursive", ("orand_car",)),
+}
 RECIPES = {
     "text": "deep.text:train",
+    "lines": "deep.lines:train",
     "characters": "deep.characters:train",
+    "numbers": "deep.numbers:train",
+    "cells": "deep.windows:train_cells",
+    "marks": "deep.windows:train_marks",
+    "ink": "deep.ink:train",
+    "verdict": "recipes.verdict:train",
     "gradient-svm": "recipes.gradient:train_svm",
     "gradient-mlp": "recipes.gradient:train_mlp",
 } | {name: f"recipes.{name.replace('-', '_')}:train" for name in _PUBLISHED}
@@ -39,7 +50,7 @@ def train(name: str, request: Request) -> None:
     parent = Library().load(str(request.start_from))
     if parent.card.name != name:
         raise UsageError(f"{parent.path}: this is a `{parent.card.name}` model, not `{name}`")
-    held = _held_out(request, of_cells=parent.card.decoder == "character")
+    held = _held_out(request, parent.card.decoder)
     before = {title: evaluate(parent, samples).error for title, samples in held.items()}
     with tempfile.TemporaryDirectory() as folder:  # short runs, which must not resume from an earlier one
         recipe(replace(request, start_from=parent.path, checkpoint_folder=Path(folder)))
@@ -48,10 +59,12 @@ def train(name: str, request: Request) -> None:
         print(f"{title} ({len(samples)} held out): error {before[title]:.2%} before, {after:.2%} after")
 
 
-def _held_out(request: Request, of_cells: bool) -> dict[str, list[Sample]]:
+def _held_out(request: Request, decoder: str) -> dict[str, list[Sample]]:
     """The user's samples that every recipe holds out, and some public ones that show any forgetting."""
+    if decoder in _SELF_REPORTING:
+        return {}
     corpus = replace(request.corpus, used={})
-    own = hold_out(corpus.own("cells" if of_cells else "lines"), HELD_OUT["own"])[1]
-    public = corpus.public("characters", ("ahcd", "hmbd")) if of_cells else corpus.public("cursive", ("khatt_lines",))
+    part, kind, sets = _MEASURED_ON.get(decoder, ("lines", "cursive", ("khatt_lines",)))
+    own, public = hold_out(corpus.own(part), HELD_OUT["own"])[1], corpus.public(kind, sets)
     held = {"your samples": own, "public samples": hold_out(public, HELD_OUT["characters"])[1]}
     return {title: samples for title, samples in held.items() if samples}

@@ -1,0 +1,139 @@
+"""A whole page: find its lines, turn it the right way up, read each line, and put them in order."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from warraq.arrays import Array, Grey
+from warraq.imaging import sheet
+from warraq.recognize.finder import LineFinder, View
+from warraq.recognize.reading import Reading, Recognizer
+from warraq.segment.bands import Band, find_boxes
+from warraq.segment.crops import Crop, cut_bands
+from warraq.segment.order import blocks_in_order, facing_page
+from warraq.segment.projection import cut_lines
+from warraq.segment.rows import Leveller, Rules
+
+_ZOOMS = 1.0, 0.3, 0.1, 2.2  # where nothing is read at first, the writing may be huge or tiny
+_PROBES = 3
+_CLEARLY_UPRIGHT = 0.85  # legibility at which a long line is not tried upside down
+_ILLEGIBLE = 0.5
+_SURELY_WRITING = 0.8  # the finder's certainty
+_RULE_GAP = 5  # cells
+
+
+class Stretch(NamedTuple):
+    crop: Crop
+    reading: Reading
+
+
+class Passage(NamedTuple):
+    """Rows of cells of stretches, all in reading order."""
+
+    rows: list[list[list[Stretch]]]
+    is_table: bool = False
+
+
+@dataclass(frozen=True)
+class PageReading:
+    passages: list[Passage]
+    unread: list[Array] = field(default_factory=list)  # the corners of each, in the picture
+    rotation: int = 0
+
+    @classmethod
+    def of_lines(cls, lines: Iterable[Stretch], rotation: int = 0) -> "PageReading":
+        return cls([Passage([[[line]]]) for line in lines if line.reading.words], [], rotation)
+
+    @property
+    def stretches(self) -> list[Stretch]:
+        return [stretch for passage in self.passages for row in passage.rows for cell in row for stretch in cell]
+
+
+@dataclass(frozen=True)
+class PageReader:
+    finder: LineFinder
+    judge: Recognizer  # which way up a page is, only an unrestricted line reader can tell
+    read_all: Callable[[list[Crop]], list[Reading]]
+    sifts: bool  # whether the readings' legibility tells writing from other marks
+
+    def read(self, grey: Grey) -> PageReading:
+        first = None
+        for zoom in _ZOOMS:
+            view, crops = self._upright(grey, zoom)
+            page = self._arranged(view, list(map(Stretch, crops, self.read_all(crops))), grey.shape[::-1])
+            if any(first is None or stretch.reading.confidence > 0.5 for stretch in page.stretches):
+                return page
+            first = first or page
+        assert first is not None
+        return first
+
+    def read_by_projection(self, grey: Grey) -> PageReading:
+        """For a published method that finds its own lines, on a page that has been set upright for it."""
+        view, _ = self._upright(grey, 1.0)
+        crops = cut_lines(grey, view.from_picture, view.size) if view.bands else []
+        return PageReading.of_lines(map(Stretch, crops, self.read_all(crops)), _rotation(view))
+
+    def _upright(self, grey: Grey, zoom: float) -> tuple[View, list[Crop]]:
+        view = self.finder.survey(grey, zoom)
+        longest = sorted(view.bands, key=lambda band: -band.width / band.height)[:_PROBES]
+        if longest and self._is_upside_down(cut_bands(grey, view.to_picture, longest)):
+            view = self.finder.turned(grey, view, 180)
+        return view, cut_bands(grey, view.to_picture, view.bands)
+
+    def _is_upside_down(self, probes: list[Crop]) -> bool:
+        def legibility(turns: int) -> tuple[float, int]:
+            readings = [self.judge.read(np.ascontiguousarray(np.rot90(crop.ink, turns))) for crop in probes]
+            length = sum(len(reading.text) for reading in readings)
+            return sum(reading.legibility * len(reading.text) for reading in readings) / max(1, length), length
+
+        upright, length = legibility(0)
+        if upright > min(_CLEARLY_UPRIGHT + 3 / max(1, length), 0.98):
+            return False
+        flipped, other_length = legibility(2)
+        # Most pages come the right way up, and a few glyphs can look well either way.
+        return flipped - upright > 0.03 + 0.6 / (max(length, other_length) + 2)
+
+    def _arranged(self, view: View, stretches: list[Stretch], picture_size: tuple[int, ...]) -> PageReading:
+        bands, maps = view.bands, view.maps
+        unread = list(find_boxes(np.where(maps.sideways > _SURELY_WRITING, 1.0, 0.0), maps.stride, (1, 1)))
+        passages = []
+        if bands:
+            leveller, pieces = Leveller(bands), []
+            cut_off = _cut_off(view, picture_size)
+            for index, (band, (_, reading)) in enumerate(zip(bands, stretches, strict=True)):
+                if reading.words and not cut_off[index] and (not self.sifts or _is_writing(band, reading)):
+                    pieces.append(leveller.piece(index, band, reading.text))
+                elif band.certainty > _SURELY_WRITING:
+                    unread.append(band.box)
+            across = leveller.boxes(find_boxes(maps.rule_across, maps.stride, (1, _RULE_GAP)))
+            down = leveller.boxes(find_boxes(maps.rule_down, maps.stride, (_RULE_GAP, 1)))
+            passages = [
+                Passage(
+                    [[[stretches[piece.index] for piece in cell] for cell in row] for row in block.rows], block.is_table
+                )
+                for block in blocks_in_order(pieces, Rules(across, down))
+            ]
+        outlines = [sheet.rectangle(*box[:2], *box[2:] - box[:2]) for box in sorted(unread, key=lambda box: box[1])]
+        return PageReading(passages, [sheet.transform(each, view.to_picture) for each in outlines], _rotation(view))
+
+
+def _rotation(view: View) -> int:
+    return round(view.turn / 90) % 4 * 90 if view.bands else 0
+
+
+def _cut_off(view: View, picture_size: tuple[int, ...]) -> Array:
+    """Which bands belong to a facing page."""
+    sides = np.sort(sheet.transform(sheet.rectangle(0, 0, *picture_size), view.from_picture)[:, 0])
+    left, right = max(0.0, sides[1]), min(view.size[0], sides[2])
+    boxes = np.array([band.box for band in view.bands]) - (left, 0, left, 0)
+    return facing_page(boxes, float(np.median([band.height for band in view.bands])), right - left)
+
+
+def _is_writing(band: Band, reading: Reading) -> bool:
+    """Ornaments and dust read as doubtful scraps; a short line has to be surer than a long one."""
+    length = sum(character.isalnum() and character != "٠" for character in reading.text)
+    if band.certainty < _SURELY_WRITING:
+        return length > 0 and reading.legibility > _CLEARLY_UPRIGHT + 0.13 / length
+    return reading.legibility > _ILLEGIBLE + 0.3 / max(length, 0.7)
