@@ -15,12 +15,14 @@ from warraq.imaging.ink import resize, to_ink
 from warraq.imaging.light import cell_dark_on_light, dark_on_light
 from warraq.inputs.picture import Picture
 from warraq.placing import placed_page
+from warraq.recognize.any_number import AnyNumberRecognizer
 from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.finder import LineFinder
 from warraq.recognize.lexicon import load_lexicon
 from warraq.recognize.library import Library
 from warraq.recognize.line import LineRecognizer
 from warraq.recognize.model import Model
+from warraq.recognize.numbers import NumberRecognizer
 from warraq.recognize.page import PageReader, PageReading, Stretch
 from warraq.recognize.reading import Reading, Recognizer
 from warraq.results import Page
@@ -58,12 +60,15 @@ class Engine:
             raise UsageError("threads must be at least 1")
         self.unit, self._only = unit, only
         self._lexicon = None if lexicon is None else load_lexicon(lexicon)
+        reads_numbers = model is None and only == "digits" and unit in ("line", "word")
         if not isinstance(model, Model):
             model = Library().load(model or ("characters" if unit == "char" else "text"))
         self.model = model
         self._characters: CharacterRecognizer | None = None
         if unit == "char" and model.card.decoder == "character":
             self._characters = CharacterRecognizer(model, only)
+        elif reads_numbers:
+            self._recognizer: Recognizer = AnyNumberRecognizer(Library().load("numbers"), model)
         else:
             self._recognizer = _line_recognizer(model, only, unit)
         if unit == "page":
@@ -112,6 +117,8 @@ def available_cores() -> int:
 def _line_recognizer(model: Model, only: str | None, unit: Unit) -> Recognizer:
     if model.card.decoder == "ctc":
         return LineRecognizer(model, only)
+    if model.card.decoder == "numbers":
+        return NumberRecognizer(model, only)
     if model.card.decoder == "frames":
         from warraq.recognize.frames import FrameRecognizer
 
