@@ -77,7 +77,8 @@ def test_what_was_read_stays_text_in_markdown():
     lines = tuple(warraq.Line(text, 1.0, box, ()) for text in ("# <b>*a*", "1. [x](y)", "- 5", "5.8", "a|b c"))
     result = warraq.Page("", 1, lines, 9, 9, tables=(warraq.Table(box, (("a|b", "c"),), 4),), unread=(box,))
     assert markdown_page(result).split("\n\n") == [
-        r"\# \<b\>\*a\*", r"1\. \[x\](y)", r"\- 5", "5.8", "| a\\|b | c |\n| --- | --- |", "<!-- unread: 1 2 3 4 -->", "",
+        r"\# \<b\>\*a\*", r"1\. \[x\](y)", r"\- 5", "5.8",
+        "| a\\|b | c |\n| --- | --- |", "<!-- unread: 1 2 3 4 -->", "",
     ]  # fmt: skip
 
 

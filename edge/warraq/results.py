@@ -99,10 +99,12 @@ class Field:
     confidence: float
     status: Literal["accepted", "empty", "review"]
     reason: str = ""
+    doubtful: tuple[int, ...] = ()  # under review, the positions in `text` that a person should look at
 
     def to_dict(self) -> dict[str, Any]:
         row = {"value": self.value, "text": self.text, "confidence": round(self.confidence, 4), "status": self.status}
-        return row | ({"reason": self.reason} if self.reason else {})
+        row |= {"reason": self.reason} if self.reason else {}
+        return row | ({"doubtful": list(self.doubtful)} if self.doubtful else {})
 
 
 @dataclass(frozen=True)

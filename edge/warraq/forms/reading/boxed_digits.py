@@ -70,6 +70,7 @@ def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) 
     read_as = np.array([[digit in western_digits(label) for label in opinions.labels] for digit in cells])
     spoiled = float((1 - tables[system].sum(axis=1)).max())
     used = tuple(digit != " " for digit in cells)
+    chances = [float(row[_SYMBOLS.index(digit)]) for row, digit in zip(tables[system], cells, strict=True)]
     return Guess(
         choice.value,
         choice.digits if system else arabic_digits(choice.digits),
@@ -78,4 +79,5 @@ def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) 
         choice.alternatives,
         used,
         opinions.samples(used),
+        tuple(chances[len(cells) - len(cells.lstrip()) : len(cells.rstrip())]),
     )

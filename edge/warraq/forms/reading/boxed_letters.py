@@ -12,7 +12,7 @@ from rapidfuzz import fuzz, process
 from warraq.arrays import Array
 from warraq.features.field_evidence import Support
 from warraq.forms.design.template import FieldSpec
-from warraq.forms.reading.guess import ALTERNATIVES, Guess, search
+from warraq.forms.reading.guess import ALTERNATIVES, Guess, certainties_of, search
 from warraq.forms.reading.opinions import Opinions
 from warraq.recognize.language import LanguageModel
 from warraq.recognize.lexicon import SPELLING_VARIANTS, Lexicon
@@ -48,7 +48,8 @@ def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], lang
     used = tuple(read_as.any(axis=1).tolist())
     support = Support(posterior * float((1 - opinions.spoiled).prod()), *opinions.weakest(read_as), spoiled, sum(used))
     reason = "scribble" if spoiled > 0.5 else reason
-    return Guess(value, text, support, reason, tuple(filter(None, others)), used, opinions.samples(used))
+    certainties = certainties_of(text, readings.items())
+    return Guess(value, text, support, reason, tuple(filter(None, others)), used, opinions.samples(used), certainties)
 
 
 def _plausibility(language: LanguageModel, before: str, symbol: str) -> float:

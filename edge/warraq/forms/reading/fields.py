@@ -22,14 +22,13 @@ from warraq.forms.reading.verdict import Verdict, family_of
 from warraq.forms.reading.views import MARGIN, FieldView
 from warraq.forms.reasons import REASONS
 from warraq.recognize.character import CharacterRecognizer
+from warraq.recognize.finder import LineFinder
 from warraq.recognize.library import Library
 from warraq.recognize.line import LineRecognizer
 from warraq.recognize.model import Model
 from warraq.recognize.numbers import NumberRecognizer
 from warraq.recognize.windows import Question
 from warraq.results import Field
-from warraq.segment.blobs import find_blobs
-from warraq.segment.lines import find_lines, keep_only
 
 _FAR_MARGIN = round((MARGIN - 3) * SCALE)
 _NEAR_THE_BOX = np.s_[_FAR_MARGIN:-_FAR_MARGIN, _FAR_MARGIN:-_FAR_MARGIN]
@@ -153,12 +152,9 @@ class FieldReader:
         return read_text(spec, self._text_lines(writing.own), self.lines, self.numbers)
 
     def _text_lines(self, ink: Ink) -> list[Ink]:
-        mask = ink > 60
-        numbers, count = find_lines(find_blobs(mask))
-        sizes = np.bincount(numbers.ravel(), minlength=count + 1)[1:]
-        if count < 2 or np.sort(sizes)[-2] < 0.08 * sizes.max():
-            return [ink]
-        return [ink * keep_only(numbers, mask, number) for number in (np.flatnonzero(sizes) + 1).tolist()]
+        """A single line is read whole, so that nothing of it can be left out."""
+        lines = LineFinder(self.model("lines")).lines_of(ink)
+        return [line.ink for line in lines] if len(lines) > 1 else [ink]
 
 
 def _sheet_doubt(rows: list[Opinions]) -> float:

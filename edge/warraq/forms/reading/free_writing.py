@@ -11,7 +11,7 @@ from warraq.arrays import Ink
 from warraq.features.field_evidence import Support
 from warraq.forms.design.rules import date_digits
 from warraq.forms.design.template import FieldSpec
-from warraq.forms.reading.guess import Guess
+from warraq.forms.reading.guess import Guess, certainties_of
 from warraq.forms.reading.number_rules import choose
 from warraq.imaging.ink import resize
 from warraq.recognize.line import LineRecognizer
@@ -42,9 +42,14 @@ def read_text(spec: FieldSpec, lines: list[Ink], reader: LineRecognizer, numbers
     text = "\n".join(filter(None, texts))
     others = [other for other in (readings[0].text, *readings[0].alternatives) if other and other != text]
     support = Support(prod(confidences), legibility, min(agreements), length=len(text))
-    return Guess(
-        text or None, text, support, "" if text else "unsure", tuple(others) * (len(lines) == 1), samples=samples
-    )
+    alternatives, certainties = tuple(others) * (len(lines) == 1), _word_by_word(text, readings)
+    return Guess(text or None, text, support, "" if text else "unsure", alternatives, (), samples, certainties)
+
+
+def _word_by_word(text: str, readings: list[Reading]) -> tuple[float, ...]:
+    """Each character is as certain as its word."""
+    known = {word.text: word.confidence for reading in readings for word in reading.words}
+    return tuple(known.get(part, 1.0) for part in re.split(r"(\s+)", text) for _ in part)
 
 
 def _or_number(numbers: NumberRecognizer, line: Ink, reading: Reading) -> tuple[str, float, float]:
@@ -68,7 +73,8 @@ def read_number(spec: FieldSpec, ink: Ink, numbers: NumberRecognizer) -> Guess:
     choice = choose(spec, readings)
     text, probability = next(candidate for candidate in candidates if as_cells(spec, candidate[0]) == choice.digits)
     support = Support(choice.posterior, probability, length=len(text))
-    return Guess(choice.value, text, support, choice.reason, choice.alternatives, samples=(255 - ink,))
+    certainties = certainties_of(text, candidates)
+    return Guess(choice.value, text, support, choice.reason, choice.alternatives, (), (255 - ink,), certainties)
 
 
 def as_cells(spec: FieldSpec, text: str) -> str:

@@ -15,7 +15,7 @@ from warraq.forms.reading.views import MARGIN, blank_view, view_fields
 from warraq.recognize.library import Library
 from warraq.results import Form
 
-_MODELS = ("ink", "cells", "characters", "marks", "numbers", "text", "verdict")
+_MODELS = ("ink", "cells", "characters", "marks", "numbers", "lines", "text", "verdict")
 _FINE = 4  # bits of a pixel in OpenCV's drawing
 _PEN_GREY, _PEN_PIXELS = 35, 2
 _TAP, _TAP_RADIUS = 0.45, 0.35  # mm: a stroke shorter than the first is a dot

@@ -60,5 +60,5 @@ class Verdict:
         if spec.required and not guess.value and reason in ("", "unsure"):
             reason = "missing"
         if reason:
-            return Field(guess.value, guess.text, confidence, "review", REASONS[reason])
+            return Field(guess.value, guess.text, confidence, "review", REASONS[reason], guess.doubtful)
         return Field(guess.value, guess.text, confidence, "empty" if guess.value is None else "accepted")
