@@ -8,7 +8,6 @@ from random import Random
 import numpy as np
 import torch
 from torch import Tensor
-from warraq.segment.page import single_line
 
 from warraq.arrays import Grey, Ink
 from warraq.errors import UsageError
@@ -17,6 +16,7 @@ from warraq.imaging.ink import to_ink
 from warraq.recognize.number_labels import INDEX
 from warraq.recognize.order import to_display
 from warraq.script import WESTERN_DIGITS, western_digits
+from warraq.segment.single import single_line
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.recipes.request import Request
 from warraq_export.synth.digit_shapes import fit_hands
