@@ -1,7 +1,7 @@
 """What reading returns. Text is NFC in logical order; a confidence is a probability from 0 to 1."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 Value: TypeAlias = str | bool | list[str] | None
@@ -107,12 +107,22 @@ class Field:
         return row | ({"doubtful": list(self.doubtful)} if self.doubtful else {})
 
 
+class Place(NamedTuple):
+    """Where among the inputs one page of a form was."""
+
+    source: str
+    page: int
+
+
 @dataclass(frozen=True)
 class Form:
     source: str
     page: int
     form: str  # the template's id
     fields: dict[str, Field]
+    serial: str = ""  # of a numbered copy
+    pages: dict[int, Place] = field(default_factory=dict)  # for a form of several, by its own page numbers
+    missing_pages: tuple[int, ...] = ()
 
     @property
     def status(self) -> Literal["accepted", "review"]:
@@ -120,4 +130,7 @@ class Form:
 
     def to_dict(self) -> dict[str, Any]:
         fields = {name: field.to_dict() for name, field in self.fields.items()}
-        return {"source": self.source, "page": self.page, "form": self.form, "status": self.status, "fields": fields}
+        row = {"source": self.source, "page": self.page, "form": self.form, "status": self.status, "fields": fields}
+        pages = {str(number): place._asdict() for number, place in self.pages.items()}
+        extra = {"serial": self.serial, "pages": pages, "missing_pages": list(self.missing_pages)}
+        return row | {key: value for key, value in extra.items() if value}

@@ -200,19 +200,3 @@ def _letter(sheet: Ink, scale: float, caption: Caption) -> None:
 def _darken(sheet: Ink, ink: Ink, left: int, top: int) -> None:
     part = sheet[top : top + len(ink), left : left + ink.shape[1]]
     np.maximum(part, ink[: len(part), : part.shape[1]], out=part)
-
-
-def draw_fields(template: Template, scale: float) -> Ink:
-    """Borders and captions in solid black, at `scale` pixels a millimetre."""
-    sheet = np.zeros((round(template.size[1] * scale), round(template.size[0] * scale)), np.uint8)
-    for field in template.fields:
-        for box in borders(field):
-            start, stop = (
-                ((np.array([box[:2], (box.right, box.bottom)]) * scale - 0.5) * 16).round().astype(int).tolist()
-            )
-            cv2.rectangle(sheet, start, stop, (255,), 1, cv2.LINE_AA, 4)
-        for caption in captions(field, template):
-            draw_text(
-                sheet, caption.text, caption.right * scale, caption.baseline * scale, caption.size * scale, (255,)
-            )
-    return sheet

@@ -1,23 +1,55 @@
 """What makes a value valid."""
 
 import datetime
+import importlib
+import re
+from decimal import Decimal
 
 from warraq.forms.design.patterns import fits_pattern
-from warraq.forms.design.template import FieldSpec
+from warraq.forms.design.template import NUMBERS, FieldSpec
+from warraq.script import western_digits
 
 _YEARS = {"gregorian": range(1850, 2151), "hijri": range(1250, 1581)}
+_STDNUM = {
+    "luhn": "luhn",
+    "verhoeff": "verhoeff",
+    "damm": "damm",
+    "iso7064_mod11_2": "iso7064.mod_11_2",
+    "iso7064_mod11_10": "iso7064.mod_11_10",
+    "iso7064_mod97_10": "iso7064.mod_97_10",
+}
+CHECKSUMS = ("mod11", *_STDNUM)
 
 
 def broken_rule(spec: FieldSpec, digits: str) -> str:
-    """The reason that Western digits, as written in the cells, are not valid; "" if they are."""
+    """The reason that Western digits, as written in the cells, are not valid; "" if they are.
+
+    An amount with `decimals` is given as its value, such as "12.50".
+    """
     if spec.kind == "date":
         return "incomplete" if len(digits) != 8 else "" if _is_date(date_value(spec, digits), spec.calendar) else "date"
+    if spec.kind == "time":
+        return "" if re.fullmatch("([01][0-9]|2[0-3])[0-5][0-9]", digits) else "time"
     if spec.pattern and not fits_pattern(spec.pattern, digits):
         return "pattern"
-    if spec.checksum and not {"luhn": _luhn, "mod11": _mod11}[spec.checksum]([int(digit) for digit in digits[::-1]]):
+    if spec.checksum and not _checks(spec.checksum, digits.replace(".", "")):
         return "checksum"
-    too_low = spec.minimum is not None and int(digits) < spec.minimum
-    return "range" if too_low or (spec.maximum is not None and int(digits) > spec.maximum) else ""
+    too_low = spec.minimum is not None and Decimal(digits) < Decimal(str(spec.minimum))
+    return "range" if too_low or (spec.maximum is not None and Decimal(digits) > Decimal(str(spec.maximum))) else ""
+
+
+def broken_by_value(spec: FieldSpec, value: str) -> str:
+    """The reason that a value, in the form that reading gives it, breaks a rule other than its list; or ""."""
+    if spec.kind == "digits":
+        return "pattern" if len(value.replace(".", "")) > spec.cells else broken_rule(spec, value)
+    if spec.kind in NUMBERS:
+        return broken_rule(spec, cell_digits(spec, value))
+    fits = not spec.pattern or fits_pattern(spec.pattern, " ".join(western_digits(value).split()))
+    return "" if fits else "wording"
+
+
+def amount_value(whole: str, fraction: str, decimals: int) -> str:
+    return f"{whole.lstrip('0') or '0'}.{fraction:0<{decimals}}"
 
 
 def date_value(spec: FieldSpec, digits: str) -> str:
@@ -32,6 +64,16 @@ def date_digits(order: str, value: str) -> str:
     return "".join(value.split("-")[:: 1 if order == "ymd" else -1])
 
 
+def cell_digits(spec: FieldSpec, value: str) -> str:
+    """What a value puts in each cell from the first, with a space for one that stays empty."""
+    if spec.kind == "date":
+        return date_digits(spec.order, value)
+    if spec.decimals:
+        whole, _, fraction = value.partition(".")
+        return whole.rjust(spec.cells - spec.decimals) + fraction
+    return value.replace(":", "") if spec.kind == "time" else value
+
+
 def _is_date(value: str, calendar: str) -> bool:
     year, month, day = map(int, value.split("-"))
     if calendar == "hijri":  # months follow the sighting of the moon, so any may have 30 days
@@ -42,9 +84,7 @@ def _is_date(value: str, calendar: str) -> bool:
         return False
 
 
-def _luhn(from_right: list[int]) -> bool:
-    return (sum(from_right[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in from_right[1::2])) % 10 == 0
-
-
-def _mod11(from_right: list[int]) -> bool:
-    return sum(weight * digit for weight, digit in enumerate(from_right, 1)) % 11 == 0
+def _checks(checksum: str, digits: str) -> bool:
+    if checksum == "mod11":
+        return sum(weight * int(digit) for weight, digit in enumerate(reversed(digits), 1)) % 11 == 0
+    return bool(importlib.import_module(f"stdnum.{_STDNUM[checksum]}").is_valid(digits))

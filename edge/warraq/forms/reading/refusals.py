@@ -23,8 +23,8 @@ PROBLEMS = {
 
 
 class SheetError(InputError):
-    def __init__(self, problem: str, form: str = "", field: str = "") -> None:
-        super().__init__(PROBLEMS[problem].format(form=form) + (f" (at the field '{field}')" if field else ""))
+    def __init__(self, problem: str, form: str = "") -> None:
+        super().__init__(PROBLEMS[problem].format(form=form))
         self.problem = problem
 
 

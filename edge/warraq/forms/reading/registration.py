@@ -1,12 +1,8 @@
 """Which form a picture shows, and where each millimetre of it lies."""
 
-from functools import cache
-
-import cv2
 import numpy as np
 
-from warraq.arrays import Grey, Ink
-from warraq.forms.design import artwork
+from warraq.arrays import Grey
 from warraq.forms.design.template import Template
 from warraq.forms.reading.by_print import office_form
 from warraq.forms.reading.locating import Scene
@@ -14,9 +10,6 @@ from warraq.forms.reading.marked import find_marks, top_sheet
 from warraq.forms.reading.own_sheets import by_marks, without_marks
 from warraq.forms.reading.pose import SCALE, Pose
 from warraq.forms.reading.refusals import PROBLEMS, SheetError
-from warraq.imaging.ink import resize
-from warraq.imaging.light import darkness
-from warraq.inputs.files import load_pages
 
 __all__ = ["PROBLEMS", "SCALE", "Pose", "SheetError", "find_marks", "register"]
 
@@ -40,12 +33,3 @@ def register(grey: Grey, templates: list[Template]) -> tuple[Template, Pose]:
     if found := office_form(scene, blanks) or without_marks(scene, own):
         return found
     raise SheetError("no_form")
-
-
-@cache
-def printed_matter(template: Template) -> Ink:
-    """What an empty sheet has in and around its fields, at SCALE."""
-    if template.blank is None:
-        return artwork.draw_fields(template, SCALE)
-    blank = darkness(resize(next(load_pages(template.blank)).grey, *(side * SCALE for side in template.size)))
-    return cv2.convertScaleAbs(cv2.subtract(blank, (22,)), alpha=4)  # type: ignore[call-overload]

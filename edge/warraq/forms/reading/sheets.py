@@ -7,6 +7,8 @@ import numpy as np
 
 from warraq.arrays import Array, Grey
 from warraq.forms.design.template import FieldSpec, Template
+from warraq.forms.reading import views
+from warraq.forms.reading.bare import is_bare
 from warraq.forms.reading.fields import FieldReader, ReadField
 from warraq.forms.reading.pose import SCALE, Pose
 from warraq.forms.reading.refusals import SheetError
@@ -24,9 +26,17 @@ _TAP, _TAP_RADIUS = 0.45, 0.35  # mm: a stroke shorter than the first is a dot
 @dataclass(frozen=True)
 class Sheet:
     form: Form
-    template: Template
+    template: Template  # of this page; `template.whole` is the form
     pose: Pose
     fields: list[ReadField]
+
+
+@dataclass(frozen=True)
+class BlankSide:
+    """Bare paper, as the back of a sheet is."""
+
+    source: str
+    page: int
 
 
 class SheetReader:
@@ -39,18 +49,22 @@ class SheetReader:
     def read(self, grey: Grey, name: str = "", page: int = 1) -> Sheet:
         """Raises SheetError, saying what to do."""
         template, pose = register(grey, self.templates)
-        views = view_fields(template, pose)
-        if len(views) > 1 and all(view.problem for view in views):
-            raise SheetError(views[0].problem)
-        fields = self.fields.read(views, self._risk or template.risk)
+        seen = view_fields(template, pose)
+        if len(seen) > 1 and all(view.problem for view in seen):
+            raise SheetError(seen[0].problem)
+        fields = self.fields.read(seen, self._risk or template.risk)
         return Sheet(
             Form(name, page, template.id, {read.spec.name: read.field for read in fields}), template, pose, fields
         )
 
+    def read_side(self, grey: Grey, name: str = "", page: int = 1) -> Sheet | BlankSide:
+        """As `read`, for what comes out of a scanner."""
+        return BlankSide(name, page) if is_bare(grey) else self.read(grey, name, page)
+
     def read_strokes(self, template: Template, strokes: dict[FieldSpec, list[Array]]) -> list[ReadField]:
         """Fields filled in by pen. Strokes are in millimetres from the top left of their field's box."""
-        views = [blank_view(template, spec) for spec in strokes]
-        written = [replace(view, grey=_drawn_on(view.grey, strokes[view.spec])) for view in views]
+        empty = [blank_view(template.pages[spec.page - 1], spec) for spec in strokes]
+        written = [replace(view, grey=_drawn_on(view.grey, strokes[view.spec])) for view in empty]
         return self.fields.read(written, self._risk or template.risk)
 
     def warm_up(self) -> None:
@@ -59,8 +73,8 @@ class SheetReader:
             self.fields.model(name)
         specs = [spec for template in self.templates for spec in template.fields]
         self.fields.lines.warm_up([spec.lexicon for spec in specs if spec.kind == "text" and spec.lexicon])
-        for template in self.templates:
-            blank_view(template, template.fields[0])
+        for page in (page for template in self.templates for page in template.pages):
+            views.warm_up(page)
 
 
 def _drawn_on(blank: Grey, strokes: list[Array]) -> Grey:
