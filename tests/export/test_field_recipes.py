@@ -29,8 +29,8 @@ def no_data(tmp_path):
     return tmp_path / "data"
 
 
-@pytest.mark.parametrize("name", ["cells", "marks", "ink"])
-def test_a_field_network_trains_from_nothing_as_it_is_shipped(tmp_path, no_data, name):
+@pytest.mark.parametrize("name", ["cells", "marks", "ink", "numbers", "lines"])
+def test_a_network_trains_from_nothing_as_it_is_shipped(tmp_path, no_data, name):
     card = train(name, tmp_path, no_data, steps=2).card
     assert card.labels == Library().load(name).card.labels
     assert list(card.training_data) == ["text"]

@@ -1,4 +1,4 @@
-"""The training loop that both networks share: optimisers, schedule, averaging and checkpoints."""
+"""The training loop that the networks share: optimisers, schedule, averaging and checkpoints."""
 
 import copy
 import ctypes
@@ -26,7 +26,10 @@ class Trainer:
     more steps than it began with. `average` is a running mean of the weights, and is what gets exported.
     """
 
-    def __init__(self, network: nn.Module, rate: float, checkpoint: Path, rng: Random, decay: float = 0.05) -> None:
+    def __init__(
+        self, network: nn.Module, rate: float, checkpoint: Path, rng: Random, decay: float = 0.05, filters: float = 1.0
+    ) -> None:
+        """Convolution filters learn at the share `filters` of the rate."""
         _keep_freed_memory()
         torch.set_flush_denormal(True)  # vanishing gradients would otherwise take the processor's slow path
         self.network = network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
@@ -37,7 +40,7 @@ class Trainer:
         rest = [p for p in learning.values() if all(p is not other for other in inner)]
         self._matrices = [(parameter, _as_matrix(parameter.data)) for parameter in inner]
         self._optimisers: list[torch.optim.Optimizer] = [
-            Muon([m for _, m in self._matrices], rate, decay),
+            Muon([m for _, m in self._matrices], rate, decay, [filters if p.ndim == 4 else 1.0 for p in inner]),
             torch.optim.AdamW(rest, rate, betas=(0.9, 0.98), weight_decay=0.0, fused=True),
         ]
         if checkpoint.exists():

@@ -11,18 +11,21 @@ _ADAMW_RMS = 0.2  # updates are as large as AdamW's, so that the two can share a
 class Muon(torch.optim.Optimizer):
     """Nesterov momentum, with each matrix's update made nearly orthogonal."""
 
-    def __init__(self, matrices: list[Tensor], rate: float, weight_decay: float) -> None:
+    def __init__(self, matrices: list[Tensor], rate: float, weight_decay: float, shares: list[float]) -> None:
+        """Each matrix learns at its share of the rate."""
         super().__init__(matrices, {"lr": rate, "weight_decay": weight_decay})
+        self._shares = shares
 
     @torch.no_grad()
     def step(self) -> None:  # type: ignore[override]
         (group,) = self.param_groups
-        for matrix in group["params"]:
+        for matrix, share in zip(group["params"], self._shares, strict=True):
+            rate = share * group["lr"]
             momentum = self.state[matrix].setdefault("momentum_buffer", torch.zeros_like(matrix))
             momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
             update = _orthogonal(matrix.grad.lerp(momentum, _MOMENTUM))
-            matrix.mul_(1 - group["lr"] * group["weight_decay"])
-            matrix.sub_(update, alpha=group["lr"] * _ADAMW_RMS * max(matrix.shape) ** 0.5)
+            matrix.mul_(1 - rate * group["weight_decay"])
+            matrix.sub_(update, alpha=rate * _ADAMW_RMS * max(matrix.shape) ** 0.5)
 
 
 def _orthogonal(matrix: Tensor) -> Tensor:

@@ -49,7 +49,9 @@ LABELS = ["", *ALPHABET]
 _INDEX = {label: index for index, label in enumerate(LABELS)}
 _STEPS, _RATE = 23_300, 2e-3
 _TUNING_STEPS, _TUNING_RATE = 300, 1.5e-4
-_RETRAINING_STEPS, _RETRAINING_RATE = 2000, 3.5e-4  # a run this long has time to settle from a higher rate
+_RETRAINING_STEPS, _RETRAINING_RATE = 2000, 1.3e-3  # a run this long has time to settle from a higher rate
+_FOLDED_FILTERS = 0.22  # their share of it, since folding the normalisation into them leaves them that much smaller
+_HOPELESS = 1.0  # the loss for each character at which a line counts half: it may be past reading
 _SETTLED_BLOCKS = 3  # they see only strokes, which are the same in any script, and are the dearest to train
 _FIELD_STEPS = 1300
 _INT8_COST = 0.001
@@ -108,10 +110,11 @@ def train(request: Request) -> None:
         network = _widened(request.start_from, parent.labels)
         network.blocks[:_SETTLED_BLOCKS].requires_grad_(False)
         steps = request.steps or _TUNING_STEPS
-        trained = _fit(network, data, request, steps, _RETRAINING_RATE if steps >= _RETRAINING_STEPS else _TUNING_RATE)
+        rates = (_RETRAINING_RATE, _FOLDED_FILTERS) if steps >= _RETRAINING_STEPS else (_TUNING_RATE, 1.0)
+        trained = _fit(network, data, request, steps, *rates)
         card = replace(parent, labels=LABELS, training_data=parent.training_data | request.corpus.used)
     else:
-        trained = _fit(LineNetwork(len(LABELS)), data, request, request.steps or _STEPS, _RATE)
+        trained = _fit(LineNetwork(len(LABELS)), data, request, request.steps or _STEPS, _RATE, 1.0)
         card = _new_card(request, data)
     graph = _checked_graph(trained, card, data)
     if data.held["handwriting"] or not request.start_from:  # else the parent's calibration is the better one
@@ -163,8 +166,8 @@ def _new_card(request: Request, data: LineData) -> Card:
     )
 
 
-def _fit(network: LineNetwork, data: LineData, request: Request, steps: int, rate: float) -> nn.Module:
-    trainer = Trainer(network, rate, request.checkpoint, data.mix.rng)
+def _fit(network: LineNetwork, data: LineData, request: Request, steps: int, rate: float, filters: float) -> nn.Module:
+    trainer = Trainer(network, rate, request.checkpoint, data.mix.rng, filters=filters)
     batches, first = data.mix.batches(_BATCH_COLUMNS), trainer.step
 
     def study_scans() -> None:
@@ -228,15 +231,17 @@ def _loss(network: nn.Module, batch: list[Example]) -> Tensor:
                 glyphs = glyphs.replace(other, first)
         targets += [_INDEX[glyph] for glyph in glyphs]
     pooled = torch.bmm(logits.float().softmax(2).transpose(0, 1), pools).transpose(0, 1)
-    total = nn.functional.ctc_loss(
+    lengths = torch.tensor([len(example.glyphs) for example in batch])
+    losses = nn.functional.ctc_loss(
         (pooled + 1e-20).log(),
         torch.tensor(targets, dtype=torch.long),
         torch.full((len(batch),), len(logits)),
-        torch.tensor([len(example.glyphs) for example in batch]),
-        reduction="sum",
+        lengths,
+        reduction="none",
         zero_infinity=True,
     )
-    return total / (_BATCH_COLUMNS / 14)  # about the characters in a batch
+    trust = 1 / (1 + losses.detach() / (lengths + 4) / _HOPELESS)
+    return (trust * losses).sum() / (_BATCH_COLUMNS / 14)  # about the characters in a batch
 
 
 def _study(network: nn.Module, scans: Scans) -> None:

@@ -91,18 +91,18 @@ class LineMix:
         # Shares count samples. A scanned line is about three times as long as a made one.
         self._sources: list[tuple[float, Callable[[], Example | None]]] = [
             (30, self.rendered),
-            (14, lambda: self.rendered(self.phrases.redotted())),
-            (17, lambda: self.rendered(office.latin_line())),
+            (10, lambda: self.rendered(self.phrases.redotted())),
+            (22, lambda: self.rendered(office.latin_line())),
             (11, lambda: self.rendered(office.mixed_line())),
             (22, lambda: self.rendered(office.figure())),
-            (7, self._font_as_hand),
-            (7, self._composed),
+            (9, self._font_as_hand),
+            (9, self._composed),
             (2, self._handwritten_number),
             (2, self._not_text),
             (6 * bool(printed.lines), lambda: self._as_print(printed.line())),
             (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
-            (8 * bool(written.lines), lambda: self._as_hand(written.line())),
-            (20 * bool(written.lines), lambda: self._as_hand(written.recombined())),
+            (10 * bool(written.lines), lambda: self._as_hand(written.line())),
+            (26 * bool(written.lines), lambda: self._as_hand(written.recombined())),
             (40 * bool(own.lines), lambda: self._as_print(own.line())),
         ]
 
