@@ -10,6 +10,7 @@ from warraq.arrays import Array, Grey
 from warraq.imaging import sheet
 from warraq.recognize.finder import LineFinder, View
 from warraq.recognize.reading import Reading, Recognizer
+from warraq.script import HONORIFIC, plain
 from warraq.segment.bands import Band, find_boxes
 from warraq.segment.crops import Crop, cut_bands
 from warraq.segment.order import blocks_in_order, facing_page
@@ -133,7 +134,8 @@ def _cut_off(view: View, picture_size: tuple[int, ...]) -> Array:
 
 def _is_writing(band: Band, reading: Reading) -> bool:
     """Ornaments and dust read as doubtful scraps; a short line has to be surer than a long one."""
-    length = sum(character.isalnum() and character != "٠" for character in reading.text)
+    text = reading.text.replace(plain(HONORIFIC), "")  # one glyph, which any dense blot resembles
+    length = sum(character.isalnum() and character != "٠" for character in text)
     if band.certainty < _SURELY_WRITING:
         return length > 0 and reading.legibility > _CLEARLY_UPRIGHT + 0.13 / length
     return reading.legibility > _ILLEGIBLE + 0.3 / max(length, 0.7)

@@ -22,6 +22,24 @@ def graphic(rng: Random, width: int, height: int) -> Ink:
     return rng.choices(kinds, (3, 1.5, 5, 3, 1, 2, 1.5))[0](rng, width, height)
 
 
+def mistakable(rng: Random) -> Ink:
+    """What a line finder may take for writing: a slice of a code, a logo, or a row of ornaments."""
+    kind = rng.random()
+    if kind < 0.35:
+        return np.pad(square_code(rng, 96, 96)[: rng.choice((96, rng.randint(20, 96)))], 4)
+    if kind < 0.6:
+        return np.pad(logo(rng, 48, 48), 4)
+    return np.tile(np.pad(symbol(rng, 40), ((4, 4), (2, rng.randint(0, 36)))), (1, rng.randint(2, 7)))
+
+
+def with_bullet(line: Ink, rng: Random) -> Ink:
+    """At the start of an Arabic line, and larger than any ٠."""
+    mark = symbol(rng, len(line) * rng.uniform(0.25, 0.5), bullet=True)
+    above = round((len(line) - len(mark)) * rng.uniform(0.35, 0.65))
+    gap = round(len(line) * rng.uniform(0.2, 0.7))
+    return np.hstack([line, np.pad(mark, ((above, len(line) - len(mark) - above), (gap, 4)))])
+
+
 def square_code(rng: Random, width: int, height: int) -> Ink:
     count = rng.randint(14, 45)
     modules = (degrade.noise(rng, count, count) > 0).view(np.uint8) * np.uint8(255)

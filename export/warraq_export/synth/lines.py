@@ -15,7 +15,7 @@ from warraq.imaging.ink import resize, to_ink
 from warraq.recognize.order import to_display, to_logical
 from warraq.script import DIGITS, HONORIFIC, LATIN_LETTERS, LETTERS, arabic_digits
 from warraq_export.data.samples import Sample
-from warraq_export.synth import degrade, surroundings
+from warraq_export.synth import degrade, graphics, surroundings
 from warraq_export.synth.fonts import Font, draw_in_two, latin_weights
 from warraq_export.synth.hands import LetterBank, WordBank, paste, redraw_with_pen
 from warraq_export.synth.office import OfficePhrases
@@ -98,7 +98,7 @@ class LineMix:
             (9, self._font_as_hand),
             (9, self._composed),
             (2, self._handwritten_number),
-            (2, self._not_text),
+            (3, self._not_text),
             (6 * bool(printed.lines), lambda: self._as_print(printed.line())),
             (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
             (10 * bool(written.lines), lambda: self._as_hand(written.line())),
@@ -144,6 +144,8 @@ class LineMix:
         ink = self._draw(text, self.phrases.decorate(text), self._print_weights, rng.choice((20, 26, 32, 38, 44, 50)))
         if ink is None:
             return None
+        if text[0] in LETTERS and rng.random() < 0.04:
+            ink = graphics.with_bullet(ink, rng)
         if rng.random() < 0.6:
             elastic = rng.choice((0, 0, 0.008, 0.018))
             ink = degrade.warp(ink, rng, elastic=elastic, slant=0.06, stretch=0.12, turn=0.006)
@@ -212,6 +214,8 @@ class LineMix:
     def _not_text(self) -> Example:
         rng = self.rng
         width = rng.randint(40, 300)
+        if rng.random() < 0.4:
+            return Example(self._wear(graphics.mistakable(rng), 0.4, 0), "")
         if rng.random() < 0.25:
             ink = np.zeros((48, width), np.uint8)
             surroundings.flourish(ink, rng, (width / 2, 24), rng.uniform(25, 60), rng.randint(1, 3))
