@@ -42,11 +42,13 @@ class Batch(Generic[T]):
 
     def __iter__(self) -> Iterator[T | Failure]:
         for outcome in self._outcomes():
-            if isinstance(outcome, Failure):
-                self.failed = True
-                page = f" (page {outcome.page})" if outcome.page else ""
-                print(f"warraq: {outcome.source}{page}: {outcome.cause}", file=sys.stderr)
-            yield outcome
+            yield self.report(outcome) if isinstance(outcome, Failure) else outcome
+
+    def report(self, failure: Failure) -> Failure:
+        self.failed = True
+        page = f" (page {failure.page})" if failure.page else ""
+        print(f"warraq: {failure.source}{page}: {failure.cause}", file=sys.stderr)
+        return failure
 
     def _outcomes(self) -> Iterator[T | Failure]:
         if self._threads == 1:
@@ -74,7 +76,7 @@ class Batch(Generic[T]):
             return Failure(name, "there is not enough memory to read it", page)
 
     def _pictures(self) -> Iterator[tuple[Picture, str] | Failure]:
-        for name in _with_progress(self.names, self.show_progress):
+        for name in with_progress(self.names, self.show_progress):
             try:
                 if name != "-" and Path(name).is_dir():
                     raise InputError("the folder holds no pictures, PDFs or pen files")
@@ -136,7 +138,7 @@ def _expand(given: str) -> list[str]:
     return [name for name in names if not name.endswith(".annotated.png")] or [given]
 
 
-def _with_progress(names: list[str], wanted: bool) -> Iterator[str]:
+def with_progress(names: list[str], wanted: bool) -> Iterator[str]:
     if len(names) < 4 or not sys.stderr.isatty() or not wanted:
         yield from names
         return

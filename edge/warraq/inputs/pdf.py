@@ -16,12 +16,12 @@ from warraq.inputs.picture import LONGEST_SIDE, MAX_PAGES, WORKING_PIXELS, Pictu
 
 _PDF_DPI = 200
 _JPEG_2000_BYTES = 16  # for each pixel, while it is unpacked
-_pdfium_lock = threading.RLock()  # PDFium is not thread-safe
+PDFIUM_LOCK = threading.RLock()  # PDFium is not thread-safe
 
 
 def pdf_pages(stream: BinaryIO) -> Iterator[Picture]:
     try:
-        with _pdfium_lock:
+        with PDFIUM_LOCK:
             document = pypdfium2.PdfDocument(stream)
             document.init_forms()  # or what was typed into its fields is not drawn
             count = len(document)
@@ -29,11 +29,11 @@ def pdf_pages(stream: BinaryIO) -> Iterator[Picture]:
             if count > MAX_PAGES:
                 raise InputError(f"the file has {count} pages, more than the limit of {MAX_PAGES}")
             for index in range(count):
-                with _pdfium_lock:
+                with PDFIUM_LOCK:
                     picture = _render(document, index)
                 yield picture
         finally:
-            with _pdfium_lock:
+            with PDFIUM_LOCK:
                 document.close()
     except pypdfium2.PdfiumError as error:
         locked = "password" in str(error).lower()

@@ -42,8 +42,13 @@ def form_header(before: list[str], fields: list[str], *after: str) -> str:
 
 def form_row(before: list[Any], fields: dict[str, Any], names: list[str], *after: Any) -> str:
     values = [fields.get(name, {}).get("value") for name in names]
-    review = [f"{name}: {field['reason']}" for name, field in fields.items() if field["status"] == "review"]
-    return csv_row([*before, *values, review, *after])
+    return csv_row([*before, *values, to_review(fields), *after])
+
+
+def to_review(fields: dict[str, Any]) -> list[str]:
+    """Each field that has no sure value, and why."""
+    doubted = {name: field for name, field in fields.items() if field["status"] == "review" or "unreadable" in field}
+    return [f"{name}: {field.get('reason', '')}" for name, field in doubted.items()]
 
 
 def inert(text: str) -> str:

@@ -37,6 +37,7 @@ class Sight:
 
     views: list[Array]  # each (frames, labels), with what is read past moved to the blank
     printed: float  # the probability that it is set in type
+    lettered: float  # and that a هـ or م stands beside it
     left: int
     right: int
 
@@ -56,7 +57,9 @@ class NumberRecognizer:
 
         What their probabilities lack of 1 belongs to other readings, and to its being no number at all.
         """
-        sight = self.look(ink)
+        return self.candidates_in(self.look(ink))
+
+    def candidates_in(self, sight: Sight | None) -> list[tuple[str, float]]:
         return [(text, share) for text, share in self._readings(sight) if text] if sight else []
 
     def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
@@ -64,18 +67,19 @@ class NumberRecognizer:
 
     def look(self, ink: Ink) -> Sight | None:
         """None if there is no ink."""
-        views, printed = [], []
+        views, told = [], []
         for stretch in VIEWS:
             strip = make_strip(ink, *stretch)
             if strip is None:
                 return None
             frames = self._model.run(as_input(strip.pixels))[:, 0].astype(np.float64)
-            printed.append(min(1.0, frames[:, INDEX[PRINTED]].sum()))
+            told.append(frames[:, [INDEX[PRINTED], INDEX[ERA]]].sum(axis=0).clip(max=1))
             frames[:, 0] += frames[:, [INDEX[ERA], INDEX[PRINTED], INDEX[NOT_A_NUMBER]]] @ (1, 1, _BESIDE_WORDS)
             frames[:, [INDEX[ERA], INDEX[PRINTED], INDEX[NOT_A_NUMBER]]] = 0
             views.append(ctc.squeeze_blanks(frames))
         assert strip is not None
-        return Sight(views, float(np.mean(printed)), strip.left, strip.right)
+        printed, lettered = np.mean(told, axis=0).tolist()
+        return Sight(views, printed, lettered, strip.left, strip.right)
 
     def interpret(self, sight: Sight | None, lexicon: Lexicon | None = None) -> Reading:
         readings = self._readings(sight) if sight else []

@@ -33,7 +33,7 @@ _CELL_QUESTIONS = {
     "letters": [EMPTY, SPOILED, *LETTERS, *LAM_ALEFS],
 }
 _MARK_QUESTIONS = {"mark": list(mark_window.MARKS), "signature": list(mark_window.SIGNATURES)}
-_CELL_STEPS, _MARK_STEPS, _BATCH = 4400, 1700, 128
+_CELL_STEPS, _MARK_STEPS, _BATCH = 4400, 2000, 128
 # What cannot pass for a character of the other question, and so also teaches it what "something else" is.
 _NO_DIGIT, _NO_LETTER = set("بتثجخذزسشصضطظغفقكنيةئؤ"), {*"235678٨", SHAPES[2]}
 _ASIDE = 0.2  # the weight of those lessons

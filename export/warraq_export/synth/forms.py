@@ -8,7 +8,7 @@ import numpy as np
 from warraq.arrays import Grey, Ink
 from warraq.forms.design import artwork
 from warraq.forms.design.printing import form_image
-from warraq.forms.design.rules import date_digits
+from warraq.forms.design.rules import cell_digits
 from warraq.forms.design.template import BOXED, FieldSpec, Rect, Template
 from warraq.imaging.ink import extent, grow, resize
 from warraq.results import Value
@@ -47,7 +47,8 @@ class FontHand:
 
 class FormFiller:
     def __init__(self, template: Template, hand: FontHand) -> None:
-        self.template, self.hand, self.rng = template, hand, hand.rng
+        """Of its first page, unless `template` is one of a form's `pages`."""
+        self.template, self.hand, self.rng = template.pages[0], hand, hand.rng
         self.blank = np.asarray(form_image(template, SCALE * 25.4))
 
     def fill(self, values: dict[str, Value], arabic: bool = True, ink: str = "black") -> Grey:
@@ -58,7 +59,7 @@ class FormFiller:
             if not value:
                 continue
             if spec.kind in BOXED:
-                text = date_digits(spec.order, str(value)) if spec.kind == "date" else str(value)
+                text = cell_digits(spec, str(value))
                 self._write_cells(layer, spec, arabic_digits(text) if arabic else text)
             elif spec.kind == "text":
                 self._write_lines(layer, spec.box, str(value).split("\n"))

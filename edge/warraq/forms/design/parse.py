@@ -1,66 +1,43 @@
 """Reading and checking a template file."""
 
 import os
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from pathlib import Path
-from typing import Any
 
 from warraq.errors import InputError, UsageError
-from warraq.forms.design.layout import lay_out
-from warraq.forms.design.marks import keep_out
-from warraq.forms.design.patterns import pattern_fault
-from warraq.forms.design.template import DEFAULT_RISK, PAPERS, FieldSpec, Rect, Template
+from warraq.forms.design import layout, marks
+from warraq.forms.design.blanks import blank_sizes
+from warraq.forms.design.outline import Entry, Grid, Outline, Question, Section
+from warraq.forms.design.own_places import is_placed
+from warraq.forms.design.parse_fields import HIGHEST_RISK, LOWEST_RISK, parse_entry, parse_name, parse_text
+from warraq.forms.design.template import DEFAULT_RISK, PAPERS, FieldSpec, Template, Wording
 from warraq.inputs.files import load_pages
-from warraq.recognize.lexicon import load_lexicon
-from warraq.script import western_digits
-from warraq.tomlfile import REQUIRED, Table
+from warraq.tomlfile import Table
+
+__all__ = ["HIGHEST_RISK", "LOWEST_RISK", "TEMPLATE_VERSION", "checked_risk", "load_template", "parse_template"]
 
 TEMPLATE_VERSION = 1
-LOWEST_RISK, HIGHEST_RISK = 0.0001, 0.2
-_COMMON_KEYS = ("name", "label", "kind", "box", "required", "risk")
-_KEYS = {
-    "digits": ("cells", "pattern", "checksum", "min", "max", "boxed"),
-    "letters": ("cells", "lexicon"),
-    "date": ("order", "calendar", "cells", "boxed"),
-    "text": ("lexicon", "lines"),
-    "checkbox": (),
-    "choice": ("options", "multiple", "boxes"),
-    "signature": (),
-}
+_WORDING = ("title", "title_en", "instructions", "instructions_en")
 _SMALLEST_SLOT = 3
-_MOST_CELLS = 60
 
 
 def load_template(path: str | os.PathLike[str]) -> Template:
-    top = Table.load(Path(path), TEMPLATE_VERSION)
-    top.allow(("version", "id", "title", "paper", "risk", "blank", "field"))
-    identifier, paper, blank = _name(top, "id"), top.one_of("paper", PAPERS, "A4"), top.path("blank", None)
-    size = _blank_size(top, blank, PAPERS[paper]) if blank else PAPERS[paper]
-    entries = top.get("field", list, [])
-    if not entries or not all(isinstance(entry, dict) for entry in entries):
-        top.fail("there are no fields; start each with a line [[field]]")
-    tables = [
-        Table(entry, f"{path}: field {entry.get('name', number)!r}", top.folder)
-        for number, entry in enumerate(entries, 1)
-    ]
-    fields = [_field(table) for table in tables]
-    for index, (field, table) in enumerate(zip(fields, tables, strict=True)):
-        if field.name in (other.name for other in fields[:index]):
-            table.fail("this name is a duplicate; give each field its own")
-        if blank and not _is_placed(table):
-            table.fail("on an existing form every field needs a box; measure it on the blank")
-    lines = {f.name: t.within("lines", int, 1, 15, 1) for f, t in zip(fields, tables, strict=True) if not _is_placed(t)}
-    try:
-        fields = lay_out(fields, lines, size)
-    except UsageError as error:
-        top.fail(str(error))
-    for field, table in zip(fields, tables, strict=True):
-        _check_place(field, table, size, [] if blank else keep_out(paper))
-    for first, second in combinations(fields, 2):
-        if any(a.overlaps(b) for a in first.boxes or [first.box] for b in second.boxes or [second.box]):
-            top.fail(f"fields '{first.name}' and '{second.name}' overlap; move or shrink one of their boxes")
+    return parse_template(Table.load(Path(path), TEMPLATE_VERSION))
+
+
+def parse_template(top: Table) -> Template:
+    top.allow(("version", "id", *_WORDING, "logo", "paper", "risk", "blank", "field"))
+    identifier, paper = parse_name(top, "id"), top.one_of("paper", PAPERS, "A4")
+    title, title_en, instructions, instructions_en = (parse_text(top, key) for key in _WORDING)
     risk = top.within("risk", float, LOWEST_RISK, HIGHEST_RISK, DEFAULT_RISK)
-    return Template(identifier, top.get("title", str, ""), paper, size, tuple(fields), risk, blank)
+    bare = Template(identifier, title, paper, PAPERS[paper], (), risk, top.path("blank", None), title_en, _logo(top))
+    outline = Outline(paper, tuple(_entries(top)), Wording(instructions, instructions_en))
+    template = _on_its_blank(top, bare, outline) if bare.blank else _laid_out(top, bare, outline)
+    _check_fields(top, template, outline)
+    return template
 
 
 def checked_risk(risk: float | None) -> float | None:
@@ -69,96 +46,110 @@ def checked_risk(risk: float | None) -> float | None:
     return risk
 
 
-def _name(table: Table, key: str) -> str:
-    name: str = table.get(key, str).strip()
-    if not name or not name.isprintable():
-        table.fail(f"'{key}' must be a name on one line")
-    return name
-
-
-def _is_placed(table: Table) -> bool:
-    return "box" in table.values or "boxes" in table.values
-
-
-def _rect(table: Table, sides: Any, what: str) -> Rect:
-    if (
-        not isinstance(sides, list)
-        or len(sides) != 4
-        or not all(type(s) in (int, float) and abs(s) < 1e6 for s in sides)
-    ):
-        table.fail(f"{what} must be four numbers: [x, y, width, height] in mm")
-    return Rect(*sides)
-
-
-def _blank_size(top: Table, blank: Path, paper: tuple[float, float]) -> tuple[float, float]:
+def _logo(top: Table) -> Path | None:
+    logo: Path | None = top.path("logo", None)
     try:
-        height, width = next(load_pages(blank)).grey.shape
+        if logo:
+            next(load_pages(logo))
+    except InputError as error:
+        top.fail(f"the logo {error}; give the path of a PNG or a JPEG, relative to the template")
+    return logo
+
+
+def _entries(top: Table) -> Iterator[Entry]:
+    """Each field knows the section that it stands under."""
+    given, names, section = top.get("field", list, []), set(), None
+    if not all(isinstance(values, dict) for values in given) or all(v.get("kind") == "section" for v in given):
+        top.fail("there are no fields; start each with a line [[field]]")
+    for number, values in enumerate(given, 1):
+        table = Table(values, f"{top.where}: field {values.get('name', number)!r}", top.folder)
+        entry = parse_entry(table, number)
+        if entry.name in names:
+            table.fail("this name is a duplicate; give each field its own")
+        names.add(entry.name)
+        if isinstance(entry, Section):
+            section = entry.wording
+        elif isinstance(entry, Grid):
+            entry = replace(entry, columns=tuple(_under(section, column) for column in entry.columns))
+        else:
+            entry = _under(section, entry)
+        yield entry
+
+
+def _under(section: Wording | None, question: Question) -> Question:
+    return replace(question, spec=replace(question.spec, section=section))
+
+
+def _on_its_blank(top: Table, bare: Template, outline: Outline) -> Template:
+    assert bare.blank
+    try:
+        sizes = blank_sizes(bare.blank, PAPERS[bare.paper])
     except InputError as error:
         top.fail(f"the blank {error}; give the path of a scan, relative to the template")
-    return (paper[1], paper[0]) if width > height else paper
+    for entry in outline.entries:
+        if not isinstance(entry, Section) and not is_placed(entry):
+            top.fail(
+                f"field {entry.name!r}: on an existing form every field needs a box; `warraq form design` finds them"
+            )
+    fields = layout.on_a_blank(outline)
+    for field in (field for field in fields if field.page > len(sizes)):
+        top.fail(
+            f"field {field.name!r}: it is on page {field.page}, and the blank has only {len(sizes)}; correct 'page'"
+        )
+    return replace(bare, size=sizes[0], sizes=sizes, fields=fields)
 
 
-def _field(table: Table) -> FieldSpec:
-    name, kind = _name(table, "name"), table.one_of("kind", _KEYS)
-    table.allow(_COMMON_KEYS + _KEYS[kind])
-    box = _rect(table, table.get("box", list, [0, 0, 0, 0]), "'box'")
-    extra: dict[str, Any] = {
-        "boxed": table.get("boxed", bool, True),
-        "risk": table.within("risk", float, LOWEST_RISK, HIGHEST_RISK, None),
-    }
-    if kind in ("digits", "letters"):
-        extra["cells"] = table.within("cells", int, 1, _MOST_CELLS, REQUIRED if extra["boxed"] else _MOST_CELLS)
-    if kind == "digits":
-        extra |= _number_rules(table)
-    if kind == "date":
-        extra["cells"] = table.within("cells", int, 8, 8, 8)
-        extra["order"] = table.one_of("order", ("ymd", "dmy"), "ymd")
-        extra["calendar"] = table.one_of("calendar", ("gregorian", "hijri"), "gregorian")
-    if kind == "choice":
-        extra |= _options(table)
-        if extra["boxes"]:
-            box = Rect.around([*extra["boxes"], *[box] * ("box" in table.values)])
-    if "lexicon" in table.values:
-        path = table.path("lexicon")
-        try:
-            extra["lexicon"] = load_lexicon(path, (name, table.get("label", str, name)))
-        except UsageError as error:
-            table.fail(f"its list {error}; give a file of one entry a line, relative to the template")
-    return FieldSpec(name, table.get("label", str, name), kind, box, table.get("required", bool, False), **extra)
+def _laid_out(top: Table, bare: Template, outline: Outline) -> Template:
+    try:
+        laid = layout.lay_out(outline)
+    except UsageError as error:
+        top.fail(str(error))
+    first = layout.first_edition(outline)
+    return replace(
+        _with_layout(bare, laid),
+        first_edition=replace(bare, fields=first) if first else None,
+        reworded=partial(_reworded, bare, outline, laid),
+    )
 
 
-def _options(table: Table) -> dict[str, Any]:
-    options = table.get("options", list)
-    if not options or not all(isinstance(o, str) and o.strip() for o in options) or len(set(options)) < len(options):
-        table.fail("'options' must be a list of different texts, each in quotes")
-    boxes = tuple(_rect(table, sides, "each of 'boxes'") for sides in table.get("boxes", list, []))
-    if "boxes" in table.values and len(boxes) != len(options):
-        table.fail(f"it has {len(options)} options and {len(boxes)} 'boxes'; give one for each, in the same order")
-    if any(first.overlaps(second) for first, second in combinations(boxes, 2)):
-        table.fail("two of its 'boxes' overlap; move or shrink one")
-    return {"options": tuple(options), "multiple": table.get("multiple", bool, False), "boxes": boxes}
+def _with_layout(bare: Template, laid: layout.Layout) -> Template:
+    sizes = (bare.size,) * laid.page_count
+    return replace(bare, fields=laid.fields, notes=laid.notes, sizes=sizes, sheet_format=marks.NEWEST_FORMAT)
 
 
-def _number_rules(table: Table) -> dict[str, Any]:
-    pattern = western_digits(table.get("pattern", str, "")) or None
-    if fault := pattern_fault(pattern or ""):
-        table.fail(f"'pattern' {fault}; correct it")
-    low, high = table.get("min", int, None), table.get("max", int, None)
-    if low is not None and high is not None and low > high:
-        table.fail("'min' is above 'max'; swap them")
-    return {
-        "pattern": pattern,
-        "checksum": table.one_of("checksum", ("luhn", "mod11"), None),
-        "minimum": low,
-        "maximum": high,
-    }
+def _reworded(bare: Template, outline: Outline, now: layout.Layout) -> Iterator[Template]:
+    seen = {_with_layout(bare, now).layout_code}
+    for edition in (_with_layout(bare, laid) for laid in layout.reworded(outline, now.rooms)):
+        if edition.layout_code not in seen:
+            seen.add(edition.layout_code)
+            yield edition
 
 
-def _check_place(field: FieldSpec, table: Table, size: tuple[float, float], reserved: list[Rect]) -> None:
-    box = field.box
+def _check_fields(top: Table, template: Template, outline: Outline) -> None:
+    own = {entry.name for entry in outline.entries if is_placed(entry)}
+    names: set[str] = set()
+    for page in template.pages:
+        placed = [field for field in page.fields if (field.table.table if field.table else field.name) in own]
+        for field in page.fields:
+            fault = "this name is also that of a table's cell; rename it" if field.name in names else ""
+            if fault := fault or (_place_fault(field, page) if field in placed else ""):
+                top.fail(f"field {field.name!r}: {fault}")
+            names.add(field.name)
+        for first, second in combinations(placed, 2):
+            if first.box.overlaps(second.box) and any(
+                a.overlaps(b) for a in first.boxes or [first.box] for b in second.boxes or [second.box]
+            ):
+                top.fail(f"fields '{first.name}' and '{second.name}' overlap; move or shrink one of their boxes")
+
+
+def _place_fault(field: FieldSpec, page: Template) -> str:
+    box, (width, height) = field.box, page.size
     if min(box.width, box.height) < _SMALLEST_SLOT or min(min(slot[2:]) for slot in field.slots()) < _SMALLEST_SLOT:
-        table.fail(f"its cells would be under {_SMALLEST_SLOT} mm; make the box larger")
-    if min(box.x, box.y) < 0 or box.right > size[0] or box.bottom > size[1]:
-        table.fail(f"its box is off the page, which is {size[0]:g} by {size[1]:g} mm; move it or make it smaller")
+        return f"its cells would be under {_SMALLEST_SLOT} mm; make the box larger"
+    if min(box.x, box.y) < 0 or box.right > width or box.bottom > height:
+        return f"its box is off the page, which is {width:g} by {height:g} mm; move it or make it smaller"
+    # A box that only the newest format's marks touch still reads on older sheets, and printing reports it.
+    reserved = [] if page.blank else [*marks.keep_out(marks.Stock(page.paper, 1)), marks.title_area(page.paper)]
     if any(box.overlaps(area) for area in reserved):
-        table.fail("its box overlaps the marks or the title; keep it 40 mm from the top and 25 mm from the other edges")
+        return "its box overlaps the marks or the title; keep it 40 mm from the top and 25 mm from the other edges"
+    return ""

@@ -1,4 +1,4 @@
-"""Numbers and dates written a digit a cell. One sheet has one writer, so all its digits are weighed together."""
+"""Numbers, dates and times written a digit a cell. One sheet has one writer, so all its digits are weighed together."""
 
 from collections import defaultdict
 
@@ -8,7 +8,7 @@ from warraq.arrays import Array
 from warraq.features.field_evidence import Support
 from warraq.forms.design.template import FieldSpec
 from warraq.forms.reading.guess import Guess, search
-from warraq.forms.reading.number_rules import choose
+from warraq.forms.reading.number_rules import choose, from_cells
 from warraq.forms.reading.opinions import Opinions
 from warraq.recognize.card import Card
 from warraq.recognize.hands import SHAPES, twos_and_threes
@@ -64,13 +64,13 @@ def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) 
     ]
     readings: dict[str, float] = defaultdict(float)
     for probability, _, cells in ways:
-        readings[cells.strip()] += probability
+        readings[from_cells(spec, cells)] += probability
     choice = choose(spec, readings)
-    _, system, cells = max(way for way in ways if way[2].strip() == choice.digits)
+    _, system, cells = max(way for way in ways if from_cells(spec, way[2]) == choice.digits)
     read_as = np.array([[digit in western_digits(label) for label in opinions.labels] for digit in cells])
     spoiled = float((1 - tables[system].sum(axis=1)).max())
     used = tuple(digit != " " for digit in cells)
-    chances = [float(row[_SYMBOLS.index(digit)]) for row, digit in zip(tables[system], cells, strict=True)]
+    chances = (float(row[int(digit)]) for row, digit in zip(tables[system], cells, strict=True) if digit != " ")
     return Guess(
         choice.value,
         choice.digits if system else arabic_digits(choice.digits),
@@ -79,5 +79,5 @@ def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) 
         choice.alternatives,
         used,
         opinions.samples(used),
-        tuple(chances[len(cells) - len(cells.lstrip()) : len(cells.rstrip())]),
+        tuple(next(chances) if sign.isdigit() else float(sign != " ") for sign in choice.digits),
     )

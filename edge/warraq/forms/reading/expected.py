@@ -6,12 +6,12 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Ink
-from warraq.forms.design import artwork
+from warraq.forms.design.blanks import blank_page
+from warraq.forms.design.raster import draw_sheet
 from warraq.forms.design.template import Rect, Template
 from warraq.forms.reading.pose import SCALE
 from warraq.imaging.ink import resize
 from warraq.imaging.light import darkness
-from warraq.inputs.files import load_pages
 
 TEMPLATES_KEPT = 16  # each costs a few megabytes
 _WIDEST_PRINT = 14  # mm; anything wider is taken for tinted paper
@@ -22,8 +22,8 @@ _PAPER_GRAIN = 10  # darkness that a scanned blank has where nothing is printed
 def printed_sheet(template: Template) -> Ink:
     """At SCALE, as dark as it prints."""
     if template.blank is None:
-        return artwork.draw_sheet(template, SCALE)
-    grey = resize(next(load_pages(template.blank)).grey, *(side * SCALE for side in template.size))
+        return draw_sheet(template, SCALE)
+    grey = resize(blank_page(template.blank, template.page), *(side * SCALE for side in template.size))
     return cv2.threshold(darkness(grey, round(_WIDEST_PRINT * SCALE)), _PAPER_GRAIN, 0, cv2.THRESH_TOZERO)[1]
 
 

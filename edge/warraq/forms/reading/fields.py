@@ -8,7 +8,8 @@ import numpy as np
 
 from warraq.arrays import Array, Grey, Ink
 from warraq.features import field_evidence
-from warraq.forms.design.template import FieldSpec, Rect
+from warraq.forms.design.rules import broken_by_value
+from warraq.forms.design.template import NUMBERS, FieldSpec, Rect
 from warraq.forms.reading.boxed_digits import read_numbers
 from warraq.forms.reading.boxed_letters import read_letters
 from warraq.forms.reading.free_writing import NOTHING_WRITTEN, read_number, read_text
@@ -99,7 +100,7 @@ class FieldReader:
     def read(self, views: list[FieldView], risk: float) -> list[ReadField]:
         """The fields of one sheet. `risk` is for those that have none of their own."""
         weights = {question: self.verdict.weights(question) for question in ("digits", "letters")}
-        return [self.judge(found, risk) for found in self.find(views, weights)]
+        return _with_rows_checked([self.judge(found, risk) for found in self.find(views, weights)])
 
     def judge(self, found: Finding, risk: float) -> ReadField:
         view, guess = found.writing.view, found.guess
@@ -123,6 +124,7 @@ class FieldReader:
         findings = []
         for at, writing in enumerate(writings):
             guess = guesses.get(at) or self._alone(writing, opinions.get(at), weights["letters"])
+            guess = _as_worded(writing.view.spec, guess)
             family = family_of(writing.view.spec)
             findings.append(
                 Finding(
@@ -143,7 +145,7 @@ class FieldReader:
         if opinions:
             language = self.lines.language if not spec.lexicon and self.model("text").card.language_model else None
             return read_letters(spec, opinions, weights, language)
-        if spec.kind in ("digits", "date"):
+        if spec.kind in NUMBERS:
             return read_number(spec, writing.own, self.numbers) if writing.own.any() else NOTHING_WRITTEN
         if spec.kind != "text":
             return read_marks(writing.sight, self.model("marks"))
@@ -155,6 +157,28 @@ class FieldReader:
         """A single line is read whole, so that nothing of it can be left out."""
         lines = LineFinder(self.model("lines")).lines_of(ink)
         return [line.ink for line in lines] if len(lines) > 1 else [ink]
+
+
+def _as_worded(spec: FieldSpec, guess: Guess) -> Guess:
+    """With the rules for words applied: `other` and `pattern`."""
+    if spec.other and guess.reason == "unlisted":
+        return replace(guess, value=guess.text, alternatives=(str(guess.value), *guess.alternatives))
+    if spec.kind in ("letters", "text") and isinstance(guess.value, str):
+        return replace(guess, reason=guess.reason or broken_by_value(spec, guess.value))
+    return guess
+
+
+def _with_rows_checked(reads: list[ReadField]) -> list[ReadField]:
+    """A table's required column may be empty only in a row that is not used."""
+    used = {(read.spec.table.table, read.spec.table.row) for read in reads if read.spec.table and read.is_written_in}
+
+    def checked(read: ReadField) -> ReadField:
+        row, field = read.spec.table, read.field
+        if row and row.required and (row.table, row.row) in used and not field.value and field.status != "review":
+            return replace(read, field=replace(field, status="review", reason=REASONS["missing"]))
+        return read
+
+    return list(map(checked, reads))
 
 
 def _sheet_doubt(rows: list[Opinions]) -> float:

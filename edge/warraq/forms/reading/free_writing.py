@@ -23,6 +23,7 @@ from warraq.script import western_digits
 NOTHING_WRITTEN = Guess(None, "", Support(1.0))
 _UNLISTED = 0.3  # the confidence under which the nearest entry is not what was written
 _JOINED_HEIGHT = 64
+_MAYBE = 0.1
 # A whole number may be grouped, in thousands or as a telephone number is. Any other mark changes what it means.
 _GROUPED = re.compile(r"\d{1,3}([,٬]\d{3})+|\d+([- ]\d+)*")
 
@@ -64,8 +65,9 @@ def _or_number(numbers: NumberRecognizer, line: Ink, reading: Reading) -> tuple[
 
 
 def read_number(spec: FieldSpec, ink: Ink, numbers: NumberRecognizer) -> Guess:
-    candidates = [(text, probability) for text, probability in numbers.candidates(ink) if text]
-    if not candidates:
+    sight = numbers.look(ink)
+    candidates = numbers.candidates_in(sight)
+    if not sight or not candidates:
         return Guess(None, "", Support(0.0), "unsure")
     readings: dict[str, float] = defaultdict(float)
     for text, probability in candidates:
@@ -74,13 +76,19 @@ def read_number(spec: FieldSpec, ink: Ink, numbers: NumberRecognizer) -> Guess:
     text, probability = next(candidate for candidate in candidates if as_cells(spec, candidate[0]) == choice.digits)
     support = Support(choice.posterior, probability, length=len(text))
     certainties = certainties_of(text, candidates)
-    return Guess(choice.value, text, support, choice.reason, choice.alternatives, (), (255 - ink,), certainties)
+    # A letter is read past, but after a time it means the afternoon.
+    reason = choice.reason or "separator" * (spec.kind == "time" and sight.lettered > _MAYBE)
+    return Guess(choice.value, text, support, reason, choice.alternatives, (), (255 - ink,), certainties)
 
 
 def as_cells(spec: FieldSpec, text: str) -> str:
     """The digits that would stand in the field's cells; else the text itself, which then breaks a rule."""
     text = western_digits(text)
     parts = re.findall(r"\d+", text)
+    if spec.kind == "time":
+        return ":".join(parts) if len(parts) != 1 else f"{parts[0][:-2]}:{parts[0][-2:]}"
+    if spec.decimals:
+        return _as_amount(text.replace(" ", ""), spec.decimals)
     if spec.kind == "digits":
         return "".join(parts) if _GROUPED.fullmatch(text) else text.replace(" ", "")
     if len(parts) != 3:
@@ -89,3 +97,11 @@ def as_cells(spec: FieldSpec, text: str) -> str:
     year, month, day = parts if len(parts[0]) == 4 else parts[::-1]
     is_whole = len(year) == 4 and len(month) <= 2 and len(day) <= 2
     return date_digits(spec.order, f"{year}-{month:0>2}-{day:0>2}") if is_whole else "/".join(parts)
+
+
+def _as_amount(text: str, decimals: int) -> str:
+    """A comma before three digits parts thousands; where there are three decimals it could be either, and stays."""
+    amount = re.fullmatch(r"(\d{1,3}(?:[,٬]\d{3})+|\d+)(?:[.,٫](\d+))?", text)
+    if not amount or (decimals >= 3 and not amount[2] and "," in amount[1]):
+        return text
+    return re.sub(r"\D", "", amount[1]) + f".{amount[2] or ''}"

@@ -8,7 +8,9 @@ import numpy as np
 
 from warraq.arrays import Array, Grey
 from warraq.forms.design import marks
-from warraq.forms.design.template import PAPERS, Rect, Template
+from warraq.forms.design.marks import STOCKS, Stock
+from warraq.forms.design.serials import serial_in, serial_strips
+from warraq.forms.design.template import Rect, Template
 from warraq.forms.reading.pose import Pose
 from warraq.forms.reading.refusals import SheetError
 from warraq.imaging import sheet
@@ -26,7 +28,7 @@ _MOST_CHOICES = 64
 
 @dataclass(frozen=True)
 class Marked:
-    paper: str
+    stock: Stock
     pose: Pose
     numbers: frozenset[int]  # the marks that were found, from 0 to 5
     in_pile: bool  # marks of another sheet are in view too
@@ -35,7 +37,7 @@ class Marked:
 def find_marks(grey: Grey, reduced: dict[int, Grey] | None = None) -> dict[int, list[Array]]:
     """For each mark's number, its corners wherever it is seen. Thumbnails are left in `reduced`, by factor."""
     found: dict[int, list[Array]] = {}
-    known = {number for paper in PAPERS for number in marks.marks(paper)}
+    known = {number for stock in STOCKS for number in marks.marks(stock)}
     for side, windows in ((900, (15, 15, 1)), (1400, (9, 45, 18))):
         small = thumbnail(grey, side)
         factor = round(len(grey) / len(small))
@@ -65,8 +67,8 @@ def top_sheet(grey: Grey) -> Marked | None:
     """The sheet whose marks are in view. Raises SheetError if there are two, and neither plainly lies on top."""
     reduced: dict[int, Grey] = {}
     found = find_marks(grey, reduced)
-    paper = max(PAPERS, key=lambda paper: len(found.keys() & marks.marks(paper).keys()))
-    places = marks.marks(paper)
+    stock = max(STOCKS, key=lambda stock: len(found.keys() & marks.marks(stock).keys()))
+    places = marks.marks(stock)
     first = min(places)
     numbers = [number for number in places if number in found]
     if len(numbers) < 2:  # one alone may be a filled cell that looks like a mark
@@ -84,12 +86,18 @@ def top_sheet(grey: Grey) -> Marked | None:
         del numbers[int(misses.argmax()) // 4]
     if in_pile and (not corners <= set(numbers) or corners <= doubled or misses.max() > _MOST_MISS_IN_PILE):
         raise SheetError("two_sheets")
-    return Marked(paper, Pose(grey, matrix, reduced=reduced), frozenset(number - first for number in numbers), in_pile)
+    return Marked(stock, Pose(grey, matrix, reduced=reduced), frozenset(number - first for number in numbers), in_pile)
 
 
-def read_codes(pose: Pose, paper: str) -> Array:
+def read_codes(pose: Pose, stock: Stock) -> Array:
     """(readings, 2, 32): the bits of both strips at the offsets where they are clearest. An unclear row is all -1."""
-    return np.concatenate([_read_code(pose, strip) for strip in marks.code_strips(paper)])
+    return np.concatenate([_read_code(pose, strip) for strip in marks.code_strips(stock)])
+
+
+def read_serial(pose: Pose, page: Template) -> str:
+    """Empty if the copy has none, or it cannot be made out."""
+    readings = [_read_code(pose, strip) for strip in serial_strips(page)]
+    return serial_in(np.concatenate(readings)) if readings else ""
 
 
 def matching_rows(readings: Array, template: Template) -> tuple[bool, bool]:
@@ -124,7 +132,8 @@ def _fitted(printed: Array, seen: Array) -> tuple[Array, Array]:
 
 def _read_code(pose: Pose, strip: Rect) -> Array:
     reach, scale, bit = 12, 4, 8
-    dark = darkness(pose.view(strip.grown(reach / scale), scale), 41)
+    seen = pose.view(strip.grown(reach / scale), scale)
+    dark = darkness(np.ascontiguousarray(seen.T) if strip.height > strip.width else seen, 41)
     cells = cv2.blur(dark, (bit - 3, bit - 5)).astype(np.float32)
     offsets = np.arange(-reach + bit // 2, reach - bit // 2 + 1, 2)
     rows, columns = (reach + bit // 2 + offsets[:, None] + bit * np.arange(count) for count in (2, 32))

@@ -1,8 +1,9 @@
 """Choosing among a number's readings by the field's own rules."""
 
+import re
 from dataclasses import dataclass
 
-from warraq.forms.design.rules import broken_rule, date_value
+from warraq.forms.design.rules import amount_value, broken_by_value, broken_rule, date_value
 from warraq.forms.design.template import FieldSpec
 from warraq.forms.reading.guess import ALTERNATIVES
 
@@ -32,18 +33,39 @@ def choose(spec: FieldSpec, readings: dict[str, float]) -> Choice:
     return Choice(best, _value(spec, best), posterior, faults[best], tuple(filter(None, others))[:ALTERNATIVES])
 
 
-def _fault(spec: FieldSpec, digits: str) -> str:
-    if not digits:
+def from_cells(spec: FieldSpec, cells: str) -> str:
+    """A reading from its cells, each a Western digit or a space, with the separator that is printed among them."""
+    if not (spec.decimals or spec.kind == "time") or not cells.strip():
+        return cells.strip()
+    before, after = cells[: spec.breaks[0]].strip(), cells[spec.breaks[0] :].rstrip()
+    # Digits after the mark alone may be a whole number that was written to end at the last cell.
+    return f"{before or ' '}{'.' if spec.decimals else ':'}{after}"
+
+
+def _fault(spec: FieldSpec, written: str) -> str:
+    if not written:
         return ""
-    if " " in digits:
+    if " " in written:
         return "gap"
-    if not digits.isdigit():
-        return "incomplete" if spec.kind == "date" else "separator"
-    return "pattern" if spec.kind == "digits" and len(digits) > spec.cells else broken_rule(spec, digits)
+    if spec.kind == "date":
+        return broken_rule(spec, written) if written.isdigit() else "incomplete"
+    if spec.kind == "time":
+        return broken_by_value(spec, value) if (value := _value(spec, written)) else "time"
+    is_number = re.fullmatch(rf"\d+(\.\d{{0,{spec.decimals}}})?" if spec.decimals else r"\d+", written)
+    return broken_by_value(spec, _value(spec, written) or "") if is_number else "separator"
 
 
 def _value(spec: FieldSpec, written: str) -> str | None:
-    digits = "".join(filter(str.isdigit, written))
+    digits = _digits(written)
     if spec.kind == "date":
         return date_value(spec, digits) if len(digits) == 8 else None
+    if spec.kind == "time":
+        return written.zfill(5) if re.fullmatch(r"\d?\d:\d\d", written) else None
+    if spec.decimals and digits:
+        whole, _, fraction = written.partition(".")
+        return amount_value(_digits(whole), _digits(fraction), spec.decimals)
     return digits or None
+
+
+def _digits(text: str) -> str:
+    return "".join(filter(str.isdigit, text))

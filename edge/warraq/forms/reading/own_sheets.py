@@ -8,6 +8,7 @@ import numpy as np
 
 from warraq.arrays import Array
 from warraq.forms.design import artwork, marks
+from warraq.forms.design.marks import Stock
 from warraq.forms.design.template import Rect, Template
 from warraq.forms.reading.bending import Fit, follow
 from warraq.forms.reading.by_print import PLAINLY_FOUND, find_by_print
@@ -24,25 +25,40 @@ _END_MARKS = {0, 1}, {2, 3}
 
 
 def by_marks(scene: Scene, marked: Marked, templates: list[Template]) -> tuple[Template, Pose]:
+    """The page of one of the forms, in whichever edition it was printed."""
     check_large(marked.pose)
-    readings = read_codes(marked.pose, marked.paper)
-    fitting = [template for template in templates if template.paper == marked.paper]
-    named = [template for template in fitting if all(matching_rows(readings, template))]
+    readings, pages = read_codes(marked.pose, marked.stock), _pages(templates)
+    fitting = [page for page in pages if Stock.of(page) == marked.stock]
     fits = {}
-    for template in named or fitting:
-        fit = fits[template] = _best_fit(_marked_fits(scene, marked, template))
-        if not named:
-            readings = np.concatenate([readings, read_codes(fit.pose, marked.paper)])
-        if all(matching_rows(readings, template)):
+    for page in _named(readings, marked.stock, templates) or fitting:
+        fit = fits[page] = _best_fit(_marked_fits(scene, marked, page))
+        if not all(matching_rows(readings, page)):  # a bent sheet's code may show only now
+            readings = np.concatenate([readings, read_codes(fit.pose, marked.stock)])
+        if named := _named(readings, marked.stock, templates):
+            fit = fit if named[0] is page else _best_fit(_marked_fits(scene, marked, named[0]))
             check_sharp(fit)
-            if marked.in_pile and any(field_problems(template, fit.pose)):
+            if marked.in_pile and any(field_problems(named[0], fit.pose)):
                 raise SheetError("two_sheets")
-            return template, fit.pose
+            return named[0], fit.pose
     if marked.in_pile and not any(legible_rows(readings)):
         raise SheetError("two_sheets")
-    # A printer that cuts off a code cuts the marks beside it too; a hand or a clip need not.
-    ends = [bool(marked.numbers & end) for end in _END_MARKS]
-    return _without_code(fits, readings, templates, is_cut=not any(ends) and not marked.in_pile)
+    # A printer that cuts off a code at the sheet's ends cuts the marks beside it too; a hand or a clip need not.
+    is_cut = marked.stock.format == 1 and not any(marked.numbers & end for end in _END_MARKS)
+    return _without_code(fits, readings, pages, is_cut and not marked.in_pile)
+
+
+def _pages(templates: list[Template]) -> list[Template]:
+    return [page for template in templates for edition in template.editions for page in edition.pages]
+
+
+def _named(readings: Array, stock: Stock, templates: list[Template]) -> list[Template]:
+    """The pages whose code was read; failing those, the pages that a form had before it was reworded."""
+
+    def matching(pages: list[Template]) -> list[Template]:
+        return [page for page in pages if Stock.of(page) == stock and all(matching_rows(readings, page))]
+
+    own = [template for template in templates if matching_rows(readings, template)[0]]
+    return matching(_pages(own)) or matching(_pages([edition for form in own for edition in form.other_editions]))
 
 
 def _marked_fits(scene: Scene, marked: Marked, template: Template) -> Iterator[Fit]:
@@ -64,15 +80,16 @@ def _best_fit(fits: Iterator[Fit]) -> Fit:
 
 def without_marks(scene: Scene, templates: list[Template]) -> tuple[Template, Pose] | None:
     """One of our own sheets that has lost its marks, to a copier or to blur."""
-    fits = find_by_print(scene, templates, thorough=False)
+    pages = _pages(templates)
+    fits = find_by_print(scene, pages, thorough=False)
     if not fits:
         return None
-    readings = np.concatenate([read_codes(fit.pose, template.paper) for template, fit in fits.items()])
+    readings = np.concatenate([read_codes(fit.pose, Stock.of(template)) for template, fit in fits.items()])
     for template, fit in fits.items():
-        if all(matching_rows(readings, template)):
+        if all(matching_rows(read_codes(fit.pose, Stock.of(template)), template)):
             check_sharp(fit)
             return template, fit.pose
-    return _without_code(fits, readings, templates, is_cut=True)
+    return _without_code(fits, readings, pages, is_cut=True)
 
 
 def _without_code(
@@ -91,9 +108,9 @@ def _without_code(
         raise SheetError("hidden")
     possible = [t for t in fits if (t in named or not named) and (matching_rows(readings, t)[1] or not has_layout)]
     alike = [(template, pose) for template in possible if (pose := _by_lettering(template, fits[template]))]
-    if len(alike) != 1:
+    if len({(template.id, template.page_code) for template, _ in alike}) != 1:  # two formats may share a layout
         raise SheetError("cut_off")
-    return alike[0]
+    return max(alike, key=lambda pair: fits[pair[0]].share)
 
 
 def _by_lettering(template: Template, fit: Fit) -> Pose | None:

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterator
+from itertools import islice
 
 from warraq.errors import InputError
 from warraq.forms.design.parse import checked_risk, load_template
-from warraq.forms.reading.sheets import SheetReader
-from warraq.inputs.files import Source, load_pages, only_page, source_name
-from warraq.inputs.picture import Picture
+from warraq.forms.reading.collating import Collator
+from warraq.forms.reading.refusals import PROBLEMS
+from warraq.forms.reading.sheets import Sheet, SheetReader
+from warraq.inputs.files import Source, load_pages, source_name
 from warraq.results import Form
 
 
@@ -22,15 +24,28 @@ class FormReader:
         self._sheets = SheetReader([load_template(path) for path in templates], risk)
 
     def read(self, source: Source) -> Form:
-        """Read one sheet. Raises InputError, saying what to do, if it is of another form or cannot be made out."""
-        return self._form(only_page(source), source_name(source))
+        """Read one form: a sheet, or a file of all its pages.
 
-    def read_pages(self, source: Source) -> Iterator[Form]:
-        for picture in load_pages(source):
-            yield self._form(picture, source_name(source))
+        Raises InputError, saying what to do, if it is of another form or cannot be made out.
+        """
+        forms = list(islice(self.read_pages(source), 2))
+        if len(forms) > 1:
+            raise InputError("it has several pages, where one form is expected", source_name(source))
+        return forms[0]
 
-    def _form(self, picture: Picture, name: str) -> Form:
-        try:
-            return self._sheets.read(picture.grey, name, picture.number).form
-        except InputError as error:
-            raise InputError(error.cause, name) from error
+    def read_pages(self, *sources: Source) -> Iterator[Form]:
+        """Each form in turn. The pages of one come together, also from several sources; blank backs are passed over."""
+        collator = Collator(keep_pictures=False)
+        for source in sources:
+            name, is_blank = source_name(source), True
+            for picture in load_pages(source):
+                try:
+                    side = self._sheets.read_side(picture.grey, name, picture.number)
+                except InputError as error:
+                    raise InputError(error.cause, name) from error
+                if isinstance(side, Sheet):
+                    is_blank &= not side.fields
+                    yield from (gathered.form for gathered in collator.add(side))
+            if is_blank and len(sources) == 1:
+                raise InputError(PROBLEMS["no_form"], name)
+        yield from (gathered.form for gathered in collator.finish())

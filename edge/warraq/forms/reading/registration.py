@@ -17,11 +17,11 @@ _DARKEST = 35  # grey of the paper
 
 
 def register(grey: Grey, templates: list[Template]) -> tuple[Template, Pose]:
-    """Raises SheetError, saying what to do."""
+    """The page of one of the forms, and where it lies. Raises SheetError, saying what to do."""
     if np.percentile(grey[::16, ::16], 97) < _DARKEST:
         raise SheetError("too_dark")
     own = [template for template in templates if template.blank is None]
-    blanks = [template for template in templates if template.blank]
+    blanks = [page for template in templates if template.blank for page in template.pages]
     scene = Scene(grey)
     try:
         if own and (marked := top_sheet(grey)):

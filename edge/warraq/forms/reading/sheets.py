@@ -10,6 +10,7 @@ from warraq.forms.design.template import FieldSpec, Template
 from warraq.forms.reading import views
 from warraq.forms.reading.bare import is_bare
 from warraq.forms.reading.fields import FieldReader, ReadField
+from warraq.forms.reading.marked import read_serial
 from warraq.forms.reading.pose import SCALE, Pose
 from warraq.forms.reading.refusals import SheetError
 from warraq.forms.reading.registration import register
@@ -53,9 +54,8 @@ class SheetReader:
         if len(seen) > 1 and all(view.problem for view in seen):
             raise SheetError(seen[0].problem)
         fields = self.fields.read(seen, self._risk or template.risk)
-        return Sheet(
-            Form(name, page, template.id, {read.spec.name: read.field for read in fields}), template, pose, fields
-        )
+        values = {read.spec.name: read.field for read in fields}
+        return Sheet(Form(name, page, template.id, values, read_serial(pose, template)), template, pose, fields)
 
     def read_side(self, grey: Grey, name: str = "", page: int = 1) -> Sheet | BlankSide:
         """As `read`, for what comes out of a scanner."""

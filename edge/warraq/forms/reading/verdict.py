@@ -3,7 +3,7 @@
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.forms.design.template import FieldSpec
+from warraq.forms.design.template import NUMBERS, FieldSpec
 from warraq.forms.reading.guess import Guess
 from warraq.forms.reasons import REASONS
 from warraq.recognize.model import Model
@@ -15,7 +15,7 @@ _LENGTHS = (3, 7)  # the most characters of a short field, and of a middling one
 
 def family_of(spec: FieldSpec) -> str:
     """Fields that are read the same way."""
-    if spec.kind in ("digits", "date"):
+    if spec.kind in NUMBERS:
         return "digits" if spec.boxed else "number"
     return "listed" if spec.lexicon else "marks" if spec.kind in ("checkbox", "choice") else spec.kind
 

@@ -39,7 +39,7 @@ def warm_up(template: Template) -> None:
     """Work out now all that would otherwise delay the first sheet."""
     empty = empty_pose(template)
     with suppress(SheetError):
-        register(empty.grey, [template])
+        register(empty.grey, [template.whole])
     view_fields(template, empty)
 
 

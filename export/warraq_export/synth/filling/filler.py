@@ -8,7 +8,7 @@ import numpy as np
 from warraq.arrays import Ink
 from warraq.features.cell_window import EMPTY
 from warraq.features.mark_window import SIGNED, TICKED, UNSIGNED, UNTICKED
-from warraq.forms.design.rules import date_digits
+from warraq.forms.design.rules import cell_digits
 from warraq.forms.design.template import FieldSpec, Rect
 from warraq.forms.reading.views import FieldView
 from warraq.imaging.ink import resize
@@ -70,7 +70,7 @@ class Filler:
         spec, text = entry.spec, str(entry.value or "")
         if spec.kind == "letters":
             return glyphs(text) if self.person.ligatures else list(text)
-        text = date_digits(spec.order, text) if spec.kind == "date" else text
+        text = cell_digits(spec, text) if text and (spec.boxed or spec.kind == "date") else text
         return list(arabic_digits(text) if self.person.writer.arabic else text)
 
     def cells(self, entry: Entry, characters: list[str]) -> None:
@@ -96,11 +96,13 @@ class Filler:
         rng, places, x = self.rng, [], start
         gap = rng.uniform(0.02, 0.22) * min(cell[2:])
         for text in characters:
-            if text in "/-.":
+            if text in "/-.:":
                 room = Rect(x, y - 0.35 * cell.height, 0.3 * cell.height, 0.7 * cell.height)
                 low = Rect(x + 0.5, y + 0.2 * cell.height, 0.2, 0.2)
                 figure = {"/": scrawls.slash(rng, room), "-": scrawls.dashes(rng, room), ".": scrawls.dashes(rng, low)}
-                self.layers.draw(self.layers.writing, figure[text])
+                self.layers.draw(self.layers.writing, figure[text.replace(":", ".")])
+                if text == ":":
+                    self.layers.draw(self.layers.writing, scrawls.dashes(rng, low.moved(0, -0.3 * cell.height)))
                 places.append(room)
             else:
                 ink = self._drawn(text, cell)[1]

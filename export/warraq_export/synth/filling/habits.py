@@ -6,7 +6,7 @@ from random import Random
 
 from warraq.features.cell_window import EMPTY, SPOILED
 from warraq.features.mark_window import CANCELLED, NO_SIGNATURE, TICKED, UNCLEAR, UNSIGNED
-from warraq.forms.design.template import FieldSpec, Rect
+from warraq.forms.design.template import NUMBERS, FieldSpec, Rect
 from warraq_export.synth.filling import accidents, scrawls
 from warraq_export.synth.filling.filler import Entry, Filler, chosen
 
@@ -29,7 +29,7 @@ HABITS: list[Habit] = []
 
 
 def habits_for(spec: FieldSpec) -> list[Habit]:
-    kind = spec.kind if spec.kind not in ("digits", "date") else "number" if spec.boxed else "free number"
+    kind = spec.kind if spec.kind not in NUMBERS else "number" if spec.boxed else "free number"
     return [habit for habit in HABITS if kind in habit.kinds]
 
 

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from random import Random
 
 from warraq.errors import UsageError
-from warraq.forms.design.rules import broken_rule
+from warraq.forms.design.rules import amount_value, broken_by_value
 from warraq.forms.design.template import FieldSpec, Template
 from warraq.results import Value
 from warraq.script import LAM_ALEFS, LETTERS, bare_alef, western_digits
 from warraq_export.synth.filling.filler import Person
 
-_LONGEST_FREE_NUMBER = 10
+_LONGEST_FREE_NUMBER, _LARGEST_AMOUNT = 10, 99_999
 _ANY_LETTER = [*LETTERS, *LAM_ALEFS, *[letter for letter in LETTERS if letter not in "آؤئإ"] * 2, "لا", *"   "]
 
 
@@ -39,14 +39,22 @@ def valid_value(spec: FieldSpec, names: list[str], rng: Random, digits: str = "0
         return day.isoformat() if spec.calendar != "hijri" else f"{day.year - 580}-{day.month:02}-{min(day.day, 30):02}"
 
     def number() -> str:
+        if spec.decimals:
+            most = min(spec.maximum or _LARGEST_AMOUNT, 10 ** (spec.cells - spec.decimals) - 1)
+            whole = rng.randint(int(spec.minimum or 0), int(most))
+            return amount_value(str(whole), "".join(rng.choices(digits, k=spec.decimals)), spec.decimals)
         if spec.maximum is not None:
-            return str(rng.randint(spec.minimum or 0, spec.maximum))
+            return str(rng.randint(int(spec.minimum or 0), int(spec.maximum)))
         return "".join(rng.choices(digits, k=spec.cells if spec.boxed else rng.randint(2, min(spec.cells + 1, 12)) - 1))
 
     if spec.kind == "date":
         return first(date, lambda text: set(text) <= set(digits + "-"))
+    if spec.kind == "time":
+        return first(
+            lambda: f"{rng.randrange(24):02}:{rng.randrange(60):02}", lambda text: set(text) <= set(digits + ":")
+        )
     if spec.kind == "digits":
-        return first(number, lambda text: set(text) <= set(digits) and not broken_rule(spec, text))
+        return first(number, lambda text: set(text) <= set(digits + ".") and not broken_by_value(spec, text))
     if spec.kind in ("letters", "text"):
         room = spec.cells if spec.kind == "letters" else 25
         pool = spec.lexicon.entries if spec.lexicon else names

@@ -1,0 +1,90 @@
+"""The work of `warraq form read`: from many sides of paper to whole forms, and out in each format."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from warraq.cli.batch import Batch, Failure, PictureFolder
+from warraq.engine import available_cores
+from warraq.forms.design.description import layouts_of
+from warraq.forms.design.template import Template
+from warraq.forms.reading.collating import Collator, Gathered
+from warraq.forms.reading.refusals import PROBLEMS
+from warraq.forms.reading.sheets import BlankSide, Sheet, SheetReader
+from warraq.output import tables
+from warraq.results import Form
+
+
+class FormBatch:
+    def __init__(
+        self, reader: SheetReader, inputs: list[str], threads: int | None, annotate: Path | None, crops: Path | None
+    ) -> None:
+        self._pictures, self._cuttings = (PictureFolder(folder) if folder else None for folder in (annotate, crops))
+        self.sides = Batch(
+            inputs,
+            lambda picture, name: reader.read_side(picture.grey, name, picture.number),
+            threads or available_cores(),
+        )
+
+    def __iter__(self) -> Iterator[Form | Failure]:
+        collator, blanks, has_any = Collator(keep_pictures=False), list[str](), False
+        for side in self.sides:
+            if isinstance(side, BlankSide):
+                blanks.append(side.source)
+                continue
+            has_any = True
+            if isinstance(side, Failure):
+                collator.lose_page()
+                yield side
+            else:
+                self._save_pictures(side)
+                yield from map(_reported, collator.add(side))
+        yield from map(_reported, collator.finish())
+        if not has_any:  # so they were not the backs of anything
+            yield from (self.sides.report(Failure(name, PROBLEMS["no_form"])) for name in dict.fromkeys(blanks))
+
+    def _save_pictures(self, sheet: Sheet) -> None:
+        if self._pictures and sheet.fields:
+            from warraq.forms.reading.annotate import annotate_sheet
+
+            self._pictures.save(sheet.form.source, sheet.form.page, annotate_sheet(sheet))
+        for read in sheet.fields:
+            if self._cuttings:
+                self._cuttings.save(sheet.form.source, sheet.form.page, read.crop, read.spec.name)
+
+
+def _reported(gathered: Gathered) -> Form:
+    form = gathered.form
+    faults = [f"page {number} is missing" for number in gathered.missing]
+    if faults := faults + ["a page near it is missing, repeated or unreadable"] * gathered.is_doubted:
+        print(f"warraq: the form at {form.source} (page {form.page}): {'; '.join(faults)}", file=sys.stderr)
+    return form
+
+
+def write_forms(forms: Iterable[Form | Failure], templates: list[Template], format: str, stream: BinaryIO) -> None:
+    if format == "xlsx":
+        return _write_workbook(forms, templates, stream)
+    names = list(dict.fromkeys(field.name for template in templates for field in template.fields))
+    if format == "csv":
+        stream.write(tables.form_header(["source", "page", "form", "status"], names, "error").encode())
+    for row in (form.to_dict() for form in forms):
+        start = [row["source"], row.get("page"), row.get("form"), row.get("status", "error")]
+        as_csv = tables.form_row(start, row.get("fields", {}), names, row.get("error")) if format == "csv" else ""
+        stream.write((as_csv or tables.json_line(row)).encode(errors="backslashreplace"))
+        stream.flush()
+
+
+def _write_workbook(forms: Iterable[Form | Failure], templates: list[Template], stream: BinaryIO) -> None:
+    from warraq.output.workbook import Column, Workbook
+
+    book = Workbook(stream, [Column("الملف", 28, is_key=True), Column("الصفحة", 8, is_key=True), Column("الحالة")])
+    for identifier in dict.fromkeys(template.id for template in templates):
+        own = [template for template in templates if template.id == identifier]
+        book.declare(identifier, own[0].title, {k: v for template in own for k, v in layouts_of(template).items()})
+    for form in forms:
+        if isinstance(form, Failure):
+            book.add_failure("لم تُقرأ", [form.source, form.page, "error"], form.cause)
+        else:
+            book.add(form.form, [form.source, form.page, form.status], form.to_dict()["fields"])
+    book.close()
