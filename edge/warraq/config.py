@@ -11,6 +11,8 @@ from warraq.textfile import read_text
 from warraq.tomlfile import Table
 
 CONFIG_VERSION = 1
+_KEYS: tuple[str, ...] = ("version", "state_dir", "listen", "forms", "risk", "retention_days", "clear_after", "hosts")
+_KEYS += ("inbox", "spot_check", "send_pictures")
 _DEFAULT_PATHS = (Path("warraq.toml"), Path("/etc/warraq/warraq.toml"))
 
 
@@ -49,6 +51,9 @@ class Config:
     camera: CameraConfig | None = None
     tablet: str | None = None  # "" finds one
     mqtt: MqttConfig | None = None
+    inbox: Path | None = None
+    spot_check: float = 0
+    send_pictures: str = "none"
 
     @property
     def models_dir(self) -> Path:
@@ -72,21 +77,7 @@ def load_config(path: Path | None) -> Config:
     if path is None:
         raise UsageError(f"give --config FILE, or create {' or '.join(map(str, _DEFAULT_PATHS))}")
     top = Table.load(path.absolute(), CONFIG_VERSION)
-    top.allow(
-        (
-            "version",
-            "state_dir",
-            "listen",
-            "forms",
-            "risk",
-            "retention_days",
-            "clear_after",
-            "hosts",
-            "camera",
-            "tablet",
-            "mqtt",
-        )
-    )
+    top.allow((*_KEYS, "camera", "tablet", "mqtt"))
     listen = re.fullmatch(r"\[?([^\[\]]+?)\]?:([0-9]{1,5})", top.get("listen", str, "127.0.0.1:8420").strip())
     if not listen or int(listen[2]) > 65535:
         top.fail("'listen' must be an address and a port, such as \"127.0.0.1:8420\"")
@@ -105,6 +96,9 @@ def load_config(path: Path | None) -> Config:
         camera=_camera(camera) if camera else None,
         tablet=tablet.get("device", str, "") if tablet else None,
         mqtt=_mqtt(mqtt) if mqtt else None,
+        inbox=top.path("inbox", None),
+        spot_check=top.within("spot_check", float, 0, 1, 0),
+        send_pictures=top.one_of("send_pictures", ("none", "review", "all"), "none"),
     )
 
 

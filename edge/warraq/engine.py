@@ -42,7 +42,7 @@ class Trace:
 
 
 class Engine:
-    """Takes the options of `Reader`, and a line finder other than the installed one."""
+    """Takes the options of `Reader`, a line finder other than the installed one, and where to find the models."""
 
     def __init__(
         self,
@@ -53,26 +53,27 @@ class Engine:
         lexicon: str | os.PathLike[str] | Iterable[str] | None = None,
         threads: int | None = None,
         finder: Model | None = None,
+        library: Library | None = None,
     ) -> None:
         if unit not in get_args(Unit):
             raise UsageError(f"unit must be page, line, word or char, not {unit!r}")
         if threads is not None and threads < 1:
             raise UsageError("threads must be at least 1")
-        self.unit, self._only = unit, only
+        self.unit, self._only, self._library = unit, only, library or Library()
         self._lexicon = None if lexicon is None else load_lexicon(lexicon)
         reads_numbers = model is None and only == "digits" and unit in ("line", "word")
         if not isinstance(model, Model):
-            model = Library().load(model or ("characters" if unit == "char" else "text"))
+            model = self._library.load(model or ("characters" if unit == "char" else "text"))
         self.model = model
         self._characters: CharacterRecognizer | None = None
         if unit == "char" and model.card.decoder == "character":
             self._characters = CharacterRecognizer(model, only)
         elif reads_numbers:
-            self._recognizer: Recognizer = AnyNumberRecognizer(Library().load("numbers"), model)
+            self._recognizer: Recognizer = AnyNumberRecognizer(self._library.load("numbers"), model)
         else:
             self._recognizer = _line_recognizer(model, only, unit)
         if unit == "page":
-            self._finder = LineFinder(finder or Library().load("lines"))
+            self._finder = LineFinder(finder or self._library.load("lines"))
         threads = threads or available_cores()
         self._pool = ThreadPoolExecutor(threads) if threads > 1 else None
 
@@ -107,7 +108,7 @@ class Engine:
         is_line_reader = self.model.card.decoder == "ctc"
         if is_line_reader and self._only is None:
             return self._recognizer
-        return LineRecognizer(self.model if is_line_reader else Library().load("text"))
+        return LineRecognizer(self.model if is_line_reader else self._library.load("text"))
 
 
 def available_cores() -> int:

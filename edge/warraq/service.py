@@ -19,6 +19,7 @@ from warraq.inputs.tablet import Tablet
 from warraq.kiosk.capture import Capture
 from warraq.kiosk.desk import Desk
 from warraq.kiosk.devices import Supervisor, open_camera
+from warraq.kiosk.inbox import Inbox
 from warraq.kiosk.screen import Screen
 from warraq.kiosk.worker import Worker, notify, stop_on_signals
 from warraq.records.database import StorageError
@@ -29,6 +30,7 @@ from warraq.web.app import make_app
 from warraq.web.context import Context
 
 _EXPIRE_EVERY, _TRY_STORAGE_EVERY = 60.0, 5.0  # seconds
+_NEXT_PAGE_PATIENCE = 2  # times `clear_after`
 _log = logging.getLogger("warraq")
 
 
@@ -41,8 +43,9 @@ class Kiosk:
         self.screen = Screen(self.access.tokens, config.clear_after)
         self.worker = Worker()
         self.devices: list[Supervisor] = []
+        self.inbox = Inbox(self.desk, self.worker, config)
+        self.capture = capture = Capture(self.desk, self.screen, self.worker)
         if camera := config.camera:
-            capture = Capture(self.desk, self.screen, self.worker)
             self.devices.append(Supervisor("camera", lambda alive: capture.watch(open_camera(camera), alive)))
         if config.tablet is not None:
             self.devices.append(Supervisor("tablet", self._follow_tablet))
@@ -50,7 +53,7 @@ class Kiosk:
         if config.mqtt:
             from warraq.delivery.outbox import Courier
 
-            self._courier = Courier(self.store, config.mqtt, self._status)
+            self._courier = Courier(self.store, config.mqtt, self._status, config.send_pictures)
             self.desk.on_change = self._courier.wake
         self._expire_at = self._try_storage_at = 0.0
 
@@ -58,13 +61,19 @@ class Kiosk:
         """Holds no values from any record."""
         devices = dict.fromkeys(("camera", "tablet", "mqtt"), _state("off")) | {"storage": self._storage()}
         devices |= {device.name: _state(device.state, device.advice) for device in self.devices}
+        if self.config.inbox or self.inbox.advice:
+            devices["inbox"] = _state(self.inbox.state, self.inbox.advice)
         if self._courier:
             devices["mqtt"] = _state(self._courier.state, self._courier.advice)
         is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name != "mqtt")
         return {"status": "ok" if is_well else "degraded", "version": __version__, "devices": devices}
 
     def run(self, listener: socket.socket, stopping: threading.Event) -> None:
-        app = make_app(Context(self.desk, self.screen, self.worker, self.access, self.config, self.health))
+        app = make_app(
+            Context(
+                self.desk, self.screen, self.worker, self.access, self.config, self.health, self.inbox, self.capture
+            )
+        )
         # No access log: a search puts field values in its address.
         options = uvicorn.Config(
             app,
@@ -85,7 +94,7 @@ class Kiosk:
         web.start()
         while web.is_alive() and not server.started:
             time.sleep(0.01)
-        parts: list[Any] = [*self.devices, *filter(None, [self._courier])]
+        parts: list[Any] = [*self.devices, self.inbox, *filter(None, [self._courier])]
         for part in parts:
             part.start()
         notify("READY=1")
@@ -98,6 +107,11 @@ class Kiosk:
         notify("STOPPING=1")
         for part in parts:
             part.stop()
+        self._end_form(0)
+
+    def _end_form(self, unless_within: float) -> None:
+        with suppress(StorageError):  # it is in the health report
+            self.capture.end_form(unless_within)
 
     def _tick(self) -> None:
         for device in self.devices:
@@ -105,6 +119,7 @@ class Kiosk:
         if time.monotonic() > self._try_storage_at:
             with suppress(StorageError):  # it stays in the health report
                 self.store.try_again()
+            self._end_form(_NEXT_PAGE_PATIENCE * self.config.clear_after)
             self._try_storage_at = time.monotonic() + _TRY_STORAGE_EVERY
         if self.config.retention_days and time.monotonic() > self._expire_at:
             self._expire_at = time.monotonic() + min(_EXPIRE_EVERY, self.config.retention_days * 86400)

@@ -32,6 +32,7 @@ _FIGURES = {
     "habits": "form_figures:habit_figures",
     "paper": "form_figures:paper_figures",
     "photographed-forms": "form_figures:photograph_figures",
+    "designer": "designer:designer_figures",
     "learning": "learning:learning_figures",
 }
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]

@@ -44,7 +44,7 @@ def import_form(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="TEMPLATE")],
 ) -> None:
     """Make a template from an XLSForm, and list what paper cannot do."""
-    from warraq.forms.design.xlsform import import_xlsform
+    from warraq.forms.drafting.xlsform import import_xlsform
 
     if (
         output.is_dir()

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from warraq import __version__
-from warraq.cli import form, kiosk, models, read, records
+from warraq.cli import form, kiosk, models, operators, read, records
 from warraq.errors import InputError, WarraqError
 
 app = typer.Typer(help="Read Arabic forms, pages and handwriting, offline.", no_args_is_help=True)
@@ -17,6 +17,7 @@ app.command()(read.read)
 app.add_typer(form.app, name="form")
 app.command()(kiosk.serve)
 app.add_typer(records.app, name="records")
+app.add_typer(operators.app, name="operators")
 app.command()(kiosk.collect)
 app.add_typer(models.app, name="models")
 app.command()(kiosk.doctor)

@@ -14,16 +14,25 @@ from warraq.durable import PRIVATE
 from warraq.errors import InputError, UsageError
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
     from warraq.config import Config
+    from warraq.forms.design.template import Template
     from warraq.records.store import Store
 
-app = typer.Typer(help="Export, back up and delete stored records.", no_args_is_help=True)
+app = typer.Typer(help="Add, export, back up and delete stored records.", no_args_is_help=True)
 
 
 class Format(StrEnum):
     json = "json"
     csv = "csv"
+    xlsx = "xlsx"
     bundle = "bundle"
+
+
+class Status(StrEnum):
+    accepted = "accepted"
+    review = "review"
 
 
 def _settings(config: Path | None) -> "Config":
@@ -46,34 +55,99 @@ def _warn(text: str) -> None:
 
 
 @app.command()
+def add(
+    inputs: Annotated[list[Path], typer.Argument(metavar="INPUT...", help="Scans, PDFs or folders of them.")],
+    config: ConfigFile = None,
+) -> None:
+    """Read scans into the store. A sheet that is already there is passed over; one that cannot be read is kept."""
+    from warraq.cli.batch import with_progress
+    from warraq.kiosk.desk import Desk
+    from warraq.kiosk.intake import Intake, Outcome, scans_in
+
+    def report(outcome: Outcome) -> None:
+        line = f"{outcome.source}{f' (page {outcome.page})' if outcome.page else ''}: {outcome.detail}"
+        _warn(line) if outcome.kind == "unread" else print(line, flush=True)
+
+    settings = _settings(config)
+    desk = Desk(settings, _store(settings))
+    desk.require_forms()
+    found = {given: scans_in(given) if given.is_dir() else [given] * given.exists() for given in inputs}
+    intake, lacking = Intake(desk), [given for given, files in found.items() if not files]
+    for given in lacking:
+        _warn(f"{given}: {'the folder holds no scans' if given.is_dir() else 'no such file'}")
+    for file in with_progress([str(file) for files in found.values() for file in files], not sys.stdout.isatty()):
+        for outcome in filter(None, intake.add(Path(file))):
+            report(outcome)
+    for outcome in intake.finish():
+        report(outcome)
+    counts = intake.counts
+    unread = f"; {counts['unread']} could not be read, and wait under Scans at /operator" * bool(counts["unread"])
+    print(f"{counts['stored']} stored, {counts['repeated']} already there{unread}")
+    raise typer.Exit(int(bool(unread or lacking)))
+
+
+@app.command()
 def export(
     config: ConfigFile = None,
     format: Annotated[
         Format, typer.Option(help="A bundle is for `warraq collect`; -o may then be a folder.")
     ] = Format.json,
     output: Output = None,
+    form: Annotated[str, typer.Option(metavar="ID", help="Only this form.")] = "",
+    status: Annotated[Status | None, typer.Option(help="Only records that stand so.")] = None,
+    since: Annotated[str, typer.Option(metavar="DATE", help="From this local day, as 2027-03-25.")] = "",
+    until: Annotated[str, typer.Option(metavar="DATE", help="Up to this local day, and all of it.")] = "",
 ) -> None:
-    """Write every record, in the order they were stored."""
+    """Write the records, in the order they were stored."""
     from warraq.cli.batch import destination
     from warraq.records.bundles import BUNDLE_SUFFIX, write_bundle
     from warraq.records.database import StorageError
-    from warraq.records.exports import export_lines
+    from warraq.records.exports import export_lines, write_workbook
+    from warraq.records.selection import EVERYTHING, Selection
     from warraq.records.store import BUNDLED
 
-    store = _store(_settings(config))
+    settings, selection = _settings(config), Selection(status or "", "", form, since, until)
+    selection.where()  # so that a bad date is refused before anything is written
+    store = _store(settings)
     last = store.last_number()
-    if format is Format.bundle and output is None and sys.stdout.isatty():
-        raise UsageError("a bundle needs -o, such as the folder of a USB stick")
+    if form and form not in store.forms():
+        _warn(f"no record is of the form '{form}'; there are {', '.join(store.forms()) or 'none'}")
+    if format in (Format.bundle, Format.xlsx) and output is None and sys.stdout.isatty():
+        raise UsageError("this cannot be shown here; give -o, such as a file on a USB stick")
     if format is Format.bundle and output and output.is_dir():
-        output /= f"{store.device}-{last}{BUNDLE_SUFFIX}"
+        output /= f"{store.device}-{last}{'-part' * (selection != EVERYTHING)}{BUNDLE_SUFFIX}"
     with destination(output, [str(store.db.path)], PRIVATE) as stream:
+        if format is Format.xlsx:
+            return write_workbook(store, stream, selection, _templates(settings))
         if format is not Format.bundle:
-            stream.writelines(line.encode() for line in export_lines(store, format is Format.csv))
-            return
-        count = write_bundle(store, stream)
-    with suppress(StorageError):  # a store that cannot be written must still give up its records
-        store.note(BUNDLED, str(last))
+            return stream.writelines(line.encode() for line in export_lines(store, format is Format.csv, selection))
+        count = write_bundle(store, stream, settings.send_pictures, selection)
+    if selection == EVERYTHING:
+        with suppress(StorageError):  # a store that cannot be written must still give up its records
+            store.note(BUNDLED, str(last))
     print(f"{count} records are in {output or 'the bundle'}", file=sys.stderr)
+
+
+def _templates(settings: "Config") -> "Iterator[Template]":
+    from warraq.forms.design.parse import load_template
+
+    for path in settings.forms:
+        with suppress(UsageError):  # records can be exported without it
+            yield load_template(path)
+
+
+@app.command()
+def accuracy(
+    config: ConfigFile = None,
+    as_json: Annotated[bool, typer.Option("--json", help="One object for each form and each field.")] = False,
+) -> None:
+    """Show what the spot checks have measured."""
+    from warraq.cli.accuracy_table import accuracy_lines
+    from warraq.output.tables import json_line
+    from warraq.records.accuracy import accuracy
+
+    rows = accuracy(_store(_settings(config)).db)
+    print("".join(map(json_line, rows)) if as_json else "".join(f"{line}\n" for line in accuracy_lines(rows)), end="")
 
 
 @app.command()
@@ -143,12 +217,13 @@ def _replace_store(settings: "Config") -> "Store":
 
 
 @app.command()
-def delete(ids: Annotated[list[str], typer.Argument(metavar="ID...")], config: ConfigFile = None) -> None:
-    """Delete records with their pictures."""
-    store = _store(_settings(config))
-    for identifier in ids:
-        if store.get(identifier) is None:
-            raise InputError("there is no such record; nothing was deleted", identifier)
+def delete(names: Annotated[list[str], typer.Argument(metavar="NUMBER|ID...")], config: ConfigFile = None) -> None:
+    """Delete records with their pictures, by the numbers on the screen or by their ids."""
+    store, ids = _store(_settings(config)), []
+    for name in names:
+        if (identifier := store.find(name)) is None:
+            raise InputError("there is no such record; nothing was deleted", name)
+        ids.append(identifier)
     undelivered = list(filter(store.is_undelivered, ids))
     print(f"{store.delete(ids)} records deleted")
     for identifier in undelivered:

@@ -104,8 +104,12 @@ class Link:
     def wake(self) -> None:
         self._news.put(None)
 
+    def room(self, topic: str) -> int:
+        """The most bytes of a message."""
+        return self.largest - len(topic.encode()) - _PUBLISH_OVERHEAD
+
     def fits(self, topic: str, payload: str) -> bool:
-        return len(topic.encode()) + len(payload.encode()) + _PUBLISH_OVERHEAD <= self.largest
+        return len(payload.encode()) <= self.room(topic)
 
     def publish(self, topic: str, payload: str, qos: int = 1, retain: bool = False) -> int:
         return self._client.publish(topic, payload, qos, retain).mid

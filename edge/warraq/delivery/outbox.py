@@ -12,6 +12,7 @@ from warraq.delivery import broker
 from warraq.delivery.broker import Answer, BrokerError, Link
 from warraq.errors import WarraqError
 from warraq.records.events import Json, encode, stored_event
+from warraq.records.pictures import with_pictures
 from warraq.records.store import Store
 
 _AFTER_REFUSAL, _REPORT_EVERY = 10.0, 1.0  # seconds
@@ -23,10 +24,12 @@ _log = logging.getLogger("warraq")
 class Courier:
     """`state` is connecting, ok, offline, or "refused: " and why; `advice` gives the whole cause."""
 
-    def __init__(self, store: Store, config: MqttConfig, describe: Callable[[], Json]) -> None:
+    def __init__(self, store: Store, config: MqttConfig, describe: Callable[[], Json], pictures: str = "none") -> None:
         broker.tls_context(config)  # so that unusable files stop the start
         self.state, self.advice = "connecting", ""
         self._store, self._config, self._describe = store, config, describe
+        self._pictures = pictures
+        self._bare: set[int] = set()  # outbox positions that the broker refused with their pictures
         self._link: Link | None = None
         self._in_flight: dict[int, int] = {}  # message number to outbox position
         self._too_large: set[int] = set()  # outbox positions, which wait for a broker that will take them
@@ -95,7 +98,9 @@ class Courier:
         for number, reason in answers:
             position = self._in_flight.pop(number, None)
             if position and reason.value == _PACKET_TOO_LARGE:
-                self._hold(position)
+                if self._pictures == "none" or position in self._bare:
+                    self._hold(position)
+                self._bare.add(position)
             elif reason.is_failure:
                 refusal = str(reason)
             elif position:
@@ -121,7 +126,8 @@ class Courier:
             link.window - len(self._in_flight),
         )
         for position, *event in rows:
-            payload = encode(stored_event(*event))
+            pictures, room = "none" if position in self._bare else self._pictures, link.room(self._topic("events"))
+            payload = encode(with_pictures(self._store.db, stored_event(*event), pictures, room))
             if link.fits(self._topic("events"), payload):
                 self._in_flight[link.publish(self._topic("events"), payload)] = position
             else:

@@ -9,6 +9,7 @@ from warraq.inputs.tablet import Stroke
 from warraq.kiosk.tokens import Tokens
 from warraq.records.events import Json
 
+STILL_THERE = 10.0  # seconds that the screen asks so before it clears
 _STROKE_LIFE = 3.0  # seconds
 
 
@@ -17,6 +18,7 @@ class Screen:
         self.guidance = "place"
         self.preview: Grey | None = None
         self.tablet_aspect = 0.0
+        self.wanted: Json | None = None  # the next page of a form
         self._tokens, self._clear_after = tokens, clear_after
         self._visit: tuple[str, str] | None = None  # a record and its token
         self._strokes: deque[tuple[int, float, Stroke]] = deque(maxlen=200)
@@ -26,6 +28,11 @@ class Screen:
     def show(self, record: Json) -> None:
         self.clear()
         self._visit = record["id"], self._tokens.issue(record["id"], self._clear_after)
+
+    def desk_emptied(self) -> None:
+        """Whoever took their sheet may have gone with it."""
+        if visit := self._visit:
+            self._tokens.hasten(visit[1], STILL_THERE)
 
     def clear(self) -> None:
         visit, self._visit = self._visit, None
@@ -49,4 +56,5 @@ class Screen:
             "guidance": self.guidance,
             "visit": {"id": visit[0], "token": visit[1]} if visit and is_open else None,
             "tablet": tablet,
+            "wanted": self.wanted,
         }

@@ -1,11 +1,13 @@
 """Checking a value that a person has typed or picked."""
 
 import re
+from enum import Enum, auto
 from typing import Any
 
 from warraq.errors import UsageError
-from warraq.forms.design.rules import broken_rule, date_digits
-from warraq.forms.design.template import FieldSpec, Template
+from warraq.forms.design.description import layout_of
+from warraq.forms.design.rules import amount_value, broken_by_value
+from warraq.forms.design.template import FieldSpec, Rect, Template
 from warraq.forms.reasons import REASONS
 from warraq.records.events import Json
 from warraq.results import Value
@@ -13,25 +15,27 @@ from warraq.script import plain, western_digits
 
 _LONGEST_TEXT = 2000
 _YEARS = range(1250, 2151)  # of either calendar
+_FIRST_GREGORIAN = "1850"
 
 
 class BadValueError(UsageError):
     """`problem` is "format", "ambiguous_date" or a key of REASONS."""
 
     def __init__(self, field: str, problem: str, message: str) -> None:
-        super().__init__(f"field '{field}': {message}")
+        super().__init__(f"field '{field}': {message}" if field else message)
         self.field, self.problem = field, problem
 
 
-def layout_of(spec: FieldSpec) -> Json:
-    """Kept with each record, so that it can be shown and corrected after its template has changed."""
-    extra: dict[str, Json] = {
-        "choice": {"options": list(spec.options), "multiple": spec.multiple},
-        "date": {"order": spec.order},
-    }
-    return {"label": spec.label, "kind": spec.kind, **extra.get(spec.kind, {})} | (
-        {} if spec.boxed else {"boxed": False}
-    )
+class Rules(Enum):
+    """Which of a form's rules a person is held to."""
+
+    ALL = auto()
+    BUT_THE_LIST = auto()
+    NONE = auto()
+
+    @classmethod
+    def of_visitor(cls, says_unlisted: object) -> "Rules":
+        return cls.BUT_THE_LIST if says_unlisted else cls.ALL
 
 
 def specs_for(record: Json, name: str, templates: list[Template]) -> list[FieldSpec]:
@@ -44,21 +48,22 @@ def specs_for(record: Json, name: str, templates: list[Template]) -> list[FieldS
 
     own = [template for template in templates if template.id == record["form"]]
     if "edition" in record:
-        own = [template for template in own if template.layout_code.hex() == record["edition"]][:1]
+        own = [template for template in own if template.has_edition(record["edition"])][:1]
     else:
         own = [t for t in own if shape({spec.name: layout_of(spec) for spec in t.fields}) == shape(record["layout"])]
     return [spec for template in own for spec in template.fields if spec.name == name]
 
 
-def settled_value(name: str, layout: Json | None, given: Any, specs: list[FieldSpec], by: str) -> Value:
-    """In its list's own spelling. A visitor's must meet the rules of one of `specs`."""
+def settle(name: str, layout: Json | None, given: Any, specs: list[FieldSpec], rules: Rules) -> tuple[Value, str]:
+    """The value, in its list's own spelling, and any rule that it breaks in all of `specs` and was let off."""
     value = _clean_value(name, layout, given)
     if isinstance(value, str):
         value = next(filter(None, (spec.lexicon.find(value) for spec in specs if spec.lexicon)), value)
-    problems = [_unmet_rule(spec, value) for spec in specs]
-    if by == "visitor" and problems and all(problems):
-        raise BadValueError(name, problems[0], REASONS[problems[0]])
-    return value
+    problems = [_unmet_rule(spec, value) for spec in specs] or [_unmet_anywhere(layout or {}, value)]
+    broken = problems[0] if all(problems) else ""
+    if broken and rules is not Rules.NONE and (rules, broken) != (Rules.BUT_THE_LIST, "unlisted"):
+        raise BadValueError(name, broken, REASONS[broken])
+    return value, broken
 
 
 def _clean_value(name: str, layout: Json | None, given: Any) -> Value:
@@ -78,8 +83,10 @@ def _clean_value(name: str, layout: Json | None, given: Any) -> Value:
         text = "\n".join(filter(None, map(plain, given.splitlines()))) if kind == "text" else plain(given)
         if kind in ("text", "letters"):
             return text
-        if kind == "digits" and re.fullmatch("[0-9]+", digits := western_digits(text).replace(" ", "")):
-            return digits
+        if kind == "digits" and (number := _number(western_digits(text), layout.get("decimals", 0))):
+            return number
+        if kind == "time" and (time := _time(western_digits(text))):
+            return time
         if kind == "date" and (dates := _dates(western_digits(text), layout["order"])):
             if len(dates) > 1:
                 raise BadValueError(name, "ambiguous_date", f"this may be {' or '.join(dates)}; give the year first")
@@ -87,6 +94,7 @@ def _clean_value(name: str, layout: Json | None, given: Any) -> Value:
     wanted = {
         "digits": "digits",
         "date": "a date with all four digits of its year, such as 1987-03-25",
+        "time": "a time, such as 14:30",
         "choice": "from its options",
         "checkbox": "true or false",
         "signature": "true or false",
@@ -121,10 +129,31 @@ def _is_possible(year: int, month: int, day: int) -> bool:
     return year in _YEARS and 1 <= month <= 12 and 1 <= day <= 31
 
 
+def _number(text: str, decimals: int) -> str:
+    text = text.replace(" ", "")
+    if not decimals:
+        return re.sub("[-,٬]", "", text) if re.fullmatch("[0-9]+(-[0-9]+)*|[0-9]{1,3}([,٬][0-9]{3})+", text) else ""
+    amount = re.fullmatch(f"([0-9]*)(?:[.,٫]([0-9]{{0,{decimals}}}))?", text.replace("٬", ""))
+    return amount_value(amount[1], amount[2] or "", decimals) if amount and any(amount.groups()) else ""
+
+
+def _time(text: str) -> str:
+    time = re.fullmatch(r"([0-9]{1,2}?)\W*([0-9]{2})\s*(?:(ص|am)|(م|pm))?", text.lower())
+    if not time or (any(time.groups()[2:]) and int(time[1]) > 12):
+        return ""
+    return f"{int(time[1]) % 12 + 12 * bool(time[4]) if any(time.groups()[2:]) else int(time[1]):02}:{time[2]}"
+
+
 def _unmet_rule(spec: FieldSpec, value: Value) -> str:
     if not value:
         return "missing" if spec.required else ""
-    if spec.kind in ("digits", "date"):
-        digits = date_digits(spec.order, str(value)) if spec.kind == "date" else str(value)
-        return "pattern" if len(digits) > spec.cells else broken_rule(spec, digits)
-    return "unlisted" if spec.lexicon and value not in spec.lexicon.entries else ""
+    is_unlisted = spec.lexicon and not spec.other and value not in spec.lexicon.entries
+    return (broken_by_value(spec, value) if isinstance(value, str) else "") or "unlisted" * bool(is_unlisted)
+
+
+def _unmet_anywhere(layout: Json, value: Value) -> str:
+    """Without its template, as at an office, a date must still be one."""
+    if layout["kind"] not in ("date", "time") or not isinstance(value, str):
+        return ""
+    calendar = "hijri" if layout.get("hijri") or value < _FIRST_GREGORIAN else "gregorian"
+    return broken_by_value(FieldSpec("", "", layout["kind"], Rect(0, 0, 0, 0), calendar=calendar), value)

@@ -14,6 +14,7 @@ SPELLING_VARIANTS = ("اأإآ", "هة", "يى")
 _MOST_ENTRIES, _LONGEST_ENTRY = 1_500_000, 500
 _MOST_SCORED = 1_000_000  # characters; scoring a list takes some 200 bytes for each
 _SHORTLIST = 3000
+_ALIKE = 45  # of 100
 _AS_TYPED = str.maketrans("أإآةۀہىےئؤ", "اااهههيييو", "ء ")
 
 
@@ -46,6 +47,16 @@ class Lexicon:
         wanted = _as_typed(plain(typed))
         found = [entry for entry in self.entries if _as_typed(entry) == wanted]
         return found[0] if len(found) == 1 else None
+
+    def suggest(self, typed: str, most: int) -> list[str]:
+        """For a person who has typed the start of an entry, a part of it, or something like it."""
+        from rapidfuzz import fuzz, process
+
+        wanted = _as_typed(plain(typed))
+        holding = (entry for entry in self.entries if wanted in _as_typed(entry))
+        found = sorted(islice(holding, _SHORTLIST), key=lambda entry: (_as_typed(entry).find(wanted), len(entry)))
+        alike = process.extract(typed, self.entries, scorer=fuzz.ratio, limit=most, score_cutoff=_ALIKE)
+        return list(dict.fromkeys(found[:most] + [match[0] for match in alike]))[:most] if wanted else []
 
 
 def load_lexicon(source: str | os.PathLike[str] | Iterable[str], headings: Collection[str] = ()) -> Lexicon:

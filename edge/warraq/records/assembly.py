@@ -1,8 +1,11 @@
 """A record from its events, the same in whatever order they came."""
 
+from warraq.forms.reasons import REASONS
 from warraq.records.events import Json
 
 CONFLICT = "two corrections disagree, and neither knew of the other"
+UNREADABLE = "a person could not read it"
+OPTIONAL_KEYS = ("edition", "title", "reference", "serial", "pages")  # keys of a record's first event that it may lack
 
 
 def assemble_record(events: list[Json]) -> Json | None:
@@ -10,28 +13,25 @@ def assemble_record(events: list[Json]) -> Json | None:
     first = next((event for event in events if event["kind"] == "record"), None)
     if first is None:
         return None
-    corrections = [event for event in events if event["kind"] == "correction"]
-    earlier = _superseded(corrections, first["device"])
-    # The clock only orders those that did not know of each other.
-    corrections.sort(key=lambda event: (len(earlier[event["id"]]), event["time"], event["id"]))
+    corrections, earlier = in_order(events)
+    undone = {event["undoes"]: event for event in corrections if "undoes" in event}
     fields, history = dict(first["fields"]), []
     for event in corrections:
         for name, value in event["values"].items():
             was = fields.get(name, {})
-            history.append(
-                {"field": name, "was": was.get("value"), "value": value, "by": event["by"], "time": event["time"]}
-            )
-            fields[name] = {
-                "value": value,
-                "text": was.get("text", ""),
-                "confidence": 1.0,
-                "status": "empty" if value is None else "accepted",
-                "checked_by": event["by"],
-            }
+            entry = {"field": name, "was": was.get("value"), "value": value, "by": event["by"], "time": event["time"]}
+            history.append(entry | {note: True for note in ("unreadable", "overruled") if name in event.get(note, ())})
+            if event["id"] in undone:
+                history[-1]["undone_by"] = undone[event["id"]]["by"]
+            else:
+                fields[name] = _corrected(name, was, event)
+    standing = [event for event in corrections if event["id"] not in undone]
     for name in {entry["field"] for entry in history}:
-        if len(rivals := _standing(name, corrections, earlier)) > 1:
+        if len(rivals := _rivals(name, standing, earlier)) > 1:
             doubt = {"confidence": round(1 / len(rivals), 4), "status": "review", "reason": CONFLICT}
             fields[name] = {"value": rivals[-1], "text": fields[name]["text"], **doubt, "candidates": rivals}
+    checked = {name: outcome for event in standing for name, outcome in event.get("checks", {}).items()}
+    checks = {name: check | {"outcome": checked.get(name)} for name, check in first.get("spot_checks", {}).items()}
     return {
         "id": first["record"],
         "device": first["device"],
@@ -39,17 +39,34 @@ def assemble_record(events: list[Json]) -> Json | None:
         "created": first["time"],
         "source": first["source"],
         "form": first["form"],
-        **({"edition": first["edition"]} if "edition" in first else {}),
+        **{key: first[key] for key in OPTIONAL_KEYS if key in first},
         "status": "review" if any(field["status"] == "review" for field in fields.values()) else "accepted",
         "fields": fields,
         "corrections": history,
+        **({"spot_checks": checks} if checks else {}),
         "layout": first["layout"],
         "models": first["models"],
     }
 
 
+def in_order(events: list[Json]) -> tuple[list[Json], dict[str, set[str]]]:
+    """A record's corrections from the first, and for each the ids of those known to have come before it."""
+    corrections = [event for event in events if event["kind"] == "correction"]
+    earlier = _superseded(corrections, next((event["device"] for event in events if event["kind"] == "record"), ""))
+    # The clock only orders those that did not know of each other.
+    return sorted(corrections, key=lambda event: (len(earlier[event["id"]]), event["time"], event["id"])), earlier
+
+
+def _corrected(name: str, was: Json, event: Json) -> Json:
+    value = event["values"][name]
+    field = {"value": value, "text": was.get("text", ""), "confidence": 1.0}
+    if name in event.get("unlisted", ()):  # the writer's word for it, which an operator must still allow
+        return field | {"status": "review", "reason": REASONS["unlisted"], "typed_by": event["by"]}
+    field |= {"status": "empty" if value is None else "accepted", "checked_by": event["by"]}
+    return field | ({"unreadable": True, "reason": UNREADABLE} if name in event.get("unreadable", ()) else {})
+
+
 def _superseded(corrections: list[Json], maker: str) -> dict[str, set[str]]:
-    """For each correction, those known to have come before it."""
     unnamed = [event for event in corrections if "supersedes" not in event]
 
     def follows(later: Json, other: Json) -> bool:
@@ -65,7 +82,7 @@ def _superseded(corrections: list[Json], maker: str) -> dict[str, set[str]]:
     }
 
 
-def _standing(name: str, corrections: list[Json], earlier: dict[str, set[str]]) -> list[object]:
+def _rivals(name: str, corrections: list[Json], earlier: dict[str, set[str]]) -> list[object]:
     """The different values of a field that no other correction to it supersedes, the latest last."""
     own = [event for event in corrections if name in event["values"]]
     replaced = set[str]().union(*(earlier[event["id"]] for event in own))

@@ -5,6 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from warraq.durable import PRIVATE, replacing
+from warraq.records import scans
 from warraq.records.database import DamageError, Database, StorageError
 from warraq.records.salvage import Remains
 from warraq.records.store import Store, event_pages
@@ -46,7 +47,9 @@ def restore(store: Store, backup: Path) -> int:
 
         # Records first: a correction is not kept while its record is deleted.
         pages = (page for kinds in ("=", "!=") for page in event_pages(source, f"kind {kinds} 'record'", as_kept=True))
-        return sum(store.take_back(page, images_of) for page in pages)
+        count = sum(store.take_back(page, images_of) for page in pages)
+        scans.copy_rest(source, store.db)
+    return count
 
 
 def _events_in(older: Path) -> Iterator[str]:

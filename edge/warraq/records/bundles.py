@@ -10,21 +10,27 @@ from typing import BinaryIO
 
 from warraq.errors import InputError
 from warraq.records.events import Json, decode_event, encode
+from warraq.records.pictures import with_pictures
+from warraq.records.selection import EVERYTHING, Selection
 from warraq.records.store import Store
 
 BUNDLE_SUFFIX = ".warraq"
 _BUNDLE_FORMAT = 1
 _LONGEST_LINE = 2**22
+_AT_ONCE = 100  # events, which may have pictures
 
 
-def write_bundle(store: Store, stream: BinaryIO) -> int:
-    """Gzipped JSON Lines: a header, and then every event. Gzip's own checksum shows if it is whole."""
-    count = 0
+def write_bundle(store: Store, stream: BinaryIO, pictures: str = "none", selection: Selection = EVERYTHING) -> int:
+    """Gzipped JSON Lines: a header, and then the events. Gzip's own checksum shows if it is whole.
+
+    `pictures` is as `send_pictures`. The office sees the records that a `selection` leaves out as gaps.
+    """
+    count, wanted = 0, None if selection == EVERYTHING else {record["id"] for record in store.records(selection)}
     with gzip.GzipFile("", "wb", fileobj=stream) as bundle:
         header = {"warraq_bundle": _BUNDLE_FORMAT, "device": store.device, "last": store.last_number()}
         bundle.write(f"{encode(header)}\n".encode())
-        for event in store.events():
-            bundle.write(f"{encode(event)}\n".encode())
+        for event in (event for event in store.events() if wanted is None or event["record"] in wanted):
+            bundle.write(f"{encode(with_pictures(store.db, event, pictures))}\n".encode())
             count += event["kind"] == "record"
     return count
 
@@ -34,7 +40,7 @@ def import_bundle(store: Store, path: Path) -> int:
     for _ in _bundle_events(path):
         pass
     events, new = _bundle_events(path), 0
-    while page := list(islice(events, 500)):
+    while page := list(islice(events, _AT_ONCE)):
         new += store.receive(page)
     return new
 

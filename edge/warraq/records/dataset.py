@@ -4,12 +4,16 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from rapidfuzz import fuzz
+
 from warraq.durable import PRIVATE
 from warraq.features.mark_window import TICKED, UNTICKED
 from warraq.forms.design.rules import date_digits
 from warraq.records.events import Json
 from warraq.records.store import Store
 from warraq.script import ARABIC_DIGITS, arabic_digits, glyphs
+
+_ALIKE = 60  # of 100
 
 
 def write_dataset(store: Store, folder: Path) -> dict[str, int]:
@@ -22,7 +26,11 @@ def write_dataset(store: Store, folder: Path) -> dict[str, int]:
             (folder / part).chmod(0o700)
     for record in store.records():
         for number, (name, field) in enumerate(record["fields"].items()):
-            if "checked_by" not in field:
+            if (
+                "checked_by" not in field
+                or "unreadable" in field
+                or _is_another_word(field, record["layout"].get(name, {}))
+            ):
                 continue
             part, pictures = _part(record["layout"].get(name, {})), list[bytes]()
             while picture := store.image(record["id"], name, str(len(pictures))):
@@ -34,6 +42,12 @@ def write_dataset(store: Store, folder: Path) -> dict[str, int]:
                 _write_private(stem.with_suffix(".gt.txt"), f"{label}\n".encode())
                 counts[part] += 1
     return counts
+
+
+def _is_another_word(field: Json, layout: Json) -> bool:
+    """A value from a list that is nothing like the reading may be what was meant, but is not what was written."""
+    value, text = field["value"], field["text"]
+    return bool(layout.get("listed") and value and text and fuzz.ratio(value, text) < _ALIKE)
 
 
 def _write_private(path: Path, data: bytes) -> None:
@@ -54,8 +68,10 @@ def _labels(field: Json, layout: Json, count: int) -> list[str]:
         ways = [[TICKED if option in chosen else UNTICKED for option in layout.get("options", [True])]]
     elif not isinstance(value, str):
         ways = []
-    elif kind in ("digits", "date"):
-        digits = value if kind == "digits" else _date_as_written(value, field["text"], layout)
+    elif kind in ("digits", "date", "time"):
+        digits = _date_as_written(value, field["text"], layout) if kind == "date" else re.sub(r"\D", "", value)
+        if kind == "time" or layout.get("decimals"):  # the value may have zeros that were not written
+            digits *= len(digits) == len(re.sub(r"\D", "", field["text"]))
         digits = arabic_digits(digits) if set(field["text"]) & set(ARABIC_DIGITS) else digits
         ways = [list(digits) if _part(layout) == "cells" else [digits] * bool(digits)]
     else:

@@ -4,9 +4,12 @@ An event is a JSON object with `format`, a unique `id`, the `device` that made i
 unbroken sequence, a `time`, the `record` it concerns, and a `kind`:
 
 - "record" has `form`, `source`, `fields` as read, `layout` (each field's label and kind) and `models`, and may have
-  `edition`, the code of the printed layout;
+  `edition` (the code of the printed layout), `title`, `reference` (its number on its device), `serial`, `pages`
+  (where each field lies) and `spot_checks`. As it is sent, it may have `pictures`;
 - "correction" has `by` and `values`, and may have `supersedes`: the ids of all the record's corrections that its
-  device knew of. It takes their place in the fields that it sets;
+  device knew of. It takes their place in the fields that it sets. It may list some of those as `unreadable`,
+  `unlisted` or `overruled`, give the outcomes of `checks`, name a correction that it `undoes`, or say that the
+  visitor `withdraws` the record;
 - "withdrawn" stands in for an event whose record was deleted, so that the sequence has no gap.
 
 A reader passes over keys that it does not know and keeps them, so adding one needs no new format.
@@ -14,6 +17,7 @@ A reader passes over keys that it does not know and keeps them, so adding one ne
 
 import json
 import time
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 Json: TypeAlias = dict[str, Any]
@@ -25,6 +29,25 @@ _BY_KIND: dict[str, dict[str, type]] = {
     "record": {"form": str, "source": str, "fields": dict, "layout": dict, "models": dict},
     "correction": {"by": str, "values": dict},
     "withdrawn": {},
+}
+
+
+def _are_texts(values: Any) -> bool:
+    return isinstance(values, list) and all(isinstance(value, str) for value in values)
+
+
+def _are_checks(checks: Any) -> bool:
+    return isinstance(checks, dict) and all(
+        isinstance(check, dict) and all(isinstance(check.get(key), int | float) for key in ("risk", "least_risk"))
+        for check in checks.values()
+    )
+
+
+_OPTIONAL: dict[str, Callable[[Any], bool]] = {
+    **dict.fromkeys(("supersedes", "unreadable", "unlisted", "overruled"), _are_texts),
+    **dict.fromkeys(("undoes", "title"), lambda value: isinstance(value, str)),
+    "checks": lambda checks: isinstance(checks, dict) and _are_texts(list(checks.values())),
+    "spot_checks": _are_checks,
 }
 
 
@@ -49,9 +72,8 @@ def decode_event(data: bytes | str) -> Json:
     for key, wanted in (_COMMON | _BY_KIND[kind]).items():
         if type(event.get(key)) is not wanted:
             raise ValueError(f"its '{key}' is missing or malformed")
-    named = event.get("supersedes", [])
-    if not isinstance(named, list) or not all(isinstance(identifier, str) for identifier in named):
-        raise ValueError("its 'supersedes' is malformed")
+    for key in (key for key, is_sound in _OPTIONAL.items() if key in event and not is_sound(event[key])):
+        raise ValueError(f"its '{key}' is malformed")
     fields = event["fields"].values() if kind == "record" else []
     if not 0 < event["number"] < 2**53 or not all(
         isinstance(f, dict) and {"value", "status"} <= f.keys() for f in fields

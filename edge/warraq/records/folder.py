@@ -64,7 +64,7 @@ def start_afresh(folder: Path) -> Path | None:
         aside = None
         if any(file.stat().st_size for file in remains):
             aside = Path(tempfile.mkdtemp(prefix="damaged-", dir=folder))
-            _give_to_owner(aside)
+            give_to_owner(aside)
             for file in remains:
                 file.rename(aside / file.name)
             sync_folder(aside)
@@ -79,19 +79,19 @@ def _create(path: Path) -> None:
         schema.migrate(connection)
         connection.execute("INSERT INTO meta VALUES ('device', ?)", (uuid.uuid4().hex[:16],))
         connection.execute("COMMIT")
-        _give_to_owner(partial)
+        give_to_owner(partial)
 
 
 def _open_witness(folder: Path) -> int:
     is_new = not (folder / _WITNESS).exists()
     descriptor = os.open(folder / _WITNESS, os.O_CREAT | os.O_RDONLY, PRIVATE)
     if is_new:
-        _give_to_owner(folder / _WITNESS)
+        give_to_owner(folder / _WITNESS)
         sync_folder(folder)
     return descriptor
 
 
-def _give_to_owner(path: Path) -> None:
+def give_to_owner(path: Path) -> None:
     """What root makes here, the service must still be able to open."""
     if os.geteuid() == 0:
         owner = path.parent.stat()

@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
 
+from warraq.records.assembly import OPTIONAL_KEYS
 from warraq.records.carving import Carver
 from warraq.records.events import EMPTY_KINDS, EVENT_FORMAT, Json, decode_event, encode, stored_event
 from warraq.records.store import Images, Store
@@ -46,7 +47,7 @@ class Remains:
                         record = json.loads(body)
                         event = {"format": EVENT_FORMAT, "id": identifier, "record": identifier, "kind": "record"}
                         event |= {"number": record["sequence"], "time": time}
-                        kept = ("device", "form", "edition", "source", "fields", "layout", "models")
+                        kept = ("device", "form", "source", "fields", "layout", "models", "spot_checks", *OPTIONAL_KEYS)
                         yield decode_event(encode(event | {key: record[key] for key in kept if key in record}))
 
     def images_of(self, record: str) -> Images:

@@ -32,6 +32,34 @@ _MIGRATIONS = (
     INSERT INTO ages SELECT id, CASE WHEN created = latest THEN strftime('%s', created) END, created = latest
         FROM (SELECT id, created, max(created) OVER (ORDER BY position) AS latest FROM records)
     """,
+    # A record's `number` is what people call it. For the tables, see scans.py and accuracy.py.
+    """
+    ALTER TABLE records ADD COLUMN number INTEGER;
+    ALTER TABLE records ADD COLUMN form TEXT;
+    UPDATE records SET number = counted, form = CASE WHEN json_valid(body) THEN json_extract(body, '$.form') END
+        FROM (SELECT position AS at, row_number() OVER (ORDER BY position) AS counted FROM records) WHERE position = at;
+    CREATE UNIQUE INDEX records_by_number ON records (number);
+    CREATE INDEX records_by_form ON records (form, position);
+    INSERT INTO meta SELECT 'last record', count(*) FROM records;
+    CREATE TABLE scans (record TEXT NOT NULL, digest TEXT NOT NULL, layout TEXT NOT NULL, words TEXT NOT NULL);
+    CREATE INDEX scans_of_record ON scans (record);
+    CREATE INDEX scans_by_digest ON scans (digest);
+    CREATE INDEX scans_by_layout ON scans (layout);
+    CREATE TABLE unread (
+        digest TEXT PRIMARY KEY, source TEXT NOT NULL, page INTEGER, problem TEXT NOT NULL, cause TEXT NOT NULL,
+        content BLOB NOT NULL, time TEXT NOT NULL);
+    CREATE TABLE taken (file TEXT PRIMARY KEY);
+    CREATE TABLE checks (
+        record TEXT NOT NULL, field TEXT NOT NULL, form TEXT NOT NULL, device TEXT NOT NULL, created TEXT NOT NULL,
+        risk REAL NOT NULL, least_risk REAL NOT NULL, models TEXT NOT NULL, outcome TEXT, PRIMARY KEY (record, field));
+    CREATE TABLE tallies (
+        form TEXT NOT NULL, field TEXT NOT NULL, device TEXT NOT NULL, month TEXT NOT NULL, written INTEGER NOT NULL,
+        accepted INTEGER NOT NULL, PRIMARY KEY (form, field, device, month));
+    INSERT INTO tallies SELECT form, key, device, substr(created, 1, 7), count(*),
+        sum(json_extract(value, '$.status') = 'accepted')
+        FROM records JOIN events USING (id), json_each(CASE WHEN json_valid(payload) THEN payload END, '$.fields')
+        WHERE form IS NOT NULL AND json_extract(value, '$.status') != 'empty' GROUP BY 1, 2, 3, 4
+    """,
 )
 VERSION = len(_MIGRATIONS)
 

@@ -1,4 +1,4 @@
-"""Who may do what over HTTP."""
+"""Who may do what at the kiosk."""
 
 import base64
 import hmac
@@ -6,103 +6,83 @@ import ipaddress
 import secrets
 import socket
 from pathlib import Path
-from urllib.parse import urlsplit
 
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import Headers
 from starlette.requests import HTTPConnection
-from starlette.responses import JSONResponse
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.responses import JSONResponse, Response
 
 from warraq.config import Config
-from warraq.durable import write_atomically
+from warraq.durable import PRIVATE, write_atomically
 from warraq.kiosk.tokens import Tokens
 from warraq.textfile import read_text
+from warraq.web.guard import foreign_refusal
+from warraq.web.operators import OPERATOR, Operators
 
 SECRET_FILE = "operator.secret"
 SESSION_COOKIE = "warraq_session"
-OPERATOR = "operator"
-_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; img-src 'self' blob:; frame-ancestors 'none'; base-uri 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "same-origin",
-    "Cache-Control": "no-store",
-}
+_SESSION_LIFE = 600  # idle seconds
 
 
 class Access:
     def __init__(self, config: Config) -> None:
-        self.tokens = Tokens()
+        self.tokens = Tokens()  # visitors'
+        self._sessions, self._operators = Tokens(), Operators(config.state_dir)
         self._config = config
         self._secret = _load_secret(config.state_dir / SECRET_FILE)
 
-    def is_secret(self, text: str) -> bool:
-        return hmac.compare_digest(text.strip().encode(errors="replace"), self._secret.encode())
+    def log_in(self, name: str, password: str) -> str | None:
+        """A session's key. With no name, the password is the device's secret."""
+        if not name.strip() or name.strip().lower() == OPERATOR:
+            return self._sessions.issue(f" {OPERATOR}", _SESSION_LIFE) if self._is_secret(password) else None
+        name = self._operators.known_as(name)
+        is_admitted = self._operators.admits(name, password)
+        return self._sessions.issue(f"{self._operators.stamp(name)} {name}", _SESSION_LIFE) if is_admitted else None
 
-    def is_operator(self, request: HTTPConnection) -> bool:
-        session = request.cookies.get(SESSION_COOKIE, "")
-        return self.is_secret(_credential(request.headers, "bearer")) or self.tokens.subject(session) == OPERATOR
+    def log_out(self, request: HTTPConnection) -> None:
+        self._sessions.revoke(self.seat(request))
+
+    def seat(self, request: HTTPConnection) -> str:
+        return request.cookies.get(SESSION_COOKIE, "")
+
+    def operator(self, request: HTTPConnection) -> str:
+        """The operator's name, or "" if it is none. A new password, or being removed, ends a session."""
+        if self._is_secret(_credential(request.headers, "bearer")):
+            return OPERATOR
+        stamp, _, name = (self._sessions.subject(self.seat(request)) or "").partition(" ")
+        return name if not stamp or self._operators.stamp(name) == stamp else ""
 
     def visitor_token(self, request: HTTPConnection) -> str:
         return request.headers.get("x-record-token") or _credential(request.headers, "bearer")
 
-    def refusal(self, request: HTTPConnection) -> JSONResponse | None:
-        """What stops other web pages, rebound names and the network from reaching the kiosk."""
-        host, origin = request.headers.get("host", ""), request.headers.get("origin")
-        if not self._knows(host):
-            return JSONResponse({"error": "unknown Host; add it to `hosts` in the configuration"}, 403)
-        is_embedded = (
-            request.headers.get("sec-fetch-site") in ("cross-site", "same-site")
-            and request.headers.get("sec-fetch-mode") != "navigate"
-        )
-        if is_embedded or origin not in (None, f"http://{host}", f"https://{host}"):
-            return JSONResponse({"error": "requests from other sites are refused"}, 403)
-        if (
-            self._config.is_loopback
-            or request.url.path == "/healthz"
-            or self.is_operator(request)
-            or self._has_password(request)
-        ):
+    def refusal(self, request: HTTPConnection) -> Response | None:
+        """Beyond loopback, all but the health report and the operator's way in need the secret or a login."""
+        path = request.url.path
+        if refusal := foreign_refusal(request, self._knows):
+            return refusal
+        is_way_in = (path in ("/operator", "/v1/session") or path.startswith("/static/")) and self._operators.names()
+        if self._config.is_loopback or path == "/healthz" or self.operator(request) or self._has_password(request):
             return None
-        return JSONResponse({"error": "this needs the token"}, 401, {"WWW-Authenticate": 'Basic realm="Warraq"'})
+        if is_way_in:
+            return None
+        # A browser would put its own dialog over the operator's screen.
+        challenge = {} if request.headers.get("x-screen") == OPERATOR else {"WWW-Authenticate": 'Basic realm="Warraq"'}
+        return JSONResponse({"error": "this needs the token"}, 401, challenge)
+
+    def _is_secret(self, text: str) -> bool:
+        return hmac.compare_digest(text.strip().encode(errors="replace"), self._secret.encode())
 
     def _has_password(self, request: HTTPConnection) -> bool:
         """A browser keeps these for good, so they open the visitor's screen and not the operator's."""
         try:
-            return self.is_secret(base64.b64decode(_credential(request.headers, "basic")).decode().partition(":")[2])
+            return self._is_secret(base64.b64decode(_credential(request.headers, "basic")).decode().partition(":")[2])
         except ValueError:
             return False
 
-    def _knows(self, host: str) -> bool:
-        try:
-            name = urlsplit(f"//{host}").hostname or ""
-        except ValueError:
-            return False
-        own = (
-            () if self._config.is_loopback else (socket.gethostname().lower(), f"{socket.gethostname().lower()}.local")
-        )
-        try:
-            return (
-                name in ("localhost", self._config.host, *self._config.hosts, *own)
-                or ipaddress.ip_address(name).is_loopback
-                or bool(own)
-            )
-        except ValueError:
-            return False
-
-
-class Guard:
-    """Checks every request, and puts the security headers on every response."""
-
-    def __init__(self, app: ASGIApp, access: Access) -> None:
-        self._app, self._access = app, access
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
-            await send(message)
-
-        await (self._access.refusal(HTTPConnection(scope)) or self._app)(scope, receive, send_with_headers)
+    def _knows(self, name: str) -> bool:
+        """Raises ValueError for a name that is not ours and is no address."""
+        machine, is_open = socket.gethostname().lower(), not self._config.is_loopback
+        own = ("localhost", self._config.host, *self._config.hosts, *(machine, f"{machine}.local") * is_open)
+        return name in own or ipaddress.ip_address(name).is_loopback or is_open
 
 
 def _credential(headers: Headers, scheme: str) -> str:
@@ -113,5 +93,5 @@ def _credential(headers: Headers, scheme: str) -> str:
 def _load_secret(path: Path) -> str:
     if not path.exists() or not read_text(path).strip():
         letters = base64.b32encode(secrets.token_bytes(15)).decode().lower()
-        write_atomically(path, f"{letters}\n".encode(), 0o600)
+        write_atomically(path, f"{letters}\n".encode(), PRIVATE)
     return read_text(path).strip()

@@ -6,52 +6,75 @@ import logging
 import traceback
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from dataclasses import dataclass
 from typing import TypeVar
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
 
 from warraq.config import Config
 from warraq.errors import WarraqError
+from warraq.kiosk.capture import Capture
 from warraq.kiosk.desk import Desk
+from warraq.kiosk.inbox import Inbox
+from warraq.kiosk.review import Claims, Review
 from warraq.kiosk.screen import Screen
 from warraq.kiosk.worker import QUEUE_LENGTH, BusyError, Worker
 from warraq.records.events import Json
-from warraq.web.access import OPERATOR, Access
+from warraq.web.access import Access
 
 T = TypeVar("T")
+VISITOR = "visitor"
 _MAX_UPLOAD, _MAX_JSON, _MAX_WAITING = 24 * 2**20, 2 * 2**20, 64 * 2**20
 _UPLOAD_SECONDS = 60
 _log = logging.getLogger("warraq")
 
 
+@dataclass
 class Context:
-    def __init__(
-        self, desk: Desk, screen: Screen, worker: Worker, access: Access, config: Config, health: Callable[[], Json]
-    ) -> None:
-        self.desk, self.store, self.screen = desk, desk.store, screen
-        self.access, self.config, self.health = access, config, health
-        self._worker = worker
+    desk: Desk
+    screen: Screen
+    worker: Worker
+    access: Access
+    config: Config
+    health: Callable[[], Json]
+    inbox: Inbox
+    capture: Capture
+
+    def __post_init__(self) -> None:
+        self.store, self.review, self.claims = self.desk.store, Review(self.desk), Claims()
         self._uploads = self._upload_bytes = 0
 
-    def require_operator(self, request: Request) -> None:
-        if not self.access.is_operator(request):
-            raise HTTPException(401, "this needs the operator's login")
+    def require_operator(self, request: Request) -> str:
+        """Their name."""
+        if name := self.access.operator(request):
+            return name
+        raise HTTPException(401, "this needs the operator's login")
 
     def own_record(self, request: Request) -> tuple[Json, str]:
         """The record in the address and who is asking, if they may."""
         identifier = request.path_params["id"]
-        is_visitor = self.access.tokens.subject(self.access.visitor_token(request)) == identifier != OPERATOR
-        if not is_visitor:
-            self.require_operator(request)
+        is_visitor = self.access.tokens.subject(self.access.visitor_token(request)) == identifier
+        who = VISITOR if is_visitor else self.require_operator(request)
         record = self.store.get(identifier)
         if record is None:
             raise HTTPException(404, "there is no such record")
-        return record, "visitor" if is_visitor else OPERATOR
+        return record, who
+
+    def numbered(self, record: Json) -> Json:
+        """With its number here, where that is not the `reference` that its own device gave it."""
+        number = self.store.number_of(record["id"])
+        return record if number == record.get("reference") else record | {"number": number}
+
+    def answer(self, record: Json | None) -> Response:
+        if record is None:
+            raise HTTPException(404, "there is no such record")
+        return JSONResponse(self.numbered(record))
 
     async def work(self, job: Callable[[], T]) -> T:
         try:
-            return await asyncio.wrap_future(self._worker.submit(job))
+            return await asyncio.wrap_future(self.worker.submit(job))
         except WarraqError:
             raise
         except Exception as error:  # its message could quote what was written, so only its place is logged

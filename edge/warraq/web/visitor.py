@@ -12,16 +12,17 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from warraq.errors import UsageError
 from warraq.forms.reasons import REASONS
 from warraq.inputs.files import load_pages
+from warraq.kiosk.screen import STILL_THERE
+from warraq.kiosk.values import Rules
 from warraq.output.tables import json_line
-from warraq.records.assembly import CONFLICT
+from warraq.records.assembly import CONFLICT, UNREADABLE
 from warraq.records.events import Json
 from warraq.records.store import Origin
-from warraq.web.context import Context, whole_number
+from warraq.web.context import VISITOR, Context, whole_number
 
-_MAX_PAGES = 50
+_MAX_PAGES, _SUGGESTIONS = 50, 6
 
 
 class VisitorRoutes:
@@ -38,7 +39,10 @@ class VisitorRoutes:
             Route("/v1/records/{id}/crop", self._crop),
             Route("/v1/records/{id}/corrections", self._correct, methods=post),
             Route("/v1/records/{id}/done", self._done, methods=post),
+            Route("/v1/records/{id}/withdraw", self._withdraw, methods=post),
             Route("/v1/forms", self._forms),
+            Route("/v1/list", self._search_list),
+            Route("/v1/screen/last-page", self._end_form, methods=post),
             Route("/v1/pen/read", self._read_pen, methods=post),
             Route("/v1/pen/records", self._create_from_pen, methods=post),
             Route("/v1/screen", self._screen_state),
@@ -52,7 +56,7 @@ class VisitorRoutes:
 
             def next_page() -> str:  # a job a page, so that a long file holds up neither the camera nor the watchdog
                 picture = next(pictures, None)
-                return json_line(self._kiosk.desk.reader(unit)._trace(picture, "-").page.to_dict()) if picture else ""
+                return json_line(self._kiosk.desk.engine(unit).trace(picture, "-").page.to_dict()) if picture else ""
 
             while row := await self._kiosk.work(next_page):
                 rows.append(row)
@@ -62,8 +66,7 @@ class VisitorRoutes:
 
     async def _create(self, request: Request) -> Response:
         desk = self._kiosk.desk
-        if not desk.templates:
-            raise UsageError("this kiosk has no forms; list their templates under `forms` in its configuration")
+        desk.require_forms()
         async with self._kiosk.body(request) as body:
             return await self._created(lambda: desk.record_upload(body, _origin(request, body)))
 
@@ -90,7 +93,7 @@ class VisitorRoutes:
         return store.as_read(identifier) or {"id": identifier}
 
     def _get(self, request: Request) -> Response:
-        return JSONResponse(self._kiosk.own_record(request)[0])
+        return self._kiosk.answer(self._kiosk.own_record(request)[0])
 
     def _crop(self, request: Request) -> Response:
         png = self._kiosk.store.image(self._kiosk.own_record(request)[0]["id"], request.query_params.get("field", ""))
@@ -101,8 +104,32 @@ class VisitorRoutes:
     async def _correct(self, request: Request) -> Response:
         record, by = await run_in_threadpool(self._kiosk.own_record, request)
         values = await self._kiosk.json(request)
-        corrected = await run_in_threadpool(self._kiosk.desk.correct, record, values, by) if values else record
-        return JSONResponse(corrected or {"error": "there is no such record"}, 200 if corrected else 404)
+        query = request.query_params
+        # A program that holds the secret may enter what is really on the paper. The operator's screen asks first.
+        rules = (
+            Rules.of_visitor(query.get("unlisted"))
+            if by == VISITOR
+            else Rules.ALL
+            if query.get("strict")
+            else Rules.NONE
+        )
+        corrected = await run_in_threadpool(self._kiosk.review.correct, record, values, by, rules) if values else record
+        return await run_in_threadpool(self._kiosk.answer, corrected)
+
+    def _withdraw(self, request: Request) -> Response:
+        record = self._kiosk.own_record(request)[0]
+        self._kiosk.review.withdraw(record)
+        self._kiosk.access.tokens.revoke_all(record["id"])
+        return Response(status_code=204)
+
+    def _search_list(self, request: Request) -> Response:
+        query = request.query_params
+        lexicon = self._kiosk.desk.spec(query.get("form"), query.get("field")).lexicon
+        return JSONResponse({"entries": lexicon.suggest(query.get("q", "")[:100], _SUGGESTIONS) if lexicon else []})
+
+    async def _end_form(self, _: Request) -> Response:
+        await self._kiosk.work(lambda: self._kiosk.capture.end_form(show=True))
+        return Response(status_code=204)
 
     def _done(self, request: Request) -> Response:
         identifier = self._kiosk.own_record(request)[0]["id"]
@@ -113,8 +140,9 @@ class VisitorRoutes:
         return Response(status_code=204)
 
     def _forms(self, _: Request) -> Response:
-        forms, reasons = self._kiosk.desk.describe_forms(), REASONS | {"conflict": CONFLICT}
-        return JSONResponse({"forms": forms, "reasons": reasons, "clear_after": self._kiosk.config.clear_after})
+        waits = {"clear_after": self._kiosk.config.clear_after, "still_there": STILL_THERE}
+        forms, reasons = self._kiosk.desk.describe_forms(), REASONS | {"conflict": CONFLICT, "unreadable": UNREADABLE}
+        return JSONResponse({"forms": forms, "reasons": reasons, **waits})
 
     async def _screen_state(self, request: Request) -> Response:
         state = self._kiosk.screen.state(whole_number(request, "strokes"))

@@ -49,7 +49,7 @@ def marks(stock: Stock) -> dict[int, Rect]:
 
 
 def code_strips(stock: Stock) -> list[Rect]:
-    """The code is printed twice, as 2 rows of 32 bits: the form, then the layout. An upright strip has them as columns."""
+    """The code is printed twice, as 2 rows of 32 bits: the form, then the layout. Upright, they are columns."""
     width, height = PAPERS[stock.paper]
     if stock.format == 1:
         end = _MARGINS[1][1]

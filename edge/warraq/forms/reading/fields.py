@@ -19,7 +19,7 @@ from warraq.forms.reading.opinions import CellReader, Opinions
 from warraq.forms.reading.pose import SCALE
 from warraq.forms.reading.sight import Sight
 from warraq.forms.reading.ticks import read_marks
-from warraq.forms.reading.verdict import Verdict, family_of
+from warraq.forms.reading.verdict import Verdict, family_of, group_of
 from warraq.forms.reading.views import MARGIN, FieldView
 from warraq.forms.reasons import REASONS
 from warraq.recognize.character import CharacterRecognizer
@@ -53,6 +53,8 @@ class ReadField:
     ink: Ink  # the pen's, in and near the box
     samples: tuple[Grey, ...]
     alternatives: tuple[str, ...]
+    risk: float = 0  # by which it was judged
+    group: str = ""  # of the verdict's thresholds
 
     @property
     def spec(self) -> FieldSpec:
@@ -104,10 +106,12 @@ class FieldReader:
 
     def judge(self, found: Finding, risk: float) -> ReadField:
         view, guess = found.writing.view, found.guess
-        field = self.verdict.judge(view.spec, guess, found.evidence, view.spec.risk or risk)
+        risk = view.spec.risk or risk
+        field = self.verdict.judge(view.spec, guess, found.evidence, risk)
         if view.problem:
             field = replace(field, confidence=0.0, status="review", reason=REASONS[view.problem])
-        return ReadField(view, field, found.writing.ink[_NEAR_THE_BOX], guess.samples, guess.alternatives)
+        ink, group = found.writing.ink[_NEAR_THE_BOX], group_of(view.spec, guess)
+        return ReadField(view, field, ink, guess.samples, guess.alternatives, risk, group)
 
     def find(
         self, views: list[FieldView], weights: dict[str, list[float]], unread: Sequence[Rect] = ()

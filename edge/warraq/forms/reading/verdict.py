@@ -51,6 +51,11 @@ class Verdict:
             return 1 - risk
         return float(1 - np.exp(np.interp(np.log(risk), risks, np.log(calibration["doubts"][group]))))
 
+    def least_risk(self, group: str, confidence: float) -> float:
+        """The lowest at which so sure a field is still accepted."""
+        risks: list[float] = self.model.card.calibration["risks"]
+        return next((risk for risk in risks if confidence >= self.threshold(group, risk)), risks[-1])
+
     def judge(self, spec: FieldSpec, guess: Guess, evidence: Array, risk: float) -> Field:
         chances = self.model.run(evidence[None])[0].copy()
         confidence, chances[self._right] = float(chances[self._right]), -1
