@@ -18,6 +18,7 @@ from warraq.placing import placed_page
 from warraq.recognize.any_number import AnyNumberRecognizer
 from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.finder import LineFinder
+from warraq.recognize.first_look import FirstLook
 from warraq.recognize.lexicon import load_lexicon
 from warraq.recognize.library import Library
 from warraq.recognize.line import LineRecognizer
@@ -61,6 +62,7 @@ class Engine:
             raise UsageError("threads must be at least 1")
         self.unit, self._only, self._library = unit, only, library or Library()
         self._lexicon = None if lexicon is None else load_lexicon(lexicon)
+        may_glance = model is None and only is None and lexicon is None and unit in ("page", "line")
         reads_numbers = model is None and only == "digits" and unit in ("line", "word")
         if not isinstance(model, Model):
             model = self._library.load(model or ("characters" if unit == "char" else "text"))
@@ -70,6 +72,8 @@ class Engine:
             self._characters = CharacterRecognizer(model, only)
         elif reads_numbers:
             self._recognizer: Recognizer = AnyNumberRecognizer(self._library.load("numbers"), model)
+        elif may_glance:
+            self._recognizer = _with_first_look(model, self._library)
         else:
             self._recognizer = _line_recognizer(model, only, unit)
         if unit == "page":
@@ -113,6 +117,12 @@ class Engine:
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _with_first_look(text: Model, library: Library) -> Recognizer:
+    """`print` stands only in front of the very model that it learnt from, so a user's own `text` reads every line."""
+    reader, small = LineRecognizer(text), library.load("print") if library.candidates("print") else None
+    return FirstLook(small, reader) if small and small.card.calibration.get("behind") == text.version else reader
 
 
 def _line_recognizer(model: Model, only: str | None, unit: Unit) -> Recognizer:

@@ -34,7 +34,7 @@ def level_rules(mask: Mask, length: int) -> Mask:
     if not cores.any():
         return cores
     reach = cv2.boxFilter(cores.view(np.uint8), cv2.CV_16U, (length, 1), normalize=False) > 0
-    band = cv2.dilate(reach.view(np.uint8), np.ones((3, 9), np.uint8)) & pixels
+    band = cv2.bitwise_and(cv2.dilate(reach.view(np.uint8), np.ones((3, 9), np.uint8)), pixels)
     tops = band[1:] > band[:-1]  # one for each column of each rule: crossing strokes are few but heavy
     for thickness in range(2, 14):
         if np.count_nonzero(tops & (taller_than(pixels, thickness - 1)[1:] > 0)) < 0.45 * np.count_nonzero(tops):

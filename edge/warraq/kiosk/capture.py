@@ -6,15 +6,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 
-import cv2
-import numpy as np
-
 from warraq.arrays import Array, Grey
 from warraq.forms.reading.registration import SheetError, find_marks
 from warraq.inputs.camera import Camera
 from warraq.kiosk.desk import BlankError, Desk
 from warraq.kiosk.pages import Form, ShownPages
-from warraq.kiosk.recording import png
+from warraq.kiosk.recording import from_png, png
 from warraq.kiosk.screen import Screen
 from warraq.kiosk.watcher import Watcher, ink_print, same_sheet
 from warraq.kiosk.worker import BusyError, Worker
@@ -131,4 +128,4 @@ class Capture:
     def _recall(self) -> Array | None:
         """A restart must not record again the sheet that is still lying there."""
         stored = self._desk.store.image(self._desk.store.noted(_LYING), "", "ink")
-        return cv2.imdecode(np.frombuffer(stored, np.uint8), cv2.IMREAD_GRAYSCALE) if stored else None
+        return from_png(stored) if stored else None

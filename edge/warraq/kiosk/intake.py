@@ -6,6 +6,7 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -21,7 +22,7 @@ from warraq.forms.reading.sheets import Sheet
 from warraq.imaging.light import thumbnail
 from warraq.inputs.files import list_folder, load_pages
 from warraq.kiosk.desk import BlankError, Desk
-from warraq.kiosk.recording import page_picture, png
+from warraq.kiosk.recording import from_png, page_picture, png
 from warraq.kiosk.watcher import ink_print, same_sheet
 from warraq.records import scans
 from warraq.records.scans import ScannedPage, Unread
@@ -81,7 +82,7 @@ class Intake:
             name += " "  # pages are known by their file's name, and two uploads may share one
         try:
             for picture in load_pages(file):
-                outcomes, has_print = self._work(lambda p=picture: self._side(p.grey, name, p.number))
+                outcomes, has_print = self._work(partial(self._side, picture.grey, name, picture.number))
                 is_blank &= not has_print
                 yield from (*outcomes, None)
             if is_blank and not self.is_waiting and not self.counts:
@@ -133,7 +134,7 @@ class Intake:
         pairs = [(record["fields"][name], field) for name, field in sheet.form.fields.items()]
         if any(old["value"] != new.value and "review" not in (old["status"], new.status) for old, new in pairs):
             return False
-        return same_sheet(cv2.imdecode(np.frombuffer(stored, np.uint8), cv2.IMREAD_GRAYSCALE), ink)
+        return same_sheet(from_png(stored), ink)
 
     def _store(self, gathered: Gathered) -> Outcome:
         store, form = self._desk.store, gathered.form

@@ -26,6 +26,10 @@ def png(image: Array) -> bytes:
     return cv2.imencode(".png", image, [cv2.IMWRITE_PNG_COMPRESSION, 4])[1].tobytes()
 
 
+def from_png(data: bytes) -> Array:
+    return np.asarray(cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE))
+
+
 def page_picture(sheet: Sheet) -> bytes:
     dark = darkness(sheet.pose.view(Rect(0, 0, *sheet.template.size), _PAGE_SCALE), 14 * _PAGE_SCALE)
     return png(np.where(dark < _PAPER_GRAIN, np.uint8(255), (255 - dark) // 16 * 17))

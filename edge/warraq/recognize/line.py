@@ -39,8 +39,10 @@ class LineRecognizer:
 
     def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
         strip = make_strip(ink)
-        if strip is None:
-            return NOTHING
+        return self.read_strip(strip, ink.shape[1], lexicon, explain) if strip else NOTHING
+
+    def read_strip(self, strip: Strip, width: int, lexicon: Lexicon | None, explain: bool) -> Reading:
+        """`width` is that of the ink from which the strip was made."""
         allowed, kept = self._restricted(self.probabilities(strip))
         symbols, frames = self.decode(allowed)
         if not len(symbols) and strip.pixels.shape[1] <= _LONE_LETTER:
@@ -52,11 +54,13 @@ class LineRecognizer:
             symbols, frames = self._reconsider(strip, allowed, symbols, frames)
         symbols, frames = self._join_numbers(allowed, symbols, frames)
         # Certainty is judged before renormalising, so that writing outside --only is not read confidently.
-        reading = self._assemble(strip, np.maximum(kept, allowed * np.sqrt(kept)), symbols, frames)
+        reading = self._assemble(
+            strip, kept if kept is allowed else np.maximum(kept, allowed * np.sqrt(kept)), symbols, frames
+        )
         if lexicon is not None:
             entries, share, evidence = self.rank(allowed, lexicon.near(reading.text))
             confidence = share * logistic(self._card.calibration["lexicon"], evidence)
-            return as_entry(entries[0], confidence, reading, ink.shape[1], entries[1:])
+            return as_entry(entries[0], confidence, reading, width, entries[1:])
         if explain and len(symbols):
             return replace(reading, alternatives=self._alternatives(strip, allowed, symbols, frames, reading.text))
         return reading

@@ -18,6 +18,9 @@ _LEADING_NUMBER = f"[#$%٪]*[0-9]+(?:[{_JOINERS}+-][0-9]+)*[#$%٪]*(?![0-9٠-٩�
 _LATIN = f"(?:{_NUMBER})?[{LATIN_LETTERS}](?:[^ء-ي\ufdfa٠-٩]*(?:[{LATIN_LETTERS}]|[0-9][%°]?))?"
 _LEFT_TO_RIGHT = re.compile(f"{_LATIN}|{_NUMBER}(?:[%٪](?![0-9٠-٩]))?")
 _LEFT_TO_RIGHT_LEADING = re.compile(f"{_LATIN}|{_LEADING_NUMBER}|{_NUMBER}")
+_UNIT_AND_NUMBER = re.compile(
+    r"((?:[µmkdcn]?(?:g|mol|m|[lL])|mcg|I?U|mmHg|mEq|bpm|kcal)(?:/[µA-Za-z]+)?) [0-9][0-9.,/]*"
+)
 
 
 def logical_order(display: str) -> list[tuple[int, str]]:
@@ -64,6 +67,8 @@ def _right_to_left(display: str, start: int, stop: int, leading_from: int) -> li
             at += 1
             continue
         end = run.end()
+        if unit := _UNIT_AND_NUMBER.fullmatch(run[0]):  # "mg 80" on the page was typed "80 mg" after an Arabic word
+            end = at + unit.end(1)
         if display[end : end + 1] == ")" and run[0].count("(") > run[0].count(")"):
             end += 1
         pieces.append([(index, display[index]) for index in range(at, end)])

@@ -8,9 +8,10 @@ import numpy as np
 
 from warraq.arrays import Array, Grey
 from warraq.imaging import sheet
+from warraq.imaging.ink import INK_LEVEL, runs
 from warraq.recognize.finder import LineFinder, View
 from warraq.recognize.reading import Reading, Recognizer
-from warraq.script import HONORIFIC, plain
+from warraq.script import HONORIFIC, LATIN_LETTERS, LETTERS, plain
 from warraq.segment.bands import Band, find_boxes
 from warraq.segment.crops import Crop, cut_bands
 from warraq.segment.order import blocks_in_order, facing_page
@@ -22,6 +23,7 @@ _PROBES = 3
 _CLEARLY_UPRIGHT = 0.85  # legibility at which a long line is not tried upside down
 _ILLEGIBLE = 0.5
 _SURELY_WRITING = 0.8  # the finder's certainty
+_WIDER = 1.3  # than any space between words
 _RULE_GAP = 5  # cells
 
 
@@ -63,7 +65,8 @@ class PageReader:
         first = None
         for zoom in _ZOOMS:
             view, crops = self._upright(grey, zoom)
-            page = self._arranged(view, list(map(Stretch, crops, self.read_all(crops))), grey.shape[::-1])
+            stretches = list(map(Stretch, crops, self.read_all(crops)))
+            page = self._arranged(view, *self._scripts_apart(grey, view, stretches), grey.shape[::-1])
             if any(first is None or stretch.reading.confidence > 0.5 for stretch in page.stretches):
                 return page
             first = first or page
@@ -96,13 +99,29 @@ class PageReader:
         # Most pages come the right way up, and a few glyphs can look well either way.
         return flipped - upright > 0.03 + 0.6 / (max(length, other_length) + 2)
 
-    def _arranged(self, view: View, stretches: list[Stretch], picture_size: tuple[int, ...]) -> PageReading:
-        bands, maps = view.bands, view.maps
+    def _scripts_apart(self, grey: Grey, view: View, stretches: list[Stretch]) -> tuple[list[Band], list[Stretch]]:
+        """An Arabic line and a Latin one that nearly meet are found as one, and only their reading shows it."""
+        bands, parted = list[Band](), list[Stretch]()
+        for band, stretch in zip(view.bands, stretches, strict=True):
+            halves = [band]
+            if gap := _gap_between_scripts(stretch):
+                ends = stretch.crop.in_picture(np.array([(x, len(stretch.crop.ink) / 2) for x in gap]))
+                left, right = sheet.transform(ends, view.from_picture)[:, 0]
+                halves = [band.between(band.xs[0], left), band.between(right, band.xs[-1])]
+            crops = cut_bands(grey, view.to_picture, halves) if gap else []
+            bands += halves
+            parted += list(map(Stretch, crops, self.read_all(crops))) or [stretch]
+        return bands, parted
+
+    def _arranged(
+        self, view: View, bands: list[Band], stretches: list[Stretch], picture_size: tuple[int, ...]
+    ) -> PageReading:
+        maps = view.maps
         unread = list(find_boxes(np.where(maps.sideways > _SURELY_WRITING, 1.0, 0.0), maps.stride, (1, 1)))
         passages = []
         if bands:
             leveller, pieces = Leveller(bands), []
-            cut_off = _cut_off(view, picture_size)
+            cut_off = _cut_off(view, bands, picture_size)
             for index, (band, (_, reading)) in enumerate(zip(bands, stretches, strict=True)):
                 if reading.words and not cut_off[index] and (not self.sifts or _is_writing(band, reading)):
                     pieces.append(leveller.piece(index, band, reading.text))
@@ -120,16 +139,29 @@ class PageReader:
         return PageReading(passages, [sheet.transform(each, view.to_picture) for each in outlines], _rotation(view))
 
 
+def _gap_between_scripts(stretch: Stretch) -> tuple[int, int] | None:
+    """The columns of the line's widest gap, if that parts a Latin phrase on the left from an Arabic one."""
+    words = stretch.reading.words
+    latin = [word for word in words if set(word.text) & set(LATIN_LETTERS)]
+    arabic = [word for word in words if set(word.text) & set(LETTERS)]
+    if min(len(latin), len(arabic)) < 2:
+        return None
+    gaps = runs(~(stretch.crop.ink > INK_LEVEL).any(axis=0))[1:-1].tolist()
+    (start, stop), *others = sorted(gaps, key=lambda gap: gap[0] - gap[1]) or [(0, 0)]
+    is_between = max(word.left for word in latin) < start and stop < min(word.right for word in arabic)
+    return (start, stop) if others and is_between and stop - start > _WIDER * (others[0][1] - others[0][0]) else None
+
+
 def _rotation(view: View) -> int:
     return round(view.turn / 90) % 4 * 90 if view.bands else 0
 
 
-def _cut_off(view: View, picture_size: tuple[int, ...]) -> Array:
+def _cut_off(view: View, bands: list[Band], picture_size: tuple[int, ...]) -> Array:
     """Which bands belong to a facing page."""
     sides = np.sort(sheet.transform(sheet.rectangle(0, 0, *picture_size), view.from_picture)[:, 0])
     left, right = max(0.0, sides[1]), min(view.size[0], sides[2])
-    boxes = np.array([band.box for band in view.bands]) - (left, 0, left, 0)
-    return facing_page(boxes, float(np.median([band.height for band in view.bands])), right - left)
+    boxes = np.array([band.box for band in bands]) - (left, 0, left, 0)
+    return facing_page(boxes, float(np.median([band.height for band in bands])), right - left)
 
 
 def _is_writing(band: Band, reading: Reading) -> bool:

@@ -15,7 +15,7 @@ def assemble_record(events: list[Json]) -> Json | None:
         return None
     corrections, earlier = in_order(events)
     undone = {event["undoes"]: event for event in corrections if "undoes" in event}
-    fields, history = dict(first["fields"]), []
+    fields, history = dict(first["fields"]), list[Json]()
     for event in corrections:
         for name, value in event["values"].items():
             was = fields.get(name, {})

@@ -22,7 +22,7 @@ class Selection:
     def where(self) -> tuple[str, list[Any]]:
         """A condition on the table of records, and its parameters. Raises UsageError for a date that is none."""
         number = folded(self.search).removeprefix("#")
-        parts = {
+        parts: dict[str, list[Any]] = {
             "status = ?": [self.status],
             "form = ?": [self.form],
             "created >= ?": [self.since and _start_of(self.since, 0)],

@@ -1,7 +1,7 @@
 """From the line finder's maps to geometry: bands of writing, and rules. Boxes are left, top, right, bottom."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cv2
@@ -10,6 +10,7 @@ import numpy as np
 from warraq.arrays import Array, Mask
 
 _LIKELY, _POSSIBLE = 0.6, 0.4  # a core has one cell that is likely, and reaches as far as is possible
+_THICKEST_CORE, _HIGHER_LEVELS = 0.6, (0.5, 0.6, 0.7, 0.8)  # heights; and chances
 _MOST_BANDS = 3000  # more than any page of writing has
 _SMOOTHING = 1.5  # heights along a centre line
 _TOUCHING = 0.3  # heights; bands nearer than this have been parted inside a word
@@ -44,6 +45,10 @@ class Band:
     def row_at(self, x: Array | float) -> Array:
         return np.asarray(np.interp(x, self.xs, self.ys))
 
+    def between(self, left: float, right: float) -> "Band":
+        xs = np.concatenate([[left], self.xs[(self.xs > left) & (self.xs < right)], [right]])
+        return replace(self, xs=xs, ys=self.row_at(xs))
+
     @property
     def width(self) -> float:
         return float(self.xs[-1] - self.xs[0])
@@ -61,6 +66,7 @@ def find_bands(maps: Maps) -> list[Band]:
     parts = [(rows, columns) for rows, columns in _parts(core, 4) if maps.core[rows, columns].max() > _LIKELY]
     if len(parts) > _MOST_BANDS:
         return []
+    parts = [line for part in parts for line in _untangled(maps, *part)]
     bands = [_band(maps, *part) for part in parts]
     return [
         bands[group[0]] if len(group) == 1 else _band(maps, *np.hstack([parts[index] for index in group]))
@@ -95,6 +101,21 @@ def _parts(mask: Mask, connectivity: int) -> Iterator[tuple[Array, Array]]:
     for label, (x, y, width, height, _) in enumerate(stats[1:].tolist(), 1):
         rows, columns = np.nonzero(labels[y : y + height, x : x + width] == label)
         yield rows + y, columns + x
+
+
+def _untangled(maps: Maps, rows: Array, columns: Array) -> list[tuple[Array, Array]]:
+    """The cores of close lines can run together. Such a patch is too thick for one, and parts at a higher level."""
+    thickness = np.percentile(np.bincount(columns - columns.min()), 70) * maps.stride
+    if thickness < _THICKEST_CORE * np.median(maps.height[rows, columns]) + maps.stride:
+        return [(rows, columns)]
+    top, left, width = rows.min(), columns.min(), np.ptp(columns) + 1
+    for level in _HIGHER_LEVELS:
+        mask = np.zeros((np.ptp(rows) + 1, width), bool)
+        mask[rows - top, columns - left] = maps.core[rows, columns] > level
+        parts = [(r + top, c + left) for r, c in _parts(mask, 4)]
+        if sum(np.ptp(c) + 1 for _, c in parts) > 1.5 * width:  # so they lie over one another
+            return [line for r, c in parts if len(r) > 2 for line in _untangled(maps, r, c)]
+    return [(rows, columns)]
 
 
 def _band(maps: Maps, rows: Array, columns: Array) -> Band:

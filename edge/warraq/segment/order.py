@@ -10,6 +10,7 @@ from warraq.segment.rows import Block, Piece, Rules, around, in_reading_order, i
 from warraq.segment.tables import is_verse, lines_and_tables, ruled_tables
 
 Item = Piece | Block  # a ruled table is ordered as one thing
+Sides = tuple[tuple[int, ...], tuple[int, ...]]  # the indices of what is to the right, and to the left
 
 _LEAST_GUTTER = 0.3  # heights
 _CLEAR_GUTTER = 2.0  # one this wide is no chance alignment of the gaps between words
@@ -62,7 +63,8 @@ def _columns(items: list[Item], rules: Rules, depth: int) -> list[list[Item]]:
         return [items]
     boxes = np.array([item.box for item in items])
     size = float(np.median([piece.height for piece in _loose(items)]))
-    for right, left in sorted(_gutters(boxes, size), key=lambda sides: -len(sides[0]) - len(sides[1])):
+    gutters = _gutters(boxes, size, rules) | _between_scripts(items)
+    for right, left in sorted(gutters, key=lambda sides: -len(sides[0]) - len(sides[1])):
         sides = [[items[index] for index in side] for side in (right, left)]
         if _are_columns(sides[0], sides[1], rules, size):
             rest = sorted(set(range(len(items))) - {*right, *left})
@@ -75,20 +77,37 @@ def _columns(items: list[Item], rules: Rules, depth: int) -> list[list[Item]]:
     return [items]
 
 
-def _gutters(boxes: Array, size: float) -> set[tuple[tuple[int, ...], tuple[int, ...]]]:
-    """For each upright strip of blank paper, the boxes to its right and those to its left."""
+def _gutters(boxes: Array, size: float, rules: Rules) -> set[Sides]:
+    """For each upright strip of blank paper and each upright rule, the boxes to its right and those to its left."""
     from_top, found = np.argsort(boxes[:, 1] + boxes[:, 3]), set()
-    for x in np.unique(np.ceil(boxes[:, 2] / size * 4)) * size / 4:
-        for run in _uncrossed(boxes, from_top, x, size):
-            on_right = boxes[run, 0] > x
+    strips = [(x, x + _LEAST_GUTTER * size) for x in np.unique(np.ceil(boxes[:, 2] / size * 4)) * size / 4]
+    # Writing may come right up to a rule, and its box a little over it.
+    strips += [(x + size / 2, x - size / 2) for x in (rules.down[:, 0] + rules.down[:, 2]) / 2]
+    for start, stop in strips:
+        for run in _uncrossed(boxes, from_top, start, stop, size):
+            on_right = boxes[run, 2] > start
             if len(run) > 2 and 0 < on_right.sum() < len(run):
                 found.add((tuple(run[on_right].tolist()), tuple(run[~on_right].tolist())))
     return found
 
 
-def _uncrossed(boxes: Array, from_top: Array, x: float, size: float) -> Iterator[Array]:
+def _between_scripts(items: list[Item]) -> set[Sides]:
+    """Arabic beside Latin needs no straight gutter: their ragged ends may interleave."""
+
+    def is_parted(row: list[Piece]) -> bool:
+        scripts = [is_latin([piece]) for piece in row]
+        return scripts[0] and not scripts[-1] and scripts == sorted(scripts, reverse=True)
+
+    place = {item: at for at, item in enumerate(items) if isinstance(item, Piece)}
+    rows = rows_of(list(place)) if any(is_latin([piece]) for piece in place) else []
+    runs = [[piece for row in run for piece in row] for are_parted, run in groupby(rows, is_parted) if are_parted]
+    sides = [[tuple(place[p] for p in run if is_latin([p]) == latin) for latin in (False, True)] for run in runs]
+    return {(right, left) for right, left in sides if len(right) > 2}
+
+
+def _uncrossed(boxes: Array, from_top: Array, start: float, stop: float, size: float) -> Iterator[Array]:
     left, top, right, bottom = boxes[from_top].T
-    crosses = (left < x + _LEAST_GUTTER * size) & (right > x)
+    crosses = (left < stop) & (right > start)
     after_gap = top[1:] - np.maximum.accumulate(bottom)[:-1] > _SECTION_GAP * size
     for run in np.split(np.arange(len(top)), 1 + np.flatnonzero(crosses[1:] | crosses[:-1] | after_gap)):
         if len(run) > 2:

@@ -29,7 +29,7 @@ from warraq_export.synth.fonts import find_fonts, given_fonts, training_fonts
 
 _BATCH = 128
 _STEPS, _RATE = 13400, 3e-3
-_ENLARGING_STEPS, _ENLARGING_RATE = 1250, 1.2e-3
+_ENLARGING_STEPS, _ENLARGING_RATE = 3500, 1.2e-3
 _NOT_FOR_CALIBRATION = ("hijja", "dhad", "madbase_pool")  # children, and a set whose hard cases were dropped
 _NOTES = (
     "A small CNN for one boxed letter or digit. No data set holds ة, a lone آ, an isolated ئ or لإ: "

@@ -137,7 +137,7 @@ def _widened(path: Path, labels: list[str]) -> LineNetwork:
 def _checked_graph(network: nn.Module, card: Card, data: LineData) -> onnx.ModelProto:
     """The float graph must agree with the network. The int8 one takes its place if it reads as well."""
     batches = islice(data.mix.batches(2000), 24)
-    samples = [_stack([example.ink for example in batch]).contiguous().numpy() for batch in batches]
+    samples = [stacked([example.ink for example in batch]).contiguous().numpy() for batch in batches]
     graphs = line_graph(network), line_graph(network, samples)
     exact, quick = (draft(graph, card) for graph in graphs)
     check_parity(exact, samples[0], probabilities_of(network, samples[0]), tolerance=0.05)
@@ -185,7 +185,10 @@ def _fit(network: LineNetwork, data: LineData, request: Request, steps: int, rat
     def batch_loss() -> Tensor:
         if trainer.step == max(first, steps - _FIELD_STEPS):
             data.mix.favour_fields()
-        return _loss(network, next(batches))
+        batch = next(batches)
+        with fast_precision():
+            logits = network(stacked([example.ink for example in batch]))
+        return line_loss(logits, batch)
 
     trainer.run(steps, batch_loss, at_checkpoint)
     return trainer.average
@@ -203,7 +206,7 @@ def _readings(network: nn.Module, lines: list[Example]) -> Iterator[tuple[str, s
             yield line.glyphs, "".join(LABELS[symbol] for symbol in symbols)
 
 
-def _stack(strips: list[Ink]) -> Tensor:
+def stacked(strips: list[Ink]) -> Tensor:
     pixels = np.zeros((len(strips), 1, HEIGHT, padded_width(max(strip.shape[1] for strip in strips))), np.float32)
     for row, strip in zip(pixels, strips, strict=True):
         row[0, :, : strip.shape[1]] = strip
@@ -213,13 +216,11 @@ def _stack(strips: list[Ink]) -> Tensor:
 @torch.no_grad()
 def _scores(network: nn.Module, strip: Ink) -> Array:
     with fast_precision():
-        logits = network(_stack([strip]))
+        logits = network(stacked([strip]))
     return np.asarray(logits[:, 0].float().log_softmax(1).numpy())
 
 
-def _loss(network: nn.Module, batch: list[Example]) -> Tensor:
-    with fast_precision():
-        logits = network(_stack([example.ink for example in batch]))
+def line_loss(logits: Tensor, batch: list[Example]) -> Tensor:
     # Where a label cannot tell two classes apart, their probabilities are pooled, so neither is taught as the other.
     pools = torch.eye(len(LABELS)).repeat(len(batch), 1, 1)
     targets = []

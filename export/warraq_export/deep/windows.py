@@ -33,7 +33,7 @@ _CELL_QUESTIONS = {
     "letters": [EMPTY, SPOILED, *LETTERS, *LAM_ALEFS],
 }
 _MARK_QUESTIONS = {"mark": list(mark_window.MARKS), "signature": list(mark_window.SIGNATURES)}
-_CELL_STEPS, _MARK_STEPS, _BATCH = 4400, 2000, 128
+_CELL_STEPS, _MARK_STEPS, _BATCH = 14_000, 2000, 128
 # What cannot pass for a character of the other question, and so also teaches it what "something else" is.
 _NO_DIGIT, _NO_LETTER = set("بتثجخذزسشصضطظغفقكنيةئؤ"), {*"235678٨", SHAPES[2]}
 _ASIDE = 0.2  # the weight of those lessons
@@ -81,7 +81,7 @@ def _own_mark(sample: Sample) -> _Lesson:
 def _cell_lessons(crowd: Crowd) -> Iterator[_Lesson]:
     rng = crowd.rng
     while True:
-        sitting, question = crowd.sitting(), rng.choice(("digits", "letters"))
+        sitting, question = crowd.sitting(), rng.choices(("digits", "letters"), (3, 2))[0]
         entry = taught_slip(sitting, sitting.spec(question, rng.randint(7, 13)), 0.25, rng).entry
         sight = Sight(entry.view)
         for slot, label in zip(entry.view.slots, entry.labels, strict=True):

@@ -41,7 +41,9 @@ def paperwork_figures(material: Material) -> Iterator[Row]:
 def photographed_paperwork(material: Material, count: int) -> tuple[list[Paperwork], Evaluation]:
     office, papers = _office(material, 4), []
     for number in range(count):
-        paper = Paperwork(office, *map(office.rng.choice, (material.unseen_fonts, material.unseen_latin_fonts)))
+        paper = Paperwork(
+            office, office.rng.choice(material.unseen_fonts), office.rng.choice(material.unseen_latin_fonts)
+        )
         papers.append(paper.invoice() if number % 3 else paper.letter())
     samples = [Sample(photograph_sheet(paper.picture, office.rng), "\n".join(paper.lines)) for paper in papers]
     return papers, material.read_pages(samples)

@@ -19,6 +19,7 @@ _MEASURED_ON = {
 }
 RECIPES = {
     "text": "deep.text:train",
+    "print": "deep.first_look:train",
     "lines": "deep.lines:train",
     "characters": "deep.characters:train",
     "numbers": "deep.numbers:train",

@@ -92,9 +92,8 @@ class Canvas:
         return grey, self._maps(x, y, quarters)
 
     def _maps(self, x: Array, y: Array, quarters: int) -> Array:
-        owners, ends, *rules = (
-            cv2.remap(plane, x - 0.5, y - 0.5, cv2.INTER_NEAREST) for plane in (self._owners, self._ends, *self._rules)
-        )
+        planes: list[Array] = [self._owners, self._ends, *self._rules]
+        owners, ends, *rules = (cv2.remap(plane, x - 0.5, y - 0.5, cv2.INTER_NEAREST) for plane in planes)
         middle_x, middle_y, slope, height, light, sideways = np.array(self._lines, np.float32).T[:, owners]
         below = middle_y + slope * (x - middle_x) - y
         if quarters % 2:

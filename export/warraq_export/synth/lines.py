@@ -110,6 +110,11 @@ class LineMix:
         """More of what a form's field holds: a crisp ID, date or amount, or one handwritten word."""
         self._sources += [(30, self._crisp_record), (30 * bool(self.written.words), self._one_word)]
 
+    def favour_print(self) -> None:
+        """Mostly what pages hold: long, clean lines."""
+        scanned = 60 * bool(self.printed.lines), lambda: self._as_print(self.printed.line())
+        self._sources += [scanned, (70, lambda: self.rendered(self.phrases.prose(self.rng.randint(4, 9))))]
+
     def _crisp_record(self) -> Example | None:
         text = self.phrases.record()
         ink = self._draw(text, text, self._print_weights, self.rng.choice((26, 32, 38, 44, 50)))

@@ -26,7 +26,7 @@ def surround(ink: Ink, neighbour: Ink, rng: Random) -> Ink:
     baseline = above + int(line.sum(axis=1).argmax())
     pen = max(1, round(height * rng.uniform(0.015, 0.06)))
     kinds = ("lines", "frame", "ruled", "dots", "pen", "picture")
-    for kind in rng.choices(kinds, (3, 2.5, 1.5, 3, 1.7, 0.8), k=rng.choice((1, 1, 1, 2))):
+    for kind in rng.choices(kinds, (3, 2, 2, 3.5, 2, 0.6), k=rng.choice((1, 1, 1, 2))):
         extra = np.zeros_like(crop)
         if kind == "lines":
             other = neighbour[extent(neighbour >= min(INK_LEVEL, neighbour.max()))]
@@ -47,12 +47,13 @@ def surround(ink: Ink, neighbour: Ink, rng: Random) -> Ink:
             ends = (0, round(row)), (crop.shape[1], round(row + rng.gauss(0, 0.1 * height)))
             cv2.line(extra, *ends, (rng.randint(60, 200),), pen, cv2.LINE_AA)
         elif kind == "dots":
-            row = rng.choice((baseline + height * rng.uniform(0.05, 0.35), above + height * rng.uniform(0.8, 1.15)))
-            dotted(extra, 0, crop.shape[1], max(row, above + 0.7 * height), height * rng.uniform(1, 1.4), rng)
+            # A value is typed above its line, on it, or so low that the dots run through it.
+            row = above + height * rng.choice((rng.uniform(0.45, 0.8), rng.uniform(0.7, 1), rng.uniform(0.8, 1.15)))
+            dotted(extra, 0, crop.shape[1], row, height * rng.uniform(0.9, 1.4), rng)
         elif kind == "pen":
-            flourish(
-                extra, rng, (rng.uniform(0, crop.shape[1]), rng.uniform(0, len(crop))), height * rng.uniform(2, 5), pen
-            )
+            for _ in range(rng.randint(1, 2)):
+                centre = rng.uniform(0, crop.shape[1]), rng.uniform(0, len(crop))
+                flourish(extra, rng, centre, height * rng.uniform(2, 6), pen)
         else:  # a caption, with a rim of the opposite shade
             rim = cv2.dilate(crop, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * pen + rng.choice((1, 3)),) * 2))
             ground = degrade.smooth_noise(rng, len(crop), crop.shape[1], rng.uniform(25, 120)) * rng.uniform(15, 55)
@@ -86,8 +87,8 @@ def flourish(ink: Ink, rng: Random, centre: tuple[float, float], size: float, pe
 
 
 def small_print(ink: Ink, rng: Random) -> Ink:
-    """A line only 9 to 20 pixels high, enlarged again as a page's small lines are."""
-    scale = min(1.0, rng.uniform(9, 20) / max(1, int((ink > INK_LEVEL).any(axis=1).sum())))
+    """A line only 8 to 20 pixels high, enlarged again as a page's small lines are."""
+    scale = min(1.0, rng.triangular(8, 20, 10) / max(1, int((ink > INK_LEVEL).any(axis=1).sum())))
     small: Array = resize(ink, ink.shape[1] * scale, len(ink) * scale).astype(np.float32)
     small = cv2.GaussianBlur(small, (0, 0), rng.uniform(0.2, 0.7))
     shades = rng.uniform(170, 250) * (1 - small * (rng.uniform(0.6, 1) / 255))

@@ -28,7 +28,7 @@ class Layout(NamedTuple):
 
     @property
     def page_count(self) -> int:
-        return max(part.page for part in (*self.fields, *self.notes))
+        return max([field.page for field in self.fields] + [note.page for note in self.notes])
 
 
 def lay_out(outline: Outline, rooms: Mapping[str, int] | None = None) -> Layout:

@@ -61,7 +61,7 @@ def parse_text(table: Table, key: str, default: Any = "") -> str:
 
 
 def _columns(table: Table, box: Rect | None) -> tuple[Question, ...]:
-    given, columns = table.get("column", list), []
+    given, columns = table.get("column", list), list[Question]()
     if not given or not all(isinstance(values, dict) for values in given):
         table.fail("'column' must list its columns; start each with a line [[field.column]]")
     shared = {key: table.values[key] for key in ("risk",) if key in table.values}

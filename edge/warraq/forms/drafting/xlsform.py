@@ -126,7 +126,7 @@ class _Importer:
 
     def _kinds(self, item: Values) -> dict[str, Values]:
         """The fields that a question becomes, by what each adds to its name."""
-        kind, appearance = _SYNONYMS.get(item["type"], item["type"]), item.get("control", {}).get("appearance", "")
+        kind, appearance = _SYNONYMS.get(item["type"]) or item["type"], item.get("control", {}).get("appearance", "")
         if kind in _SELECTS:
             return self._select(item)
         if kind.lower() in ("datetime", "date time"):
@@ -178,7 +178,7 @@ def _constraint(item: Values) -> str:
 
 
 def _wording(item: Values) -> Values:
-    wording = {}
+    wording: Values = {}
     for key in ("label", "hint"):
         arabic, english = _in_both(item.get(key, ""))
         wording |= {key: arabic or english, f"{key}_en": english * bool(arabic)}

@@ -112,7 +112,7 @@ class Collator:
         whole, serial = sheet.template.whole, sheet.form.serial
         pile, done = self._piles.pop((whole, serial), None), []
         if pile and self._ends(pile, leaf):
-            pile, done = None, list(pile.forms())
+            done, pile = list(pile.forms()), None
         pile = pile or _Pile(whole)
         pile.leaves.append(leaf)
         if pile.is_one_set and (serial or self._in_person or len(pile.leaves) == 1):
