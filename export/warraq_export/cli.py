@@ -33,6 +33,9 @@ _FIGURES = {
     "paper": "form_figures:paper_figures",
     "photographed-forms": "form_figures:photograph_figures",
     "designer": "designer:designer_figures",
+    "registration": "registration:registration_figures",
+    "spot-checks": "sites:spot_check_figures",
+    "collection": "sites:collection_figures",
     "learning": "learning:learning_figures",
 }
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
@@ -75,6 +78,43 @@ def train(
     corpus = Corpus(data or [], without or [])
     catalogue.train(recipe, Request(corpus, output, seed, steps, threads, as_published, start_from, tuple(font or ())))
     print(f"wrote {output}")
+
+
+@app.command()
+def collect(
+    scans: Annotated[list[Path], typer.Argument(metavar="SCAN...", help="Filled collection sheets, or folders.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="A later run adds to it.")],
+) -> None:
+    """Turn the sheets of `warraq form collection` into a data set with writers."""
+    from warraq.inputs.files import list_folder
+    from warraq_export.data import collecting
+    from warraq_export.progress import track
+
+    files = [file for given in scans for file in (list_folder(given, recursive=True) if given.is_dir() else [given])]
+    *faults, summary = collecting.collect(track(files, "scans"), output)
+    print(*faults, summary, sep="\n")
+    if (output / collecting.ASIDE).exists():
+        print(f"look over {output / collecting.ASIDE / 'index.html'}")
+    raise typer.Exit(int(bool(faults) or not files))
+
+
+@app.command()
+def adapt(
+    data: Annotated[list[Path], typer.Option(metavar="DIR", help="Your own set, and any other. Repeatable.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR")],
+    from_nothing: Annotated[bool, typer.Option("--from-nothing", help="Keep nothing of the shipped weights.")] = False,
+    font: Annotated[list[Path] | None, typer.Option(metavar="FILE|DIR", help="Fonts to learn. Repeatable.")] = None,
+    steps: Annotated[int | None, typer.Option(min=1, help="Updates of each network.")] = None,
+    threads: Annotated[int, typer.Option(min=1, help="Cores for a network.")] = 1,
+    seed: Seed = 0,
+) -> None:
+    """Fine-tune the field models on your own writers, or train them anew, and refit the thresholds."""
+    from warraq_export.data.corpus import Corpus
+    from warraq_export.recipes import site
+    from warraq_export.recipes.request import Request
+
+    request = Request(Corpus(data), output, seed, steps, threads, fonts=tuple(font or ()))
+    print("wrote", *site.adapt(request, from_nothing))
 
 
 @app.command("eval")
@@ -133,7 +173,7 @@ def features(
 def simulate(
     template: Annotated[Path | None, typer.Argument(help="By default, the form that the docs measure.")] = None,
     *,
-    data: Collection,
+    data: Annotated[Path, typer.Option(metavar="DIR", help="The data collection, or your own set.")],
     sheets: Annotated[int, typer.Option(min=1)] = 200,
     held_out: Annotated[bool, typer.Option("--held-out", help="Use held-out training writers, to tune on.")] = False,
     risk: Annotated[float | None, typer.Option(help="As for `warraq form read`.")] = None,

@@ -49,10 +49,10 @@ def models(context: typer.Context, config: KioskConfig = None) -> None:
 
 
 @app.command()
-def install(file: Path, config: KioskConfig = None) -> None:
-    """Check a model, and use it in place of the one of the same name."""
-    model = _library(config).install(file)
-    print(f"{model.card.name} is now version {model.version} ({model.path}); restart a running kiosk to use it")
+def install(files: Annotated[list[Path], typer.Argument(metavar="FILE...")], config: KioskConfig = None) -> None:
+    """Check models, and use each in place of the one of the same name."""
+    for model in map(_library(config).install, files):
+        print(f"{model.card.name} is now version {model.version} ({model.path}); restart a running kiosk to use it")
 
 
 @app.command()

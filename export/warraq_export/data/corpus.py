@@ -56,6 +56,10 @@ class Corpus:
     def __str__(self) -> str:
         return ", ".join(map(str, self.roots)) or "--data"
 
+    @property
+    def has_parts(self) -> bool:
+        return any(map(is_site, self.roots))
+
     def public(self, kind: str, names: tuple[str, ...] = ()) -> list[Sample]:
         """Training samples from the collection's sets of one kind."""
         samples = []
@@ -66,15 +70,13 @@ class Corpus:
         return samples
 
     def own(self, part: str) -> list[Sample]:
-        """Training samples from every root that is a single data set. Of a kiosk's data set, only one part:
-        "cells", "lines", "numbers" or "marks".
-        """
+        """Training samples from every root that is a single data set. Of a site's, only one of its PARTS."""
         samples = []
         for root in self.roots:
             if root.name.split(".")[0] == "test":
                 raise UsageError(f"{root}: a test split is for measuring, never for training")
-            if (root / "cells").is_dir() and (root / "lines").is_dir():
-                samples += self._load(root / part) if any((root / part).glob("*")) else []
+            if is_site(root):
+                samples += self._load(root / part) if any((root / part).rglob("*.png")) else []
             elif not _is_collection(root):
                 samples += self._load(root)
         return samples
@@ -103,6 +105,11 @@ class Corpus:
     def _load(self, path: Path) -> list[Sample]:
         self.used[set_name(path)] = TERMS.get(set_name(path), "supplied by whoever trained this model")
         return load_samples(path, "train")
+
+
+def is_site(root: Path) -> bool:
+    """As `warraq records dataset` and `warraq-export collect` write one."""
+    return (root / "cells").is_dir() and (root / "lines").is_dir()
 
 
 def _is_collection(root: Path) -> bool:

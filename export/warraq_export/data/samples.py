@@ -19,6 +19,8 @@ from warraq.textfile import decode_text, read_text
 
 # The share of each kind of data that the networks leave out, to calibrate and choose settings on.
 HELD_OUT = {"characters": 0.05, "cursive": 0.06, "printed": 0.015, "own": 0.15}
+PARTS = ("cells", "lines", "numbers", "marks")  # the folders of a site's own data set
+WRITER_MARK = "@"  # in a picture's name, what comes before it names the writer
 _LEAST_HELD_OUT = {"adbase": 0.2}  # the threshold for a risk needs many strangers' digits
 
 
@@ -145,4 +147,5 @@ def _from_folder(folder: Path, source: str) -> Iterator[Sample]:
             text = plain(label) or label
         else:
             continue
-        yield Sample(next(load_pages(file)).grey, text, "", "", source, str(file.relative_to(folder)))
+        writer = file.stem.rpartition(WRITER_MARK)[0]
+        yield Sample(next(load_pages(file)).grey, text, writer, "", source, str(file.relative_to(folder)))

@@ -44,6 +44,8 @@ class NumberData:
     def __init__(self, request: Request, rng: Random) -> None:
         corpus, self.rng = request.corpus, rng
         characters, held = hold_out(corpus.public("characters"), HELD_OUT["characters"])
+        own_cells, held_cells = hold_out(corpus.own("cells") if corpus.has_parts else [], HELD_OUT["own"])
+        characters, held = characters + own_cells, held + held_cells
         words, held_words = hold_out(corpus.public("cursive", ("khatt_lines", "ahdb_words")), HELD_OUT["cursive"])
         self.cheques, self.held_cheques = hold_out(corpus.public("cursive", (CHEQUES,)), HELD_OUT_CHEQUES)
         self.own, self.held_own = hold_out(corpus.own("numbers"), HELD_OUT["own"])

@@ -13,6 +13,7 @@ from warraq.script import LETTERS, plain
 from warraq_export.data.corpus import STRANGERS, Corpus
 from warraq_export.measure.figures import Material, Row
 from warraq_export.measure.forms import Outcome, Trial, report, summary
+from warraq_export.synth.filling.crowd import names_in
 from warraq_export.synth.filling.habits import HABITS
 from warraq_export.synth.filling.values import is_meant
 
@@ -26,28 +27,29 @@ STANDARD = """
     {name = "town", kind = "letters", cells = 14, lexicon = "towns.txt"},
     {name = "consent", kind = "checkbox"},
 """
+TEN_DIGITS = "".join(f'{{name = "ten digits {number}", kind = "digits", cells = 10}},' for number in range(1, 9))
 _NUMBERS = """
     {name = "ten digits 1", kind = "digits", cells = 10},
+    {name = "five digits 1", kind = "digits", cells = 5},
     {name = "ten digits 2", kind = "digits", cells = 10},
+    {name = "two digits 1", kind = "digits", cells = 2},
     {name = "ten digits 3", kind = "digits", cells = 10},
     {name = "ten digits 4", kind = "digits", cells = 10},
-    {name = "five digits 1", kind = "digits", cells = 5},
-    {name = "two digits 1", kind = "digits", cells = 2},
     {name = "date 1", kind = "date"},
     {name = "free number 1", kind = "digits", boxed = false},
 """
 _EVERY_KIND = f"""{_NUMBERS}
     {{name = "name 1", kind = "letters", cells = 12}},
-    {{name = "listed name 1", kind = "letters", cells = 14, lexicon = "towns.txt", box = [25, 256, 126, 11]}},
+    {{name = "listed name 1", kind = "letters", cells = 14, lexicon = "towns.txt"}},
     {{name = "text 1", kind = "text"}},
-    {{name = "checkbox 1", kind = "checkbox", box = [30, 113, 7, 7]}},
+    {{name = "signature 1", kind = "signature"}},
+    {{name = "checkbox 1", kind = "checkbox"}},
     {{name = "choice 1", kind = "choice", options = ["نعم", "لا", "أحيانا"]}},
-    {{name = "signature 1", kind = "signature", box = [25, 128, 45, 16]}},
 """
 
 
 def measuring_form(fields: str, corpus: Corpus) -> Template:
-    places = dict.fromkeys(map(plain, corpus.text_lines("places.tsv")))
+    places = dict.fromkeys(map(plain, corpus.text_lines("places.tsv") or names_in(corpus)))
     towns = [place for place in places if len(place) <= 14 and set(place) <= set(LETTERS + " ")][:1000]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "towns.txt").write_text("\n".join(towns), "utf-8")

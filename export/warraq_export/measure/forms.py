@@ -19,7 +19,8 @@ from warraq.forms.reading.views import view_fields
 from warraq.inputs.files import only_page
 from warraq.output.tables import json_line
 from warraq.recognize.library import Library
-from warraq_export.data.corpus import STRANGERS, Corpus
+from warraq.results import Field
+from warraq_export.data.corpus import STRANGERS, Corpus, is_site
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out, load_samples
 from warraq_export.measure.scoring import calibration_error
 from warraq_export.progress import note, track
@@ -69,10 +70,12 @@ def summary(outcomes: Sequence[Outcome], risk: float) -> str:
 class Trial:
     """Sheets by the test writers or, `held_out`, by training writers that no network saw. `keep` saves them."""
 
-    def __init__(self, data: Path, held_out: bool, seed: int = 0, keep: Path | None = None) -> None:
+    def __init__(
+        self, data: Path, held_out: bool, seed: int = 0, keep: Path | None = None, library: Library | None = None
+    ) -> None:
         cv2.setNumThreads(1)
         self.rng, self.corpus, self._keep = Random(seed), Corpus([data]), keep
-        self._reader = FieldReader(Library())
+        self._reader = FieldReader(library or Library())
 
         def samples(kind: str, name: str) -> list[Sample]:
             if not (data / kind / name).is_dir():
@@ -80,18 +83,22 @@ class Trial:
             found = load_samples(data / kind / name, "train" if held_out else "test")
             return hold_out(found, HELD_OUT[kind])[1] if held_out and name != STRANGERS else found
 
-        characters = [sample for name in (*_DIGIT_SOURCES, STRANGERS) for sample in samples("characters", name)]
-        self._sources = {
-            name: share for name, share in _DIGIT_SOURCES.items() if any(s.source == name for s in characters)
-        }
-        if "hmbd" not in self._sources:
-            raise InputError("the simulator needs characters/hmbd here", str(data))
+        if is_site(data):  # which has no test split, so its held-out writers serve
+            characters, lines = (hold_out(self.corpus.own(part), HELD_OUT["own"])[1] for part in ("cells", "lines"))
+        else:
+            characters = [sample for name in (*_DIGIT_SOURCES, STRANGERS) for sample in samples("characters", name)]
+            lines = samples("cursive", "khatt_lines")
+        hands = {(s.source, not s.text.isascii()) for s in characters if s.text.isdigit() and s.source != STRANGERS}
+        self._hands = {hand: _DIGIT_SOURCES.get(hand[0], 1 + 2 * hand[1]) for hand in sorted(hands)}
+        if not hands:
+            raise InputError(
+                "the simulator needs characters/hmbd here, or what `warraq-export collect` wrote", str(data)
+            )
         families = VALIDATION_FAMILIES if held_out else TEST_FAMILIES
         fonts = [font for font in find_fonts(self.corpus.font_folders()) if font.family in families] or [shipped_font()]
-        written = words_in(samples("cursive", "khatt_lines"), self._reader.lines)
         self._crowd = Crowd(
             Writers(characters, fonts, self.rng, font_writers=False),
-            Words(names_in(self.corpus), written, fonts, self.rng),
+            Words(names_in(self.corpus), words_in(lines, self._reader.lines), fonts, self.rng),
         )
 
     def run(
@@ -103,37 +110,42 @@ class Trial:
         habit_share: float = 0,
         source: str = "",
     ) -> Tally:
-        """`source` is the one set to take digits from."""
-        blank, tally, rng = np.asarray(form_image(template, SCALE * 25.4)), Tally(), self.rng
-        weights = {question: self._reader.verdict.weights(question) for question in ("digits", "letters")}
+        """`source` is the one set to take digits from. A form of several pages gives a sheet of each in turn."""
+        blanks, tally, rng = [np.asarray(form_image(page, SCALE * 25.4)) for page in template.pages], Tally(), self.rng
         for number in track(range(sheets), "sheets"):
-            digits = source or rng.choices(list(self._sources), list(self._sources.values()))[0]
-            person = Person(self._crowd.writers.writer(digits != "mnist", digits), self._crowd.words)
-            page, entries = fill_sheet(template, blank, person, habit_share)
-            photo = cv2.imencode(".jpg", CONDITIONS[conditions[number % len(conditions)]](page, rng))[1].tobytes()
+            digits, arabic = (source, True) if source else rng.choices(list(self._hands), list(self._hands.values()))[0]
+            person, at = Person(self._crowd.writers.writer(arabic, digits), self._crowd.words), number % len(blanks)
+            page, entries = fill_sheet(template.pages[at], blanks[at], person, habit_share)
+            condition = CONDITIONS[conditions[number // len(blanks) % len(conditions)]]
+            photo = cv2.imencode(".jpg", condition(page, rng))[1].tobytes()
             if self._keep:
                 self._keep.mkdir(parents=True, exist_ok=True)
                 (self._keep / f"{number:03}.jpg").write_bytes(photo)
-                (self._keep / f"{number:03}.truth").write_text(
-                    json_line({e.spec.name: e.value for e in entries}), "utf-8"
-                )
-            start = time.process_time()
+                truth = json_line({entry.spec.name: entry.value for entry in entries})
+                (self._keep / f"{number:03}.truth").write_text(truth, "utf-8")
             try:
-                views = view_fields(*register(only_page(photo).grey, [template]))
+                judged = self._read(photo, template, risks, tally)
             except InputError as error:
                 tally.refusals[error.cause] += 1
                 continue
-            findings = self._reader.find(views, weights)
-            judged = {risk: [self._reader.judge(found, risk) for found in findings] for risk in risks}
-            tally.seconds.append(time.process_time() - start)
-            for index, entry in enumerate(entries):
-                read = judged[risks[0]][index].field
-                accepted_at = frozenset(risk for risk in risks if judged[risk][index].field.status != "review")
-                is_right = is_meant(read.value, entry.value)
+            for entry, reads in zip(entries, judged, strict=True):
+                accepted_at = frozenset(
+                    risk for risk, read in zip(risks, reads, strict=True) if read.status != "review"
+                )
+                read, is_right = reads[0], is_meant(reads[0].value, entry.value)
                 tally.outcomes.append(Outcome(entry.spec, is_right, accepted_at, read.confidence, entry.habit, digits))
                 if self._keep and not is_right:
                     note(f"{number:03} {entry.spec.name}: {entry.value} read as {read.value} ({read.status})")
         return tally
+
+    def _read(self, photo: bytes, template: Template, risks: Sequence[float], tally: Tally) -> list[list[Field]]:
+        """Each field at each risk."""
+        weights = {question: self._reader.verdict.weights(question) for question in ("digits", "letters")}
+        start = time.process_time()
+        findings = self._reader.find(view_fields(*register(only_page(photo).grey, [template])), weights)
+        judged = [[self._reader.judge(found, risk).field for risk in risks] for found in findings]
+        tally.seconds.append(time.process_time() - start)
+        return judged
 
 
 def report(tally: Tally, template: Template, risk: float) -> list[str]:

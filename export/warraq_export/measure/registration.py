@@ -1,7 +1,4 @@
-"""How many simulated sheets are registered, how exactly, and how fast.
-
-Run as `python -m warraq_export.measure.registration [--template FILE]`.
-"""
+"""How many simulated sheets are registered, how exactly, and how fast."""
 
 import tempfile
 import time
@@ -12,10 +9,8 @@ from pathlib import Path
 from random import Random
 
 import numpy as np
-import typer
 
 from warraq.arrays import Array
-from warraq.forms.design.parse import load_template
 from warraq.forms.design.printing import form_image
 from warraq.forms.design.template import Template
 from warraq.forms.reading.pose import Pose
@@ -23,10 +18,13 @@ from warraq.forms.reading.refusals import SheetError
 from warraq.forms.reading.registration import register
 from warraq.forms.reading.views import FieldView, view_fields
 from warraq.imaging import sheet
+from warraq_export.measure.figures import Material, Row
+from warraq_export.measure.form_figures import STANDARD, measuring_form
 from warraq_export.synth import sample_blanks
 from warraq_export.synth.paper import SCALE, SHOTS, Shot
 
 _SLIPPED = 2.0  # mm
+_SHEETS = 9
 
 
 @dataclass
@@ -50,13 +48,13 @@ class Tally:
         self.flagged += sum(bool(view.problem) for view in views)
         self.errors += [float(misplacement(view, pose, shot).max()) for view in views if not view.problem]
 
-    def row(self) -> str:
+    def summary(self) -> str:
         errors = np.array(self.errors or [np.nan])
-        refusals = ", ".join(f"{count} {problem}" for problem, count in self.refusals.items())
+        refusals = "".join(f"; {count} {problem}" for problem, count in self.refusals.items())
         return (
-            f"{len(self.seconds)} of {self.sheets} | {self.flagged} of {self.flagged + len(self.errors)} | "
-            f"{np.median(errors):.2f} | {np.percentile(errors, 95):.2f} | {np.count_nonzero(errors > _SLIPPED)} | "
-            f"{1000 * np.median(self.seconds or [np.nan]):.0f} | {refusals}"
+            f"{len(self.seconds)} of {self.sheets} registered, in {1000 * np.median(self.seconds or [np.nan]):.0f} ms; "
+            f"{self.flagged} fields hidden; of {len(self.errors)}, 95% within {np.percentile(errors, 95):.2f} mm "
+            f"and {np.count_nonzero(errors > _SLIPPED)} slipped{refusals}"
         )
 
 
@@ -66,27 +64,16 @@ def misplacement(view: FieldView, pose: Pose, shot: Shot) -> Array:
     return np.asarray(np.linalg.norm(shot.to_sheet(pose.pixels(corners)) - corners, axis=1))
 
 
-def table(templates: list[Template], conditions: list[str], sheets: int, seed: int) -> Iterator[str]:
-    yield "| paper | registered | fields hidden | median mm | 95% within mm | slipped | ms | refused |"
-    yield "|---" * 8 + "|"
-    empties = [np.asarray(form_image(template, SCALE * 25.4)) for template in templates]
-    for condition in conditions:
-        tally = Tally()
-        for index in range(sheets):
-            rng, template = Random(f"{condition} {seed + index}"), templates[index % len(templates)]
-            page = sample_blanks.scrawled(template, rng, empties[index % len(templates)])
-            tally.add(template, SHOTS[condition](page, rng))
-        yield f"| {condition} | {tally.row()} |"
-
-
-def main(template: Path | None = None, sheets: int = 21, seed: int = 1000, conditions: str = ",".join(SHOTS)) -> None:
-    """Measure a template's sheets; by default those of three offices' blanks, in turn."""
+def registration_figures(material: Material) -> Iterator[Row]:
+    """The standard form, and three offices' blanks in turn."""
     drawings = sample_blanks.sparse_bubbles, sample_blanks.close_grid, sample_blanks.letter
     with tempfile.TemporaryDirectory() as folder:
-        templates = [load_template(template)] if template else [d().saved(Path(folder), d.__name__) for d in drawings]
-        for line in table(templates, conditions.split(","), sheets, seed):
-            print(line, flush=True)
-
-
-if __name__ == "__main__":
-    typer.run(main)
+        blanks = [drawing().saved(Path(folder), drawing.__name__) for drawing in drawings]
+        for name, templates in (("ours", [measuring_form(STANDARD, material.corpus)]), ("offices'", blanks)):
+            empties = [np.asarray(form_image(template, SCALE * 25.4)) for template in templates]
+            for condition, shot in SHOTS.items():
+                tally = Tally()
+                for index in range(_SHEETS):
+                    rng, at = Random(f"{condition} {index} {material.held_out}"), index % len(templates)
+                    tally.add(templates[at], shot(sample_blanks.scrawled(templates[at], rng, empties[at]), rng))
+                yield f"{name}, {condition}", tally.summary()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from warraq.recognize.library import Library
 from warraq_export.data.corpus import Corpus
 
 
@@ -17,6 +18,7 @@ class Request:
     start_from: Path | None = None
     fonts: tuple[Path, ...] = ()
     checkpoint_folder: Path | None = None
+    library: Library | None = None  # the models that a verdict is fitted to, if not the installed ones
 
     @property
     def checkpoint(self) -> Path:

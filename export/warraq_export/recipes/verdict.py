@@ -55,7 +55,7 @@ class _Case:
 
 
 def train(request: Request) -> None:
-    corpus, reader, count = request.corpus, FieldReader(Library()), request.steps or _FIELDS
+    corpus, reader, count = request.corpus, FieldReader(request.library or Library()), request.steps or _FIELDS
     lines = hold_out(corpus.public("cursive", ("khatt_lines",)), HELD_OUT["cursive"])[1]
     lines += hold_out(corpus.own("lines"), HELD_OUT["own"])[1]
     crowd = Crowd.held_out(corpus, words_in(lines, reader.lines), Random(request.seed), shaped=True)

@@ -106,7 +106,7 @@ def _guidance(page: Template, taken: list[Rect]) -> list[Piece]:
     english = bool(whole.title_en) or any(field.label_en for field in whole.fields)
     taken = taken + [field.box for field in page.fields]
     found = []
-    if page.page == 1:
+    if page.page == 1 and page.teaches:
         star = any(field.required or (field.table and field.table.required) for field in whole.fields)
         bands = _free_bands(page, taken)
         shapes = teaching.lessons({field.kind for field in whole.fields}, bands, body.width, english, star)

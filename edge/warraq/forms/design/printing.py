@@ -2,17 +2,20 @@
 
 import io
 import logging
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
 from fpdf import FPDF
-from fpdf.enums import StrokeCapStyle, StrokeJoinStyle
+from fpdf.drawing import gray8
+from fpdf.enums import PathPaintRule, StrokeCapStyle, StrokeJoinStyle
 from PIL import Image
 
 from warraq.arrays import Array
 from warraq.errors import UsageError
 from warraq.fonts import FONT_FILE
+from warraq.fonts.drawing import outlines
 from warraq.forms.design import artwork, marks, serials
 from warraq.forms.design.blanks import blank_page
 from warraq.forms.design.clashes import printable
@@ -150,12 +153,26 @@ class _Printer:
 
     def _write(self, caption: Caption) -> None:
         pdf = self._pdf
+        if any(map(unicodedata.combining, caption.text)):  # fpdf leaves a gap in a word at each vowel mark
+            return self._draw_letters(caption)
         pdf.set_font("Amiri", size=caption.size * _POINTS)
         pdf.set_text_shaping(True, direction="rtl" if is_arabic(caption.text) else "ltr")
         pdf.set_text_color(caption.grey)
         # fpdf puts a cell's baseline 0.3 em below its middle.
         pdf.set_xy(0, caption.baseline - 0.8 * caption.size)
         pdf.cell(caption.right, caption.size, caption.text, align="R")
+
+    def _draw_letters(self, caption: Caption) -> None:
+        glyphs, width = outlines(caption.text)
+        origin = caption.right - width * caption.size, caption.baseline
+        with self._pdf.new_path() as path:
+            path.style.fill_color, path.style.stroke_color = gray8(caption.grey), None
+            path.style.paint_rule = PathPaintRule.FILL_NONZERO
+            for first, *rest in ((contour * caption.size + origin).tolist() for glyph in glyphs for contour in glyph):
+                path.move_to(*first)
+                for point in rest:
+                    path.line_to(*point)
+                path.close()
 
 
 def _blank_as_png(page: Template) -> bytes:

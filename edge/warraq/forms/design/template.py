@@ -133,6 +133,7 @@ class Template:
     logo: Path | None = None
     notes: tuple[Note, ...] = ()
     sheet_format: int = 1
+    teaches: bool = True  # whether the filled examples are printed
     sizes: tuple[tuple[float, float], ...] = ()  # of each page, if there are several
     first_edition: "Template | None" = None  # as sheet format 1 lays it out, if that can
     reworded: Callable[[], Iterator["Template"]] = lambda: iter(())  # as it lay when some wording took other room

@@ -42,15 +42,15 @@ def find_figures(grey: Grey, size: tuple[float, float]) -> Figures:
     dark = darkness(resize(grey, size[0] * SCALE, size[1] * SCALE), 4 * SCALE)
     smooth = cv2.GaussianBlur(dark, (3, 3), 0.7)
     low, middle = np.percentile(smooth[::4, ::4], [16, 50])
-    # Pale print counts where it runs straight, and a stroke ends at a share of its own darkness.
-    faint = smooth > np.maximum(middle + 4 * (middle - low) + _PALEST, 0.45 * grow(smooth, 5))
-    upright = cv2.blur(dark, (1, 2 * SCALE + 1))
-    dividers = cv2.morphologyEx(upright, cv2.MORPH_TOPHAT, np.ones((1, 7), np.uint8)) > _PALEST / 2 + 2 * (middle - low)
-    drawn = faint | _opened(dividers & (dark > middle), (round(3.5 * SCALE), 1)) & ~grow(_opened(faint, (9, 1)), 5)
-    black = smooth > min(_BLACK, 0.45 * np.percentile(smooth[faint], 90) if faint.any() else _BLACK)
+    # A stroke ends at a share of its own darkness, so that pale print counts and heavy print is not thickened.
+    drawn = smooth > np.maximum(middle + 4 * (middle - low) + _PALEST, 0.45 * grow(smooth, 5))
+    black = smooth > min(_BLACK, 0.45 * np.percentile(smooth[drawn], 90) if drawn.any() else _BLACK)
     dotted, upright_dots = _dotted(drawn), _dotted(np.ascontiguousarray(drawn.T), 3)
     closed = drawn | _stretched(dotted, drawn.shape) | _stretched(upright_dots, drawn.T.shape).T
     boxes, bubbles = _boxes(closed), _bubbles(drawn)
+    boxes = [
+        box for box in boxes if max(box[2:]) > 2 * _SMALLEST_BOX or part(black, box.grown(0.4)).any()
+    ]  # not a pale D
     boxes = [box for box in boxes if not any(bubble.holds(box) and box.width < bubble.width + 1 for bubble in bubbles)]
     rest = drawn.copy()
     for box in boxes:
@@ -59,6 +59,9 @@ def find_figures(grey: Grey, size: tuple[float, float]) -> Figures:
         part(rest, bubble.grown(0.4))[:] = False
     brackets, (combs, solid) = _brackets(rest), _ruled(rest)
     lines = [line for line in solid + _joined(dotted, rest) if _is_free(line, rest)]
+    lines = [
+        it for it in lines if not any(abs(it.y - y) < _THICKEST_LINE for box in boxes for y in _edges_under(box, it))
+    ]
     for place in [*combs, *brackets, *(Rect(a, y - 0.4, b - a, 0.8) for a, b, y, _ in lines)]:
         part(rest, place.grown(0.4))[:] = False
     inner = [*boxes, *bubbles, *brackets, *combs, *(Rect(a, y, b - a, 0) for a, b, y, _ in lines)]
@@ -69,7 +72,7 @@ def find_figures(grey: Grey, size: tuple[float, float]) -> Figures:
     ]
     is_empty = [np.count_nonzero(part(rest & black, box.grown(-0.8))) < 0.5 * SCALE**2 for box in boxes]
     return Figures(
-        [box for box, empty in zip(boxes, is_empty, strict=True) if empty] + combs,
+        [cell for box, empty in zip(boxes, is_empty, strict=True) if empty for cell in _divided(box, dark)] + combs,
         bubbles + brackets,
         [box for box, empty in zip(boxes, is_empty, strict=True) if not empty],
         lines,
@@ -109,6 +112,22 @@ def _boxes(closed: Mask) -> list[Rect]:
             if hull > 0.89 * (width - 1) * (height - 1) and cv2.contourArea(contour) > 0.7 * hull:
                 boxes.append(_in_mm((x, y, width, height)).grown(0.08))
     return boxes
+
+
+def _edges_under(box: Rect, line: Line) -> tuple[float, ...]:
+    return (box.y, box.bottom) * (min(box.right, line.right) - max(box.x, line.left) > (line.right - line.left) / 2)
+
+
+def _divided(box: Rect, dark: Array) -> list[Rect]:
+    """Into cells, if it has even dividers, however pale, short or broken."""
+    inside = box.grown(-_THICKEST_LINE)
+    profile = cv2.blur(part(dark, inside).mean(axis=0, dtype=np.float32)[None], (3, 1))[0]
+    peaks = profile - np.median(profile)
+    found = runs(peaks > max(_PALEST / 5, 0.4 * peaks.max())).mean(axis=1) / SCALE + inside.x
+    edges = [box.x, *found.tolist(), box.right]
+    widths = np.diff(edges)
+    is_even = _SHORTEST_LINE < widths.min() > 0.8 * widths.max() and widths.max() < 1.5 * box.height
+    return [box._replace(x=left, width=right - left) for left, right in pairwise(edges)] if is_even else [box]
 
 
 def _bubbles(drawn: Mask) -> list[Rect]:

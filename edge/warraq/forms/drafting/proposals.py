@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -39,6 +39,8 @@ def propose(grey: Grey, size: tuple[float, float], engine: Engine) -> Proposal:
     """For one page. Fields have labels and no names."""
     figures = find_figures(grey, size)
     places, lettering = find_places(figures), Lettering(grey, figures, engine)
+    if not lettering.is_arabic:  # options then count from the left
+        places = [replace(it, ticks=tuple(sorted(it.ticks, key=lambda tick: tick.x + tick.y))) for it in places]
     namer = _Namer(lettering, places)
     tables = list(namer.tables())
     rest = [place for place in places if not any(Rect(*table["box"]).holds(place.box) for table in tables)]

@@ -29,6 +29,7 @@ class Crowd:
     def for_training(cls, corpus: Corpus, fonts: list[Font], rng: Random, shaped: bool = False) -> "Crowd":
         fonts = training_fonts(find_fonts(corpus.font_folders())) + fonts
         written = corpus.public("cursive", ("khatt_fragments", "ahdb_words"))
+        written += hold_out(corpus.own("lines"), HELD_OUT["own"])[0] if corpus.has_parts else []
         words = Words(names_in(corpus), [(to_ink(sample.image), sample.text) for sample in written], fonts, rng)
         return cls(Writers(_characters(corpus, held_out=False), fonts, rng, shaped), words)
 

@@ -1,0 +1,142 @@
+"""Scans of collection sheets, made into a data set with writers."""
+
+import html
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+import cv2
+import numpy as np
+from rapidfuzz import fuzz
+
+from warraq.arrays import Grey
+from warraq.durable import write_atomically
+from warraq.errors import InputError
+from warraq.features import mark_window
+from warraq.features.mark_window import CANCELLED, TICKED, UNTICKED
+from warraq.forms.design import collection
+from warraq.forms.reading.fields import FieldReader, ReadField
+from warraq.forms.reading.lifting import Writing
+from warraq.forms.reading.sheets import Sheet, SheetReader
+from warraq.imaging.ink import extent
+from warraq.inputs.files import load_pages
+from warraq.recognize.windows import Question
+from warraq_export.data.samples import PARTS, WRITER_MARK
+
+ASIDE = "aside"
+_MARKS = {collection.TICK: TICKED, collection.CROSS: TICKED, collection.LEAVE: UNTICKED, collection.CANCEL: CANCELLED}
+# Writing that the readers only doubt is what they most need, so a sample goes aside only if they all but rule it out.
+_RULED_OUT, _UNLIKE = 0.01, 45  # a probability; and a likeness of texts, of 100
+_FORMAT = "warraq collection, format 1\n"
+_PAGE = """<!DOCTYPE html><meta charset="utf-8"><title>Set aside</title><style>body{font:16px system-ui}
+figure{display:inline-block;margin:4px;padding:6px;border:1px solid #ccc}img{height:80px}b{font-size:28px}</style>
+<p>Delete each picture in this folder that does not show its prompt. Move the others into the folder of the same name
+beside <code>aside</code>.</p>"""
+
+
+class Piece(NamedTuple):
+    part: str
+    name: str
+    picture: Grey
+    label: str
+    fault: str  # why it is set aside
+
+
+def collect(files: Iterable[Path], folder: Path) -> Iterator[str]:
+    """Yields what could not be used, and then a summary. A writer's pages may come in any order, but in one run."""
+    reader, waiting = SheetReader([collection.collection_template()]), dict[str, list[Piece]]()
+    consents, counts = dict[str, bool](), Counter[str]()
+    for part in PARTS:
+        (folder / part).mkdir(0o700, parents=True, exist_ok=True)
+    (folder / "FORMAT").write_text(_FORMAT)
+    for sheet in _sheets(files, reader):
+        if isinstance(sheet, str):
+            yield sheet
+            continue
+        writer = sheet.form.serial
+        if consent := sheet.form.fields.get(collection.CONSENT):
+            consents[writer] = consent.value is True
+        waiting.setdefault(writer, []).extend(_pieces(sheet, reader.fields))
+        for piece in waiting.pop(writer) if consents.get(writer) else []:
+            counts["set aside" if piece.fault else piece.part] += 1
+            _save(piece, writer, folder)
+    for writer in waiting:
+        why = "the consent box is not ticked" if writer in consents else "its first page, with the consent, is missing"
+        yield f"copy {writer}: {why}, so nothing of it was kept"
+    _write_contact_sheet(folder)
+    yield f"{sum(consents.values())} writers: " + ", ".join(f"{counts[key]} {key}" for key in (*PARTS, "set aside"))
+
+
+def _sheets(files: Iterable[Path], reader: SheetReader) -> Iterator[Sheet | str]:
+    for file in files:
+        try:
+            for picture in load_pages(file):
+                try:
+                    side = reader.read_side(picture.grey)
+                except InputError as error:
+                    yield f"{file} (page {picture.number}): {error.cause}"
+                    continue
+                if isinstance(side, Sheet):
+                    yield side if side.form.serial else f"{file} (page {picture.number}): its serial number is hidden"
+        except InputError as error:
+            yield str(error)
+
+
+def _pieces(sheet: Sheet, reader: FieldReader) -> Iterator[Piece]:
+    for read in sheet.fields:
+        if read.spec.name != collection.CONSENT and not read.view.problem:
+            writing = reader.lift(read.view, [other.spec.box for other in sheet.fields if other is not read])
+            prompt = collection.prompts()[read.spec.name]
+            yield from (
+                _cells(writing, prompt, reader) if read.spec.in_cells else [_whole(read, writing, prompt[0], reader)]
+            )
+
+
+def _cells(writing: Writing, prompt: tuple[str, ...], reader: FieldReader) -> Iterator[Piece]:
+    opinions = reader.opinions(writing)
+    for at, (label, picture) in enumerate(zip(prompt, opinions.pictures, strict=True)):
+        meant = np.array([known == label or (":" in known and label in known) for known in opinions.labels])
+        chance = max(opinions.first[at, meant].sum(), opinions.second[at, meant].sum())
+        faults = {
+            "empty": picture is None or opinions.empty[at] > 0.5,
+            "struck out": opinions.spoiled[at] > 1 - 10 * _RULED_OUT,
+            "another character": chance < _RULED_OUT,
+        }
+        shown = np.full((8, 8), 255, np.uint8) if picture is None else picture
+        yield Piece("cells", f"{writing.view.spec.name}-{at}", shown, label, next(filter(faults.get, faults), ""))
+
+
+def _whole(read: ReadField, writing: Writing, prompt: str, reader: FieldReader) -> Piece:
+    spec = read.spec
+    if spec.kind == "checkbox":
+        question, windows = Question(reader.model("marks"), "mark"), writing.sight.mark_windows()
+        is_other = question.ask(windows)[0, question.answers.index(_MARKS[prompt])] < 10 * _RULED_OUT
+        return Piece(
+            "marks", spec.name, mark_window.as_picture(windows[0]), _MARKS[prompt], "another mark" * int(is_other)
+        )
+    part = "lines" if spec.kind == "text" else "numbers"
+    if not writing.own.any():
+        return Piece(part, spec.name, 255 - writing.own, prompt, "empty")
+    picture = 255 - np.pad(writing.own[extent(writing.own > 0)], 8)
+    return Piece(part, spec.name, picture, prompt, "another text" * (fuzz.ratio(read.field.text, prompt) < _UNLIKE))
+
+
+def _save(piece: Piece, writer: str, folder: Path) -> None:
+    """Its label stays in the set, so that moving the picture back is all that it takes."""
+    stem, aside = f"{writer}{WRITER_MARK}{piece.name}", folder / ASIDE / piece.part
+    (folder / piece.part / f"{stem}.gt.txt").write_text(f"{piece.label}\n", "utf-8")
+    place = aside / piece.fault if piece.fault else folder / piece.part
+    place.mkdir(0o700, parents=True, exist_ok=True)
+    (place / f"{stem}.png").write_bytes(cv2.imencode(".png", piece.picture)[1].tobytes())
+
+
+def _write_contact_sheet(folder: Path) -> None:
+    figures = []
+    for file in sorted((folder / ASIDE).glob("*/*/*.png")):
+        label = (folder / file.parts[-3] / file.with_suffix(".gt.txt").name).read_text("utf-8")
+        address, caption = file.relative_to(folder / ASIDE), f"<b dir=auto>{html.escape(label)}</b><br>"
+        figures.append(f'<figure><img src="{quote(address.as_posix())}"> {caption}{html.escape(str(address))}</figure>')
+    if figures:
+        write_atomically(folder / ASIDE / "index.html", "\n".join([_PAGE, *figures]).encode())
