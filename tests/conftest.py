@@ -9,7 +9,7 @@ from helpers import EXAMPLES, FONT
 from warraq.forms.design.parse import load_template
 from warraq_export.synth.forms import FontHand, FormFiller
 
-pytest_plugins = ["kiosk_fixtures"]
+pytest_plugins = ["kiosk_fixtures", "browser_fixtures"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

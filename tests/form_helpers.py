@@ -2,10 +2,13 @@
 
 from random import Random
 
+from PIL import Image
+
 from helpers import FONT
 from warraq_export.synth.filling.filler import Person
 from warraq_export.synth.filling.layers import Pen
 from warraq_export.synth.filling.words import Words
+from warraq_export.synth.forms import FontHand, FormFiller
 from warraq_export.synth.writers import Writers
 
 NAMES = ["محمد", "سعد", "خالد", "سلمى", "مريم", "عمر"]
@@ -27,3 +30,18 @@ def template_file(folder, *fields, top=""):
 
 def values(form):
     return {name: field.value for name, field in form.fields.items() if field.value}
+
+
+TWO_PAGES = '{name = "first", kind = "digits", cells = 4}', '{name = "second", kind = "digits", cells = 4, page = 2}'
+
+
+def filled_pages(template, given, serial="", seed=0):
+    """Each page as a scanner gives it."""
+    fillers = [FormFiller(page, FontHand(FONT, Random(seed)), serial) for page in template.pages]
+    return [filler.fill(given) for filler in fillers]
+
+
+def scanned_file(path, pages):
+    first, *rest = (Image.fromarray(page) for page in pages)
+    first.save(path, save_all=True, append_images=rest, resolution=254)
+    return path

@@ -14,9 +14,10 @@ from warraq_export.measure.processes import wait_for
 
 @pytest.fixture(scope="session")
 def sheets(intake_filler):
-    """Photographs: a clean sheet, another one, and one whose date needs review."""
+    """Photographs: a clean sheet, another one, one whose date needs review, and one whose town does too."""
     intake_filler.rng.seed(0)
     changes = {"good": {}, "other": {"name": "نور علي"}, "doubtful": {"birth_date": "1987-02-31"}}
+    changes["unlisted"] = {"town": "القاهرة", "birth_date": "1987-02-31"}
     return {name: photo(intake_filler.fill(VALUES | change)) for name, change in changes.items()}
 
 

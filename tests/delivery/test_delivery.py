@@ -19,8 +19,8 @@ from warraq_export.measure.processes import Broker, KioskProcess, collector, wai
 
 
 @contextmanager
-def delivering(store, config):
-    courier = Courier(store, config, dict)
+def delivering(store, config, pictures="none"):
+    courier = Courier(store, config, dict, pictures)
     courier.start()
     try:
         yield courier

@@ -19,6 +19,7 @@ from warraq_export.synth.glyphs import from_font
 
 
 def train(name, folder, data, **options):
+    pytest.importorskip("torch")
     catalogue.train(name, Request(Corpus([data]), folder / f"{name}.onnx", **options))
     return Library().load(folder / f"{name}.onnx")
 

@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 
 from warraq.errors import UsageError
-from warraq.forms.design import artwork
+from warraq.forms.design.field_art import part_names
 from warraq.forms.design.parse import load_template
 from warraq.forms.design.printing import form_image, form_pdf
+from warraq.forms.design.raster import draw_sheet
 from warraq.forms.reading.views import blank_view
 
 
@@ -44,7 +45,7 @@ def test_own_boxes_and_a_free_date_print_as_the_reader_expects(tmp_path):
     view = blank_view(template, choice)
     assert view.targets == choice.boxes
     assert all(slot.x < box.x - 2 for slot, box in zip(view.slots, choice.boxes, strict=True))
-    assert [caption.text for caption in artwork.captions(date, template)] == ["/", "/", "السنة", "الشهر", "اليوم"]
-    expected = artwork.draw_sheet(template, 4)[350:650]
+    assert [caption.text for caption in part_names(date, template)] == ["السنة", "الشهر", "اليوم"]
+    expected = draw_sheet(template, 4)[350:650]
     printed = cv2.resize(255 - np.asarray(form_image(template, 406.4)), (840, 1188), interpolation=cv2.INTER_AREA)
     assert np.corrcoef(expected.ravel(), printed[350:650].ravel())[0, 1] > 0.9

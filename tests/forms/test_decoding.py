@@ -6,7 +6,7 @@ import pytest
 from warraq.forms.design.template import FieldSpec, Rect
 from warraq.forms.reading.boxed_digits import read_numbers
 from warraq.forms.reading.free_writing import as_cells
-from warraq.forms.reading.number_rules import choose
+from warraq.forms.reading.number_rules import choose, from_cells
 from warraq.forms.reading.opinions import Opinions
 from warraq.recognize.hands import HOOK, NOTCH, TOOTHED
 from warraq.recognize.library import Library
@@ -69,6 +69,9 @@ def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
         ("date", "25/3/87", None, "incomplete"),
         ("date", "12/11/1987/4", None, "incomplete"),
         ("date", "1987/2/31", "1987-02-31", "date"),
+        ("time", "٩:٣٠", "09:30", ""),
+        ("time", "1430", "14:30", ""),
+        ("time", "25:10", "25:10", "time"),
         ("digits", "1,250", "1250", ""),
         ("digits", "079-5550", "0795550", ""),
         ("digits", "12.50", "1250", "separator"),
@@ -77,5 +80,30 @@ def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
 )
 def test_what_is_written_freely_takes_the_boxed_form(kind, written, value, reason):
     field = spec(kind, boxed=False)
+    choice = choose(field, {as_cells(field, written): 1.0})
+    assert (choice.value, choice.reason) == (value, reason)
+
+
+@pytest.mark.parametrize(
+    ("cells", "value", "reason"),
+    [("125075", "1250.75", ""), ("  125 ", "12.50", ""), ("12    ", "12.00", ""), ("    75", "0.75", "gap")],
+)
+def test_an_amount_in_cells(cells, value, reason):
+    field = spec(cells=6, decimals=2)
+    choice = choose(field, {from_cells(field, cells): 1.0})
+    assert (choice.value, choice.reason) == (value, reason)
+
+
+@pytest.mark.parametrize(
+    ("written", "decimals", "value", "reason"),
+    [
+        ("1,250.5", 2, "1250.50", ""),
+        ("١٢٫٥", 2, "12.50", ""),
+        ("1.234", 2, "1.234", "separator"),
+        ("1,250", 3, "1250.000", "separator"),
+    ],
+)
+def test_an_amount_written_freely(written, decimals, value, reason):
+    field = spec(boxed=False, decimals=decimals)
     choice = choose(field, {as_cells(field, written): 1.0})
     assert (choice.value, choice.reason) == (value, reason)

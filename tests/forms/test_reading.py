@@ -167,7 +167,9 @@ def test_options_with_boxes_of_their_own(tmp_path):
 
 @pytest.mark.parametrize("level", [120, 255], ids=["hand", "slip of paper"])
 def test_what_hides_one_field_sends_only_it_to_review(reader, intake, level):
-    form = reader.read(photo(covered(intake.fill(VALUES), 90, 40, 25, 19, level)))
+    form = reader.read(
+        photo(covered(intake.fill(VALUES), 120, round(intake.template.fields[0].box.y) - 3, 25, 18, level))
+    )
     hidden = form.fields.pop("national_id")
     assert (hidden.status, "hidden" in hidden.reason) == ("review", True)
     assert values(form) == {name: value for name, value in VALUES.items() if name != "national_id"}

@@ -17,7 +17,8 @@ from warraq_export.measure.registration import misplacement
 from warraq_export.synth import paper, sample_blanks
 from warraq_export.synth.sample_blanks import Blank, scrawled
 
-INTAKE, SURVEY = (load_template(EXAMPLES / f"{name}.toml") for name in ("intake", "survey"))
+NEWEST, NEWEST_SURVEY = (load_template(EXAMPLES / f"{name}.toml") for name in ("intake", "survey"))
+INTAKE, SURVEY = NEWEST.first_edition, NEWEST_SURVEY.first_edition  # whose marks lie where printers cut
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +53,7 @@ def refusal(picture, *templates):
 
 
 def assert_followed(template, shot):
-    found, pose = register(shot.grey, [SURVEY, template] if template is INTAKE else [template])
+    found, pose = register(shot.grey, [template] if template.blank else [NEWEST_SURVEY, NEWEST])
     views = view_fields(found, pose)
     assert found is template
     assert [view.spec.name for view in views if view.problem] == []
@@ -61,9 +62,10 @@ def assert_followed(template, shot):
     assert errors.max() < 0.7
 
 
+@pytest.mark.parametrize("template", [INTAKE, NEWEST], ids=["format 1", "format 2"])
 @pytest.mark.parametrize("condition", paper.SHOTS)
-def test_our_own_sheet_is_followed(condition):
-    assert_followed(INTAKE, paper.SHOTS[condition](filled(), Random(1)))
+def test_our_own_sheet_is_followed(template, condition):
+    assert_followed(template, paper.SHOTS[condition](filled(template), Random(1)))
 
 
 @pytest.mark.parametrize("name", ["sparse_bubbles", "close_grid", "letter"])
@@ -101,7 +103,7 @@ def test_a_damaged_copy_has_no_hidden_field(treat):
 
 
 def test_a_view_has_the_print_where_it_is_expected_and_as_dark():
-    for view in view_fields(*register(np.asarray(form_image(INTAKE, 356)), [INTAKE])):
+    for view in view_fields(*register(np.asarray(form_image(NEWEST, 356)), [NEWEST])):
         seen = 255.0 - view.grey
         assert np.corrcoef(seen.ravel(), view.printed.ravel())[0, 1] > 0.85
         assert seen.sum() == pytest.approx(view.printed.sum(), rel=0.15)
@@ -176,12 +178,14 @@ def test_the_top_of_a_pile_is_read_even_if_another_form_lies_beneath():
         ('"A4"', '"Letter"', "another layout of the form 'intake'"),
         ('"intake"', '"exit"', "not the form 'exit'"),
         ("الاسم", "اسم المريض", None),
+        ("المدينة", "المدينة أو القرية التي يسكن فيها المريض منذ ستة أشهر على الأقل", None),
     ],
 )
-def test_a_changed_template(tmp_path, old, new, words):
+@pytest.mark.parametrize("printed", [INTAKE, NEWEST], ids=["format 1", "format 2"])
+def test_a_changed_template(tmp_path, printed, old, new, words):
     text = (EXAMPLES / "intake.toml").read_text("utf-8").replace("towns.txt", str(EXAMPLES / "towns.txt"))
     (tmp_path / "form.toml").write_text(text.replace(old, new), "utf-8")
-    template, picture = load_template(tmp_path / "form.toml"), photo(filled())
+    template, picture = load_template(tmp_path / "form.toml"), photo(filled(printed))
     if words:
         assert words in refusal(picture, template).cause
     else:

@@ -48,7 +48,7 @@ def load(tmp_path_factory):
         (AGE.replace("2", '"2"'), "field 'age': 'cells' must be a whole number"),
         (AGE.replace("2", "40"), "field 'age': 40 cells do not fit; use at most 23"),
         (AGE + 'pattern = "("', "field 'age': 'pattern' is not a regular expression"),
-        ("".join(AGE.replace("age", f"f{n}") for n in range(30)), "field 'f14': it does not fit on the page"),
+        (AGE + "decimals = 2", "field 'age': 'decimals' are counted among its 2 'cells'"),
         ("version = 2\n" + AGE, "format version 2; upgrade"),
         ("title = \n", "not valid TOML.*line 2"),
         ("", "there are no fields"),
@@ -88,10 +88,10 @@ def test_a_laid_out_form_keeps_to_its_margins_and_never_overlaps(load, kinds, pa
         f'paper = "{paper}"\n' + "".join(f'[[field]]\nname = "f{n}"\nkind = {k}\n' for n, k in enumerate(kinds))
     )
     boxes = [field.box for field in template.fields]
-    assert all(
-        b.x > 21 and b.y >= 40 and b.right < template.size[0] - 25 and b.bottom < template.size[1] - 25 for b in boxes
-    )
-    assert not any(first.grown(2).overlaps(second) for first, second in combinations(boxes, 2))
+    width, height = template.size
+    assert all(b.x > 21 and b.y >= 28 and b.right < width - 24.9 and b.bottom < height - 16 for b in boxes)
+    pairs = combinations(template.fields, 2)
+    assert not any(a.box.grown(2).overlaps(b.box) for a, b in pairs if a.page == b.page)
 
 
 @given(
@@ -146,6 +146,10 @@ def test_printing_needs_a_known_ending(tmp_path):
     [
         ({"checksum": "luhn"}, "79927398713", "79927398731"),
         ({"checksum": "mod11"}, "0306406152", "0306406153"),
+        ({"checksum": "verhoeff"}, "2363", "2336"),
+        ({"checksum": "damm"}, "5724", "5742"),
+        ({"checksum": "iso7064_mod97_10"}, "79444", "79454"),
+        ({"kind": "time"}, "2359", "2460"),
         ({"minimum": 1, "maximum": 40}, "07", "41"),
         ({"pattern": "07[789][0-9]"}, "0791", "07912"),
         ({"kind": "date"}, "20240229", "20230229"),

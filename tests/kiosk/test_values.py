@@ -1,12 +1,13 @@
 import pytest
 
 from helpers import EXAMPLES
+from warraq.forms.design.description import layout_of
 from warraq.forms.design.parse import load_template
-from warraq.kiosk.values import BadValueError, layout_of, settled_value, specs_for
+from warraq.kiosk.values import BadValueError, Rules, settle, specs_for
 
 
 def date(typed, order="ymd"):
-    return settled_value("day", {"kind": "date", "order": order}, typed, [], "operator")
+    return settle("day", {"kind": "date", "order": order}, typed, [], Rules.ALL)[0]
 
 
 @pytest.mark.parametrize("order", ["ymd", "dmy"])
@@ -34,10 +35,10 @@ def test_what_is_no_date(typed):
 )
 def test_a_listed_value_is_kept_in_the_lists_spelling(typed, town):
     (spec,) = (field for field in load_template(EXAMPLES / "intake.toml").fields if field.name == "town")
-    assert settled_value("town", layout_of(spec), typed, [spec], "visitor") == town
-    assert settled_value("town", layout_of(spec), "قرية", [spec], "operator") == "قرية"
+    assert settle("town", layout_of(spec), typed, [spec], Rules.ALL) == (town, "")
+    assert settle("town", layout_of(spec), "قرية", [spec], Rules.BUT_THE_LIST) == ("قرية", "unlisted")
     with pytest.raises(BadValueError, match="not in the list"):
-        settled_value("town", layout_of(spec), "قرية", [spec], "visitor")
+        settle("town", layout_of(spec), "قرية", [spec], Rules.ALL)
 
 
 def test_a_record_that_names_no_edition_is_matched_by_its_fields(tmp_path):
@@ -46,3 +47,23 @@ def test_a_record_that_names_no_edition_is_matched_by_its_fields(tmp_path):
     new, old = load_template(tmp_path / "new"), load_template(tmp_path / "old")
     record = {"form": "f", "layout": {"a": layout_of(old.fields[0])}}
     assert (specs_for(record, "a", [new, old]), specs_for(record, "a", [new])) == (list(old.fields), [])
+
+
+@pytest.mark.parametrize(
+    ("layout", "typed", "value"),
+    [
+        ({"kind": "time"}, "٩:٠٥", "09:05"),
+        ({"kind": "time"}, "930", "09:30"),
+        ({"kind": "time"}, "3.30 م", "15:30"),
+        ({"kind": "time"}, "12:10 am", "00:10"),
+        ({"kind": "digits", "decimals": 2}, "١٢٥٠٫٥", "1250.50"),
+        ({"kind": "digits"}, "079-555 0123", "0795550123"),
+    ],
+)
+def test_times_and_numbers_as_people_type_them(layout, typed, value):
+    assert settle("a", layout, typed, [], Rules.ALL) == (value, "")
+
+
+def test_a_date_must_be_real_even_where_the_template_is_not_at_hand():
+    with pytest.raises(BadValueError, match="not a real date"):
+        date("1990-13-45")

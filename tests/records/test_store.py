@@ -11,11 +11,12 @@ from warraq.records import database
 from warraq.records.audit import find_gaps, notices
 from warraq.records.database import StorageError
 from warraq.records.dataset import write_dataset
+from warraq.records.selection import Selection
 from warraq.records.store import Origin, ReusedKeyError, Store
 
 
 def numbers(store, **filters):
-    return [record["fields"]["number"]["value"] for record in store.records(**filters)]
+    return [record["fields"]["number"]["value"] for record in store.records(Selection(**filters))]
 
 
 def test_each_correction_is_kept_with_what_was_read(store):

@@ -32,7 +32,7 @@ def test_a_record_is_stored_once_for_each_key_and_its_values_stay_out_of_the_log
     assert (first.status_code, first.json()["id"]) == (201, again.json()["id"])
     (record,) = kiosk.store.records()
     assert {name: field["value"] for name, field in record["fields"].items() if field["value"]} == VALUES
-    assert set(record["models"]) == {"warraq", "text", "characters"}
+    assert set(record["models"]) >= {"warraq", "text", "characters", "cells", "verdict"}
     assert "stored" in caplog.text
     assert VALUES["national_id"] not in caplog.text
 
@@ -76,13 +76,13 @@ def test_a_malformed_correction_changes_nothing(kiosk, upload, values):
 
 def test_checked_fields_become_a_data_set_that_training_takes(kiosk, upload, tmp_path):
     record = kiosk.anyone.post("/v1/records", content=upload["doubtful"]).json()
-    checked = {"birth_date": "1987-02-21", "name": "سعد خالد", "town": "إربد", "national_id": "123", "sex": "أنثى"}
+    checked = {"birth_date": "1987-02-21", "name": "سعد خالد", "town": "الزرقاء", "national_id": "123", "sex": "أنثى"}
     kiosk.operator.post(f"/v1/records/{record['id']}/corrections", json=checked)
     # The number's digits no longer match its cells.
     assert write_dataset(kiosk.store, tmp_path / "set") == {"cells": 15, "lines": 1, "numbers": 0, "marks": 2}
     corpus = Corpus([tmp_path / "set"])
     assert "".join(sample.text for sample in corpus.own("cells")) == "سعدخالد١٩٨٧٠٢٢١"
-    assert [sample.text for sample in corpus.own("lines")] == ["إربد"]
+    assert [sample.text for sample in corpus.own("lines")] == ["الزرقاء"]
     assert [sample.text for sample in corpus.own("marks")] == ["unticked", "ticked"]
 
 

@@ -8,15 +8,13 @@ import numpy as np
 
 from warraq.arrays import Grey
 from warraq.engine import Engine
-from warraq.forms.design.template import PAPERS, Rect
-from warraq.forms.drafting.document import Values
+from warraq.forms.design.template import PAPERS
 from warraq.forms.drafting.proposals import propose
 from warraq_export.measure.figures import Material, Row
 from warraq_export.synth.filling.crowd import names_in
 from warraq_export.synth.filling.words import Words
-from warraq_export.synth.office_blanks import OfficeBlank, Printed
+from warraq_export.synth.office_blanks import OfficeBlank, is_proposed, spread
 
-_NEAR = 1.5  # mm
 _BLANKS = 50
 
 
@@ -30,29 +28,6 @@ def designer_figures(material: Material) -> Iterator[Row]:
         found += [any(is_proposed(printed, field) for field in fields) for printed in blank.fields]
         proposed += len(fields)
     yield f"{_BLANKS} blanks, half of them scanned", f"{np.mean(found):.1%} of {len(found)} fields; {proposed} proposed"
-
-
-def spread(fields: list[Values]) -> list[Values]:
-    """With each cell of a table as a field."""
-    flat = [field for field in fields if field["kind"] != "table"]
-    for table in (field for field in fields if field["kind"] == "table"):
-        for down in np.arange(table["rows"]) * table["box"][3] / table["rows"]:
-            for column in table["column"]:
-                boxes = [Rect(*box).moved(0, down) for box in column.get("boxes") or [column["box"]]]
-                flat.append(column | {"boxes": boxes})
-    return flat
-
-
-def is_proposed(printed: Printed, field: Values) -> bool:
-    """Where only a floor is printed, the top of the proposal is free."""
-    spec, boxes = printed.spec, [Rect(*box) for box in field.get("boxes") or [field["box"]]]
-    if (field["kind"], field.get("boxed", True), len(boxes)) != (spec.kind, spec.boxed, len(printed.figures)):
-        return False
-    misses = [
-        (box.x - true.x, box.right - true.right, box.bottom - true.bottom, (box.y - true.y) * bool(true.height))
-        for box, true in zip(boxes, printed.figures, strict=True)
-    ]
-    return field.get("cells", spec.cells) == spec.cells and bool(np.abs(misses).max() <= _NEAR)
 
 
 def _scanned(page: Grey, rng: Random) -> Grey:

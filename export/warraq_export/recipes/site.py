@@ -12,11 +12,13 @@ from warraq_export.recipes.request import Request
 
 FROM_NOTHING = ("ink", "marks", "cells", "characters", "numbers")
 FINE_TUNED = {"cells": 800, "characters": 300, "numbers": 300}  # with their steps; the others owe little to the hand
-_VERDICT_FIELDS = 6000
 
 
-def adapt(request: Request, from_nothing: bool, names: tuple[str, ...] = ()) -> list[Path]:
-    """`request.output` is a folder, and its `steps` are for each network. With `names`, only those are trained."""
+def adapt(request: Request, from_nothing: bool, names: tuple[str, ...] = (), fields: int | None = None) -> list[Path]:
+    """`request.output` is a folder, and its `steps` are for each network. With `names`, only those are trained.
+
+    The verdict is fitted on so many simulated `fields`.
+    """
     if request.output.exists() and not request.output.is_dir():
         raise UsageError(f"{request.output}: -o needs a folder")
     if not replace(request.corpus, used={}).own("cells"):
@@ -32,7 +34,7 @@ def adapt(request: Request, from_nothing: bool, names: tuple[str, ...] = ()) -> 
             note(f"training {name}")
             own = replace(request, corpus=replace(request.corpus, used={}), output=request.output / f"{name}.onnx")
             if name == "verdict":
-                own = replace(own, steps=_VERDICT_FIELDS, library=library)
+                own = replace(own, steps=fields, library=library)
             elif not from_nothing:
                 own = replace(own, steps=request.steps or FINE_TUNED[name], start_from=Path(name))
             catalogue.train(name, own)

@@ -7,7 +7,7 @@ import numpy as np
 
 from warraq.arrays import Grey, Ink
 from warraq.forms.design import artwork
-from warraq.forms.design.printing import form_image
+from warraq.forms.design.printing import form_images
 from warraq.forms.design.rules import cell_digits
 from warraq.forms.design.template import BOXED, FieldSpec, Rect, Template
 from warraq.imaging.ink import extent, grow, resize
@@ -46,10 +46,10 @@ class FontHand:
 
 
 class FormFiller:
-    def __init__(self, template: Template, hand: FontHand) -> None:
+    def __init__(self, template: Template, hand: FontHand, serial: str = "") -> None:
         """Of its first page, unless `template` is one of a form's `pages`."""
         self.template, self.hand, self.rng = template.pages[0], hand, hand.rng
-        self.blank = np.asarray(form_image(template, SCALE * 25.4))
+        self.blank = np.asarray(next(form_images(self.template, SCALE * 25.4, serial)))
 
     def fill(self, values: dict[str, Value], arabic: bool = True, ink: str = "black") -> Grey:
         """In a boxed value, a space leaves its cell empty and # scribbles it out."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from warraq.arrays import Grey
 from warraq.forms.design.template import PAPERS, FieldSpec, Rect
+from warraq.forms.drafting.document import Values
 from warraq.imaging.ink import extent, resize
 from warraq_export.synth.filling.stationery import Stationery
 from warraq_export.synth.filling.words import Words
@@ -14,6 +15,7 @@ from warraq_export.synth.hands import paste
 from warraq_export.synth.paper import SCALE
 
 _PAGE = Rect(0, 0, *PAPERS["A4"])
+_NEAR = 1.5  # mm within which a proposal is in place
 _LABELS = {
     "digits": ("الرقم الوطني", "رقم الهاتف", "العمر", "عدد الأولاد", "رقم الملف", "المبلغ", "الرمز البريدي"),
     "letters": ("الاسم الأول", "اسم العائلة", "المدينة", "اسم الأم", "المهنة"),
@@ -120,3 +122,26 @@ class OfficeBlank:
         ink, zoom = self._words.lettering(text, self._face), self._size * scale * SCALE / 40
         ink = resize(ink, ink.shape[1] * zoom, len(ink) * zoom)
         paste(self._ink, ink, round(right * SCALE) - ink.shape[1], round(middle * SCALE - len(ink) / 2))
+
+
+def spread(fields: list[Values]) -> list[Values]:
+    """With each cell of a table as a field."""
+    flat = [field for field in fields if field["kind"] != "table"]
+    for table in (field for field in fields if field["kind"] == "table"):
+        for down in np.arange(table["rows"]) * table["box"][3] / table["rows"]:
+            for column in table["column"]:
+                boxes = [Rect(*box).moved(0, down) for box in column.get("boxes") or [column["box"]]]
+                flat.append(column | {"boxes": boxes})
+    return flat
+
+
+def is_proposed(printed: Printed, field: Values) -> bool:
+    """Where only a floor is printed, the top of the proposal is free."""
+    spec, boxes = printed.spec, [Rect(*box) for box in field.get("boxes") or [field["box"]]]
+    if (field["kind"], field.get("boxed", True), len(boxes)) != (spec.kind, spec.boxed, len(printed.figures)):
+        return False
+    misses = [
+        (box.x - true.x, box.right - true.right, box.bottom - true.bottom, (box.y - true.y) * bool(true.height))
+        for box, true in zip(boxes, printed.figures, strict=True)
+    ]
+    return field.get("cells", spec.cells) == spec.cells and bool(np.abs(misses).max() <= _NEAR)

@@ -8,7 +8,6 @@ from functools import cache
 
 import numpy as np
 from fpdf import FPDF
-from fpdf.drawing import gray8
 from fpdf.enums import PathPaintRule, StrokeCapStyle, StrokeJoinStyle
 from PIL import Image
 
@@ -166,7 +165,7 @@ class _Printer:
         glyphs, width = outlines(caption.text)
         origin = caption.right - width * caption.size, caption.baseline
         with self._pdf.new_path() as path:
-            path.style.fill_color, path.style.stroke_color = gray8(caption.grey), None
+            path.style.fill_color, path.style.stroke_color = "#" + 3 * f"{caption.grey:02x}", None
             path.style.paint_rule = PathPaintRule.FILL_NONZERO
             for first, *rest in ((contour * caption.size + origin).tolist() for glyph in glyphs for contour in glyph):
                 path.move_to(*first)

@@ -1,0 +1,55 @@
+"""Real Chromium. Set WARRAQ_SCREENSHOTS to a folder to keep pictures of each step."""
+
+import os
+import shutil
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    api.expect.set_options(timeout=30_000)
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
+
+
+@pytest.fixture
+def new_tab(browser):
+    """Each has its own cookies. A script's error, or a request to another host, fails the test."""
+    tabs, faults = [], []
+
+    def new_tab(width=1024, height=768):
+        tabs.append(tab := browser.new_page(viewport={"width": width, "height": height}, has_touch=True))
+        tab.on("pageerror", lambda error: faults.append(error))
+        tab.on("request", lambda it: it.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(it.url))
+        return tab
+
+    yield new_tab
+    for tab in tabs:
+        tab.close()
+    assert faults == []
+
+
+@pytest.fixture
+def tab(new_tab):
+    return new_tab()
+
+
+def look(tab, name, whole=False):
+    """With `whole`, every button must be in view without scrolling."""
+    if folder := os.environ.get("WARRAQ_SCREENSHOTS"):
+        tab.wait_for_timeout(300)
+        tab.screenshot(path=f"{folder}/{name}.png")
+    buttons = "dialog button:visible" if tab.locator("dialog").count() else "button:visible"
+    boxes = tab.eval_on_selector_all(buttons, "all => all.map(button => button.getBoundingClientRect().toJSON())")
+    assert min(box["height"] for box in boxes) >= 48
+    assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert not whole or max(box["bottom"] for box in boxes) <= tab.viewport_size["height"]
+
+
+def press(tab, *labels, within="body"):
+    for label in labels:
+        tab.locator(within).get_by_role("button", name=label, exact=True).tap()
