@@ -35,11 +35,19 @@ Unit = Literal["page", "line", "word", "char"]
 
 @dataclass(frozen=True)
 class Trace:
-    """A page with what went into it, for pictures of the result."""
+    """A page with what went into it. Its boxes are worked out only when they are asked for."""
 
-    page: Page
+    reading: PageReading
     picture: Picture
-    lines: list[Stretch]
+    name: str
+
+    @cached_property
+    def page(self) -> Page:
+        return placed_page(self.reading, self.picture, self.name)
+
+    @property
+    def lines(self) -> list[Stretch]:
+        return self.reading.stretches
 
 
 class Engine:
@@ -83,8 +91,7 @@ class Engine:
 
     def trace(self, picture: Picture, name: str, explain: bool = False) -> Trace:
         """With `explain`, the readings have their alternatives and working."""
-        reading = self._read(picture, explain)
-        return Trace(placed_page(reading, picture, name), picture, reading.stretches)
+        return Trace(self._read(picture, explain), picture, name)
 
     def _read(self, picture: Picture, explain: bool) -> PageReading:
         def read_line(crop: Crop) -> Reading:

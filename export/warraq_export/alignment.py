@@ -26,7 +26,7 @@ def locate_glyphs(strip: Strip, scores: Array, labels: list[str], glyphs: str) -
     if character_error_rate([(glyphs, reading)]) > 0.5:
         return None
     frames, _ = ctc.align(scores, [labels.index(glyph) for glyph in glyphs])
-    return [strip.column(frame + 0.5) for frame in frames]
+    return list(strip.column(frames + 0.5).tolist())
 
 
 def words_of_line(recognizer: LineRecognizer, ink: Ink, glyphs: str) -> list[AlignedWord]:

@@ -2,7 +2,8 @@ from random import Random
 
 import numpy as np
 import pytest
-import torch
+
+torch = pytest.importorskip("torch")
 
 import warraq
 from helpers import FONT, line, saved

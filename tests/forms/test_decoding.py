@@ -28,7 +28,7 @@ def read(*numbers):
         )
         table /= table.sum(axis=1, keepdims=True)
         nothing = np.zeros(len(cells))
-        return Opinions(LABELS, table, np.ones_like(table), nothing, nothing, [None] * len(cells))
+        return Opinions(LABELS, table, np.ones_like(table), nothing, nothing, [None] * len(cells), nothing)
 
     return read_numbers([(spec(), opinions(cells)) for cells in numbers], [1, 1], Library().load("cells").card)
 

@@ -46,7 +46,7 @@ def load(tmp_path_factory):
         ),
         (AGE.replace("digits", "number"), "field 'age': 'kind' must be one of digits"),
         (AGE.replace("2", '"2"'), "field 'age': 'cells' must be a whole number"),
-        (AGE.replace("2", "40"), "field 'age': 40 cells do not fit; use at most 23"),
+        (AGE.replace("2", "40"), "field 'age': 40 cells do not fit; use at most 29"),
         (AGE + 'pattern = "("', "field 'age': 'pattern' is not a regular expression"),
         (AGE + "decimals = 2", "field 'age': 'decimals' are counted among its 2 'cells'"),
         ("version = 2\n" + AGE, "format version 2; upgrade"),

@@ -148,7 +148,7 @@ def test_what_leaves_the_store_is_private_and_a_bundle_counts_as_sending(store, 
     run("records", "export", "--format", "csv", "-o", out / "old.csv", cwd=tmp_path, umask=0o022)
     run("records", "export", "--format", "bundle", "-o", out, cwd=tmp_path, umask=0o022)
     write_dataset(store, out / "set")
-    assert [path.stat().st_mode & 0o077 for path in out.rglob("*")] == [0] * 7
+    assert [path.stat().st_mode & 0o077 for path in out.rglob("*")] == [0] * 9
     assert [by_bundle.is_undelivered(record) for record in (sent, by_bundle.add(content())["id"])] == [False, True]
 
 

@@ -96,8 +96,8 @@ def _render(outcomes: "Iterable[Trace | Failure]", format: Format, first: str, s
             yield tables.json_line((outcome if isinstance(outcome, Failure) else outcome.page).to_dict())
     elif format is Format.text:
         for number, trace in traces:
-            if trace.page.lines or not spaced:
-                yield "\n" * (spaced and number > 1) + trace.page.text + "\n"
+            if trace.reading.passages or not spaced:
+                yield "\n" * (spaced and number > 1) + trace.reading.text + "\n"
     elif format is Format.markdown:
         for number, trace in traces:
             yield "---\n\n" * (spaced and number > 1) + markdown.markdown_page(trace.page)

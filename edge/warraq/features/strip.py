@@ -15,6 +15,7 @@ FRAME_WIDTH = 4
 MARGIN = 8
 _BODY = HEIGHT - 4
 _MAX_WIDTH = 6000
+_CLEAR_COLUMN = 100  # ink levels above the emptiest column: less than half a pixel
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,9 @@ class Strip:
     left: int  # the source column under the first column after the margin
     scale: float  # strip columns to one source column
 
-    def column(self, frame: float) -> float:
-        """Where a frame lies in the source image."""
-        return self.left + (frame * FRAME_WIDTH - MARGIN) / self.scale
+    def column(self, frames: Array) -> Array:
+        """Where frames lie in the source image."""
+        return self.left + (frames * FRAME_WIDTH - MARGIN) / self.scale
 
     def rescaled(self, across: float, down: float) -> "Strip":
         """The same line wider, narrower or lower."""
@@ -35,16 +36,14 @@ class Strip:
         """The middle of the emptiest stretch between two frames, in frames."""
         low, high = max(0, int((start - 1) * FRAME_WIDTH)), int((stop + 1) * FRAME_WIDTH)
         ink = self._column_ink[low:high]
-        least, best, since = min(ink) + 100, (0, 0), 0
-        for at, amount in enumerate([*ink, least + 1]):
-            if amount > least:
-                best, since = max(best, (at - since, -since)), at + 1
-        return (low - best[1] + best[0] / 2) / FRAME_WIDTH
+        clear = (ink <= ink.min() + _CLEAR_COLUMN).tobytes()
+        widest = max(clear.split(b"\0"))
+        return (low + clear.find(widest) + len(widest) / 2) / FRAME_WIDTH
 
     @cached_property
-    def _column_ink(self) -> list[int]:
+    def _column_ink(self) -> Array:
         """Tails reach under the next word, so the bottom rows do not count."""
-        return list(self.pixels[: HEIGHT * 3 // 4].sum(axis=0).tolist())
+        return np.asarray(self.pixels[: HEIGHT * 3 // 4].sum(axis=0, dtype=np.int32))
 
 
 def make_strip(ink: Ink) -> Strip | None:
@@ -84,7 +83,7 @@ def straighten(line: Ink) -> Ink:
 
 
 def _trim(line: Ink) -> Ink:
-    mass = np.cumsum(line.sum(axis=1, dtype=np.uint32), dtype=np.float64)
+    mass = np.cumsum(cv2.reduce(line, 1, cv2.REDUCE_SUM, dtype=cv2.CV_32S), dtype=np.float64)
     top, bottom = np.searchsorted(mass, [mass[-1] * 0.001, mass[-1] * 0.999])
     return line[max(0, top - 1) : bottom + 2]
 

@@ -63,5 +63,7 @@ def ink_threshold(dark: Ink) -> int:
     step = max(1, max(dark.shape) // 700)
     sample = np.ascontiguousarray(dark[::step, ::step])
     otsu, _ = cv2.threshold(sample, 0, 255, cv2.THRESH_OTSU)
-    low, median = np.searchsorted(np.cumsum(np.bincount(sample.ravel())), np.array([0.16, 0.5]) * sample.size)
+    low, median = np.searchsorted(
+        np.cumsum(cv2.calcHist([sample], [0], None, [256], [0, 256]), dtype=float), np.array([0.16, 0.5]) * sample.size
+    )
     return int(max(min(0.85 * otsu, 110), median + 5 * (median - low) + 8, 20))

@@ -9,6 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError, features
 
+from warraq.arrays import Grey
 from warraq.errors import InputError
 from warraq.inputs.picture import MAX_PAGES, MAX_PIXELS, WORKING_PIXELS, Picture, check_size
 from warraq.inputs.pixels import reduced_array, reduced_image, reduction, to_grey
@@ -19,6 +20,7 @@ _FORMATS = ["PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM"]
 _HEIF_BRANDS = (b"heic", b"heix", b"heim", b"heis", b"hevc", b"hevx", b"mif1", b"msf1")
 _THUMBNAIL_OR_MASK = 0b101  # of a TIFF frame's NewSubfileType
 _LARGEST_READ_WHOLE = 100 * 2**20  # WebP, AVIF and HEIC are in memory twice before their headers are known
+_EVEN = 12  # the standard deviation of grey levels
 _START_OF_SCAN = b"\xff\xda"
 # Bytes for each pixel, at the worst moment: Pillow's picture, and the copies that each decoder makes.
 _PILLOW_BYTES = {"1": 1, "L": 1, "P": 1, "I;16": 2, "I;16B": 2, "I;16L": 2}
@@ -46,7 +48,9 @@ def image_pages(stream: BinaryIO, head: bytes, length: int) -> Iterator[Picture]
         for number, frame in enumerate(frames, 1):
             image.seek(frame)
             is_large = image.width * image.height > WORKING_PIXELS / 4
-            picture = replace(_decode(image, stream, length), number=number)
+            picture = replace(
+                _decode_brightness(stream, length, image) or _decode(image, stream, length), number=number
+            )
             if is_large:  # let go of its pixels while the page is read
                 image = Image.open(stream, formats=formats) if number < len(frames) else Image.Image()
             yield picture
@@ -75,30 +79,45 @@ def _tiff_pages(image: Any) -> list[int]:
     raise InputError(f"the file has more than the limit of {MAX_PAGES} pages")
 
 
-def _decode(image: Image.Image, stream: BinaryIO, length: int) -> Picture:
+def _decode_brightness(stream: BinaryIO, length: int, header: Image.Image) -> Picture | None:
+    """A colour JPEG's own grey plane, in half the time. None if it is so even that the writing may be all hue."""
+    if header.format not in ("JPEG", "MPO") or header.mode != "RGB":
+        return None
+    picture = _decode(Image.open(stream, formats=["JPEG"]), stream, length, "L")
+    return picture if picture.grey[::8, ::8].std() > _EVEN else None
+
+
+def _decode(image: Image.Image, stream: BinaryIO, length: int, mode: str | None = None) -> Picture:
     width, height = size = image.size
     factor = reduction(*size)
     dpi_x, dpi_y = (float(value) for value in image.info.get("dpi") or (0, 0))
-    if image.format in ("JPEG", "MPO") and factor > 1:
-        image.draft(None, (max(1, width // factor), max(1, height // factor)))
+    if image.format in ("JPEG", "MPO"):
+        image.draft(mode, (max(1, width // factor), max(1, height // factor)))
     if image.format == "WEBP" and factor > 1 and not getattr(image, "is_animated", False):
         small = _decode_large_webp(image, stream, length)
     else:
         check_size(*size, _memory_needed(image, size, stream, length))
         image.load()
         small = reduced_image(image)
-    grey = Image.fromarray(to_grey(small))
-    grey.getexif()[ExifTags.Base.Orientation] = orientation = image.getexif().get(ExifTags.Base.Orientation, 1)
-    ImageOps.exif_transpose(grey, in_place=True)
+    grey, orientation = to_grey(small), image.getexif().get(ExifTags.Base.Orientation, 1)
+    if orientation != 1:
+        grey = _turned(grey, orientation)
     if orientation in (5, 6, 7, 8):  # on its side
         width, height, dpi_x, dpi_y = height, width, dpi_y, dpi_x
     if not (dpi_x > 1 and dpi_y > 1):
-        return Picture(np.asarray(grey), (width, height))
+        return Picture(grey, (width, height))
     if 1.2 < max(dpi_x / dpi_y, dpi_y / dpi_x) < 4.5:  # a fax, whose pixels are not square
-        square = np.array(grey.size) * max(dpi_x, dpi_y) / (dpi_x, dpi_y)
+        square = np.array(grey.shape[::-1]) * max(dpi_x, dpi_y) / (dpi_x, dpi_y)
         across, down = np.ceil(square.round() / reduction(*square)).astype(int).tolist()
-        grey = grey.resize((across, down), Image.Resampling.BILINEAR)
-    return Picture(np.asarray(grey), (width, height), dpi=(dpi_x, dpi_y))
+        grey = np.asarray(Image.fromarray(grey).resize((across, down), Image.Resampling.BILINEAR))
+    return Picture(grey, (width, height), dpi=(dpi_x, dpi_y))
+
+
+def _turned(grey: Grey, orientation: int) -> Grey:
+    image = Image.fromarray(grey)
+    image.getexif()[ExifTags.Base.Orientation] = orientation
+    ImageOps.exif_transpose(image, in_place=True)
+    return np.asarray(image)
 
 
 def _memory_needed(image: Any, full_size: tuple[int, int], stream: BinaryIO, length: int) -> float:

@@ -11,17 +11,21 @@ from warraq.arrays import Array
 SHAPES = HOOK, NOTCH, TOOTHED = "٢:hook", "٢٣:notch", "٣:toothed"
 
 
-def twos_and_threes(shapes: Array, hands: Array) -> Array:
+def twos_and_threes(shapes: Array, hands: Array, lean: Array | float = 0.0) -> Array:
     """For each of one writer's digits, the probabilities of ٢ and ٣, given all the others. They keep their sum.
 
     `shapes` is (digits, 3), the probability of each of SHAPES. `hands` is (kinds, 3), from a model's card: the share
-    of writers of each kind, how often they notch a ٢, and how often a ٣.
+    of writers of each kind, how often they notch a ٢, and how often a ٣. `lean` is the log-odds of ٢ that each
+    digit's finer details give, were it a notch.
     """
     share, notched_two, notched_three = np.asarray(hands).T
     # The network's probabilities hold how common each shape is over all writers, which is divided out here.
     usual = np.array([1 - share @ notched_two, share @ (notched_two + notched_three), 1 - share @ notched_three])
     hook, notch, toothed = (shapes / usual).T[:, :, None]
-    two, three = hook * (1 - notched_two) + notch * notched_two, toothed * (1 - notched_three) + notch * notched_three
+    # One writer's notches are all alike, so together they count as one.
+    tilt = np.exp(np.reshape(lean, (-1, 1)) / max(1.0, shapes[:, 1].sum()))
+    two = hook * (1 - notched_two) + notch * notched_two * 2 * tilt / (1 + tilt)
+    three = toothed * (1 - notched_three) + notch * notched_three * 2 / (1 + tilt)
     either = shapes.sum(axis=1, keepdims=True)
     fit = np.log(two + three + (1 - either).clip(1e-9))
     by_the_others = fit.sum(axis=0) - fit

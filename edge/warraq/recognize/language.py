@@ -16,6 +16,7 @@ from warraq.script import LETTERS
 # Everything but letters is one symbol, so the model has no opinion between digits.
 OTHER = "#"
 SYMBOLS = " " + OTHER + LETTERS
+_COLUMNS = {symbol: column for column, symbol in enumerate(SYMBOLS)}
 CONTEXT = 5
 COST_STEP = 0.06  # nats to one unit of the stored costs
 _BEAM = 6
@@ -34,7 +35,7 @@ class LanguageModel:
         contexts = names.decode("cp1256").split("\n")
         self._rows = dict(zip(contexts, range(0, len(self._costs), len(SYMBOLS)), strict=True))
         self._symbols = [label if label and label in SYMBOLS else OTHER for label in labels]
-        self._columns = [SYMBOLS.index(symbol) for symbol in self._symbols]
+        self._columns = [_COLUMNS[symbol] for symbol in self._symbols]
         self._kinds = [
             "digit" if label.isdigit() else "arabic" if label in LETTERS else "latin" * label.isalpha()
             for label in labels
@@ -73,17 +74,21 @@ class LanguageModel:
 
     def cost(self, before: str, character: str) -> float:
         """The negative log-probability of a letter or a space after some text."""
-        return COST_STEP * self._costs[self._row(before[-CONTEXT:]) + SYMBOLS.index(character)]
+        return COST_STEP * self._costs[self._row(before[-CONTEXT:]) + _COLUMNS[character]]
 
     def surprise(self, word: str) -> float:
         """The mean cost of an Arabic word's letters and its end."""
-        return sum(self.cost(f" {word[:at]}", letter) for at, letter in enumerate(word + " ")) / (len(word) + 1)
+        total, context = 0, " "
+        for letter in word + " ":
+            total += self._costs[self._row(context) + _COLUMNS[letter]]
+            context = (context + letter)[-CONTEXT:]
+        return COST_STEP * total / (len(word) + 1)
 
     def weigh(self, symbols: Sequence[int]) -> float:
         """What the search adds to the log-probability of a whole line, given from the right."""
         text, total = " " + "".join(self._symbols[symbol] for symbol in symbols) + " ", 0.0
         for at in range(1, len(text)):
-            total += log(self._factors[self._costs[self._row(text[:at][-CONTEXT:]) + SYMBOLS.index(text[at])]])
+            total += log(self._factors[self._costs[self._row(text[:at][-CONTEXT:]) + _COLUMNS[text[at]]]])
         return total
 
     def _row(self, context: str) -> int:

@@ -15,7 +15,7 @@ from warraq.recognize.language import LanguageModel
 from warraq.recognize.lexicon import SPELLING_VARIANTS, Lexicon
 from warraq.recognize.model import Model
 from warraq.recognize.order import to_display
-from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble, logistic, logit, restriction
+from warraq.recognize.reading import NOTHING, Glyph, Reading, Span, as_entry, assemble, logistic, logit, restriction
 from warraq.script import ARABIC_DIGITS, LETTERS, WESTERN_DIGITS
 
 # The widest strip (twice that, if it holds a number) and the highest certainty that get a second look.
@@ -81,7 +81,7 @@ class LineRecognizer:
         unclear, alone = max(0.0, _CLEAR - clarity), float(len(words) == 1)
         evidence = []
         for at, word in enumerate(words):
-            own, is_arabic = logit(word.confidence), set(word.text) <= set(LETTERS)
+            own, is_arabic = logit(word.confidence), not word.text.strip(LETTERS)
             length = len(word.text) + (at > 0) + (at < len(words) - 1)
             odd = self.language.surprise(word.text) if is_arabic and self._card.language_model else 0.0
             shape = [max(0.0, own), max(0.0, own - _CLEAR), unclear, alone, alone * own, float(is_arabic)]
@@ -160,7 +160,7 @@ class LineRecognizer:
         doubtful = [
             at for at in inside if probabilities[frames[at - 1] : frames[at + 1], symbols[at]].max() < _SURE_SPACE
         ]
-        return np.delete(symbols, doubtful), np.delete(frames, doubtful)
+        return (np.delete(symbols, doubtful), np.delete(frames, doubtful)) if doubtful else (symbols, frames)
 
     def _assemble(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array) -> Reading:
         if not len(symbols):
@@ -170,15 +170,15 @@ class LineRecognizer:
         edges = (centres[:-1] + centres[1:]) / 2
         for at in np.flatnonzero(symbols == self._index[" "]):
             edges[at : at + 2] = strip.widest_gap(centres[at], centres[at + 2])
-        columns = [strip.column(edge) for edge in edges.tolist()]
-        shown = _EARLY_DECIMAL.sub(",", "".join(self.labels[symbol] for symbol in symbols))
+        columns = strip.column(edges).tolist()
+        shown = _EARLY_DECIMAL.sub(",", "".join([self.labels[symbol] for symbol in symbols.tolist()]))
         glyphs = list(map(Glyph, shown, certainties.tolist(), columns, columns[1:]))
         return self._calibrated(assemble(glyphs))
 
     def _calibrated(self, reading: Reading) -> Reading:
         weights = self._card.calibration["word"]
         words = [
-            word._replace(confidence=logistic(weights, evidence[: len(weights) - 1]))
+            Span(word.text, logistic(weights, evidence[: len(weights) - 1]), word.left, word.right)
             for word, evidence in zip(reading.words, self.word_evidence(reading), strict=True)
         ]
         return replace(reading, words=words, confidence=prod(word.confidence for word in words)) if words else reading

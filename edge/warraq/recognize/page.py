@@ -19,7 +19,7 @@ from warraq.segment.projection import cut_lines
 from warraq.segment.rows import Leveller, Rules
 
 _ZOOMS = 1.0, 0.3, 0.1, 2.2  # where nothing is read at first, the writing may be huge or tiny
-_PROBES = 3
+_PROBES, _TELLING = 3, 23  # lines, and characters, from which to tell the way up
 _CLEARLY_UPRIGHT = 0.85  # legibility at which a long line is not tried upside down
 _ILLEGIBLE = 0.5
 _SURELY_WRITING = 0.8  # the finder's certainty
@@ -48,6 +48,11 @@ class PageReading:
     @classmethod
     def of_lines(cls, lines: Iterable[Stretch], rotation: int = 0) -> "PageReading":
         return cls([Passage([[[line]]]) for line in lines if line.reading.words], [], rotation)
+
+    @property
+    def text(self) -> str:
+        rows = (row for passage in self.passages for row in passage.rows)
+        return "\n".join(" ".join(stretch.reading.text for cell in row for stretch in cell) for row in rows)
 
     @property
     def stretches(self) -> list[Stretch]:
@@ -82,20 +87,21 @@ class PageReader:
     def _upright(self, grey: Grey, zoom: float) -> tuple[View, list[Crop]]:
         view = self.finder.survey(grey, zoom)
         longest = sorted(view.bands, key=lambda band: -band.width / band.height)[:_PROBES]
-        if longest and self._is_upside_down(cut_bands(grey, view.to_picture, longest)):
+        if longest and self._is_upside_down(cut_bands(grey, view.to_picture, [band])[0] for band in longest):
             view = self.finder.turned(grey, view, 180)
         return view, cut_bands(grey, view.to_picture, view.bands)
 
-    def _is_upside_down(self, probes: list[Crop]) -> bool:
-        def legibility(turns: int) -> tuple[float, int]:
-            readings = [self.judge.read(np.ascontiguousarray(np.rot90(crop.ink, turns))) for crop in probes]
-            length = sum(len(reading.text) for reading in readings)
-            return sum(reading.legibility * len(reading.text) for reading in readings) / max(1, length), length
-
-        upright, length = legibility(0)
-        if upright > min(_CLEARLY_UPRIGHT + 3 / max(1, length), 0.98):
+    def _is_upside_down(self, probes: Iterable[Crop]) -> bool:
+        inks, readings = [], []
+        for crop in probes:
+            inks.append(crop.ink)
+            readings.append(self.judge.read(crop.ink))
+            upright, length = _legibility(readings)
+            if length > _TELLING and upright > min(_CLEARLY_UPRIGHT + 3 / length, 0.98):
+                return False
+        if upright > 0.98:
             return False
-        flipped, other_length = legibility(2)
+        flipped, other_length = _legibility([self.judge.read(np.ascontiguousarray(ink[::-1, ::-1])) for ink in inks])
         # Most pages come the right way up, and a few glyphs can look well either way.
         return flipped - upright > 0.03 + 0.6 / (max(length, other_length) + 2)
 
@@ -137,6 +143,12 @@ class PageReader:
             ]
         outlines = [sheet.rectangle(*box[:2], *box[2:] - box[:2]) for box in sorted(unread, key=lambda box: box[1])]
         return PageReading(passages, [sheet.transform(each, view.to_picture) for each in outlines], _rotation(view))
+
+
+def _legibility(readings: list[Reading]) -> tuple[float, int]:
+    """Their mean, and how many characters it is of."""
+    length = sum(len(reading.text) for reading in readings)
+    return sum(reading.legibility * len(reading.text) for reading in readings) / max(1, length), length
 
 
 def _gap_between_scripts(stretch: Stretch) -> tuple[int, int] | None:

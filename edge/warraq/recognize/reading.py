@@ -1,8 +1,10 @@
 """What every recogniser makes of one line, in the coordinates of its crop."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from math import exp, log, prod
+from operator import mul
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -12,6 +14,8 @@ from warraq.errors import UsageError
 from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.order import logical_order
 from warraq.script import DIGITS, HONORIFIC, LETTERS, bare_alef, plain
+
+_WORD = re.compile("[^ ]+")
 
 
 class Glyph(NamedTuple):
@@ -51,29 +55,19 @@ class Recognizer(Protocol):
 
 def assemble(glyphs: list[Glyph], confidence: Callable[[list[float]], float] = prod) -> Reading:
     """Words in logical order from glyphs in display order. `confidence` maps a word's certainties to its own."""
-    owners = [glyph for glyph in glyphs for _ in glyph.text]
-    groups: list[list[tuple[str, Glyph]]] = [[]]
-    spaces: list[list[float]] = [[]]  # the certainties of those on either side of each word
-    for index, character in logical_order("".join(glyph.text for glyph in glyphs)):
-        if character == " ":
-            spaces[-1].append(owners[index].certainty)
-            groups.append([])
-            spaces.append([owners[index].certainty])
-        else:
-            groups[-1].append((character, owners[index]))
-    words = [
-        Span(
-            _spelled("".join(character for character, _ in group)),
-            confidence([glyph.certainty for _, glyph in group] + [certainty**0.5 for certainty in around]),
-            min(glyph.left for _, glyph in group),
-            max(glyph.right for _, glyph in group),
-        )
-        for group, around in zip(groups, spaces, strict=True)
-        if group
-    ]
+    shown, certainties, lefts, rights = zip(*glyphs, strict=True) if glyphs else ((), (), (), ())
+    owners = [at for at, text in enumerate(shown) for _ in text]
+    order = logical_order("".join(shown))
+    places, words = [owners[index] for index, _ in order], []
+    for word in _WORD.finditer("".join([character for _, character in order])):
+        start, stop = word.span()
+        own, spaces = places[start:stop], places[max(0, start - 1) : start] + places[stop : stop + 1]
+        # A space's doubt is shared by the words on either side of it.
+        sure = confidence([certainties[at] for at in own] + [certainties[at] ** 0.5 for at in spaces])
+        words.append(Span(_spelled(word[0]), sure, min([lefts[at] for at in own]), max([rights[at] for at in own])))
     if not words:
         return NOTHING
-    return Reading(words, prod(word.confidence for word in words), float(np.mean([g.certainty for g in glyphs])))
+    return Reading(words, prod(word.confidence for word in words), sum(certainties) / len(glyphs))
 
 
 def _spelled(word: str) -> str:
@@ -122,5 +116,5 @@ def logit(probability: float) -> float:
 
 def logistic(weights: list[float], evidence: list[float]) -> float:
     """A fitted calibration: the last weight is the intercept."""
-    total = sum(weight * value for weight, value in zip(weights, [*evidence, 1.0], strict=True))
+    total = sum(map(mul, weights, evidence), weights[-1])
     return 1 / (1 + exp(-min(max(total, -30), 30)))

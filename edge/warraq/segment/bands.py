@@ -105,8 +105,8 @@ def _parts(mask: Mask, connectivity: int) -> Iterator[tuple[Array, Array]]:
 
 def _untangled(maps: Maps, rows: Array, columns: Array) -> list[tuple[Array, Array]]:
     """The cores of close lines can run together. Such a patch is too thick for one, and parts at a higher level."""
-    thickness = np.percentile(np.bincount(columns - columns.min()), 70) * maps.stride
-    if thickness < _THICKEST_CORE * np.median(maps.height[rows, columns]) + maps.stride:
+    thicknesses, heights = np.sort(np.bincount(columns - columns.min())), np.sort(maps.height[rows, columns])
+    if (thicknesses[(len(thicknesses) - 1) * 7 // 10] - 1) * maps.stride < _THICKEST_CORE * heights[len(heights) // 2]:
         return [(rows, columns)]
     top, left, width = rows.min(), columns.min(), np.ptp(columns) + 1
     for level in _HIGHER_LEVELS:

@@ -30,6 +30,8 @@ def find_blobs(mask: Mask) -> Blobs:
     if not shaped.any():
         shaped = ~is_dot & (height > width) & (height < 0.9 * len(mask))  # only upright strokes, as in ١١١
     if not shaped.any():
+        shaped = (longest > 1.6 * np.median(longest)) & ~is_sliver & ~is_frame  # a small loop among dots, as in ٥٠٠
+    if not shaped.any():
         return Blobs(labels, stats, 0.0, shaped, ~shaped)
     # Capped, so that one picture or border cannot outvote the text.
     weights = np.minimum(area[shaped], np.sort(area[shaped])[-1 - min(shaped.sum() // 8, 20)])

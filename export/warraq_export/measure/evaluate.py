@@ -9,6 +9,7 @@ import numpy as np
 from warraq.arrays import Array
 from warraq.engine import Engine, Unit
 from warraq.inputs.files import only_page
+from warraq.recognize.library import Library
 from warraq.recognize.model import Model
 from warraq.results import Page
 from warraq.script import bare_alef
@@ -84,7 +85,10 @@ def evaluate(
     unit = unit or _guess_unit(model, samples)
     if unit == "char" and only is None and model.card.decoder == "character":
         only = " ".join(sorted({sample.text for sample in samples}))
-    engine = Engine(unit=unit, model=model, only=only or None, lexicon=lexicon, threads=1, finder=finder)
+    # The installed `text` is measured as it is used, behind `print`.
+    is_default = unit != "char" and not only and [model.path] == Library().candidates("text")[:1]
+    named = None if is_default else model
+    engine = Engine(unit=unit, model=named, only=only or None, lexicon=lexicon, threads=1, finder=finder)
     start = time.process_time()
     pages = [
         engine.trace(only_page(sample.image, unit == "char"), sample.name).page for sample in track(samples, "reading")

@@ -24,6 +24,7 @@ from warraq.forms.design.template import DEFAULT_RISK, FieldSpec
 from warraq.forms.reading.fields import FieldReader
 from warraq.forms.reading.verdict import RIGHT, group_of
 from warraq.recognize.card import Card
+from warraq.recognize.hands import NOTCH
 from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.library import Library
 from warraq.script import LETTERS, plain
@@ -37,10 +38,12 @@ from warraq_export.synth.filling.habits import any_taught
 from warraq_export.synth.filling.slips import Sitting, Slip, taught_slip
 from warraq_export.synth.filling.values import is_meant, valid_value
 
-_FIELDS = 14_000
+_FIELDS = 30_000
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
-_ASSURANCE = 0.95  # of the upper bound on a group's error
+_ASSURANCE = 0.9  # of the upper bound on a group's error
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
+_HABITS_COUNTED = 0.2  # the model needs many to learn from, but towards a risk they count as one field in twenty
+_LEAN_PRIOR = 20  # holds that weight near nothing until there are notches enough
 _HABIT_SHARE, _EMPTY_SHARE, _UNLISTED_SHARE = 0.22, 0.06, 0.1
 _KINDS = {"digits": 30, "date": 9, "letters": 21, "free digits": 4, "free date": 3, "text": 11}
 _KINDS |= {"checkbox": 9, "choice": 9, "signature": 6}
@@ -51,7 +54,7 @@ _NOTES = "A logistic regression over a field's evidence, with each risk's thresh
 class _Case:
     evidence: Array
     label: str  # RIGHT, or why it needs review
-    group: str  # "" if a rule sends it to review anyway
+    group: str  # "" if it has no say in a threshold, as when a rule sends it to review anyway
 
 
 def train(request: Request) -> None:
@@ -59,7 +62,8 @@ def train(request: Request) -> None:
     lines = hold_out(corpus.public("cursive", ("khatt_lines",)), HELD_OUT["cursive"])[1]
     lines += hold_out(corpus.own("lines"), HELD_OUT["own"])[1]
     crowd = Crowd.held_out(corpus, words_in(lines, reader.lines), Random(request.seed), shaped=True)
-    weights = {question: _fit_opinions(reader, crowd, question, count // 5) for question in ("digits", "letters")}
+    weights = {question: _fit_opinions(reader, crowd, question, count // 8) for question in ("digits", "letters")}
+    weights["digits"].append(_fit_lean(reader, crowd, count // 100))
     places = [plain(place) for place in corpus.text_lines("places.tsv")]
     sheets = _cases(reader, crowd, weights, Lexicon(name for name in places + crowd.words.names if _fits(name)))
     cases = [next(sheets) for _ in track(range(count), "reading")]
@@ -73,7 +77,7 @@ def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> N
     labels[np.isin(labels, names[counts < 5])] = "unsure"
     if len(set(labels)) < 3:
         raise UsageError(f"{len(cases)} fields are too few to fit a verdict on; give more --steps")
-    pipeline = make_pipeline(LogisticRegression(C=0.5, max_iter=400))
+    pipeline = make_pipeline(LogisticRegression(C=1.0, max_iter=400))
     unseen = cross_val_predict(pipeline, evidence, labels, cv=3, method="predict_proba")
     classes = pipeline.fit(evidence, labels).classes_.tolist()
     doubt, groups = 1 - unseen[:, classes.index(RIGHT)], np.array([case.group for case in cases])
@@ -148,6 +152,23 @@ def _fit_opinions(reader: FieldReader, crowd: Crowd, question: str, count: int) 
     return list(weights.round(3).tolist())
 
 
+def _fit_lean(reader: FieldReader, crowd: Crowd, rows: int) -> float:
+    """What the second reader's log-odds of ٢ against ٣ are worth, where the stroke is a notch."""
+    towards_truth: list[float] = []
+    for _ in range(rows):
+        sitting, value = crowd.sitting(), "".join(crowd.rng.choices("23", k=4))
+        if {"٢", "٣"} <= set(sitting.person.writer.digits()):
+            slip = sitting.slip(sitting.spec("digits", len(value)), value)
+            leans = reader.opinions(reader.lift(slip.entry.view, slip.neighbours)).lean
+            cells = zip(leans, value, slip.entry.labels, strict=True)
+            towards_truth += [lean if digit == "2" else -lean for lean, digit, label in cells if label == NOTCH]
+
+    def surprise(weight: Array) -> float:
+        return float(np.logaddexp(0, -weight[0] * np.array(towards_truth)).sum() + _LEAN_PRIOR * weight[0] ** 2)
+
+    return round(float(minimize(surprise, [0.0], bounds=[(0, 1)]).x[0]), 3)
+
+
 def _cases(reader: FieldReader, crowd: Crowd, weights: dict[str, list[float]], lexicon: Lexicon) -> Iterator[_Case]:
     rng = crowd.rng
     while True:
@@ -158,7 +179,8 @@ def _cases(reader: FieldReader, crowd: Crowd, weights: dict[str, list[float]], l
         for slip, found in zip(slips, reader.find([slip.entry.view for slip in slips], weights, unread), strict=True):
             entry, guess = slip.entry, found.guess
             label = entry.reason or (RIGHT if is_meant(guess.value, entry.value) else "unsure")
-            yield _Case(found.evidence, label, "" if guess.reason else group_of(entry.spec, guess))
+            counts = not guess.reason and (not entry.habit or rng.random() < _HABITS_COUNTED)
+            yield _Case(found.evidence, label, group_of(entry.spec, guess) if counts else "")
 
 
 def _with_rules(spec: FieldSpec, lexicon: Lexicon, rng: Random) -> FieldSpec:

@@ -17,6 +17,8 @@ from warraq_export.synth.fonts import Font
 _TRACING_SIDE, _FAINTEST = 128, 32
 # How much of a form's cell a set's whole picture stands for. Other pictures are a cell.
 _PICTURE_SHARE = {"mnist": 0.68, "madbase": 0.5, "madbase_pool": 0.55, "ahcd": 1.0, "dhad": 0.62, "hijja": 1.45}
+_WIDEST_BREAK = 0.35  # between the pieces of a digit, in lengths of the largest
+_BLOT = 1.55  # times as thick as the rest of the stroke: a loop that has filled in
 _FONT_SIZE, _EMS_A_CELL = 96, 1.3
 
 
@@ -28,6 +30,7 @@ class Glyph:
     line: Array  # (n, 2) x and y, close together, about the middle of their bounds
     scan: Ink | None = None  # the ink as it was, cropped
     scan_pixel: float = 0.0
+    is_blotted: bool = False  # so that its centre line is no likeness of it
     shape: str = ""  # of a ٢ or ٣, one of recognize.hands.SHAPES
 
     @property
@@ -64,13 +67,17 @@ def from_sample(sample: Sample) -> Glyph | None:
     ink = cell_ink(sample.image)[0] if sample.text.isdigit() else _stretched(sample.image)
     ink = cv2.resize(ink, (_TRACING_SIDE, round(_TRACING_SIDE * height / width)), interpolation=cv2.INTER_CUBIC)
     if sample.source == "madbase":  # its thick strokes are full of pinholes
-        ink = cv2.morphologyEx(ink, cv2.MORPH_CLOSE, _nib(8))
+        ink = cv2.GaussianBlur(cv2.morphologyEx(ink, cv2.MORPH_CLOSE, _nib(12)), (0, 0), 3.5)
     ink = cv2.GaussianBlur(ink, (5, 5), 0)
     ink = _without_strays(ink) if sample.text.isdigit() else ink
     # Against the ink nearby, so that a faint stroke survives and a thick one neither closes a loop nor takes in a dot.
     share = 0.3 if width > 40 else 0.6
     mask = (ink > _FAINTEST) & (ink > share * grow(ink, 9))
-    return _traced(sample.text, ink, mask, _PICTURE_SHARE.get(sample.source, 1.0) / _TRACING_SIDE)
+    glyph = _traced(sample.text, ink, mask, _PICTURE_SHARE.get(sample.source, 1.0) / _TRACING_SIDE)
+    if glyph and sample.text.isdigit() and sample.text != "٠" and not sample.source.startswith("madbase"):
+        depths = cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)[skeletonize(mask)]
+        return replace(glyph, is_blotted=bool(depths.max() > _BLOT * np.median(depths) + 1))
+    return glyph
 
 
 def _stretched(grey: Grey) -> Ink:
@@ -85,12 +92,16 @@ def from_font(font: Font, text: str, shown: str = "") -> Glyph | None:
 
 def _without_strays(ink: Ink) -> Ink:
     """A digit may be in pieces, but what lies far from its largest is dust or the edge of its box."""
-    labels, stats = components(grow(ink > _FAINTEST, 13))
+    labels, stats = components(grow(ink > _FAINTEST, 9))
     if len(stats) < 2:
         return ink
     middle = np.linalg.norm(stats[:, :2] + stats[:, 2:4] / 2 - np.array(ink.shape[::-1]) / 2, axis=1) / len(ink)
     is_frame = stats[:, 2:4].max(axis=1) > 0.85 * len(ink)
-    return ink * (labels == 1 + np.argmax(stats[:, 4] * (0.75 - middle) * (1.01 - is_frame)))
+    main = np.argmax(stats[:, 4] * (0.75 - middle) * (1.01 - is_frame))
+    near = grow(labels == main + 1, 2 * round(_WIDEST_BREAK * stats[main, 2:4].max()) + 1)
+    at_edge = (stats[:, :2] == 0).any(axis=1) | (stats[:, :2] + stats[:, 2:4] == ink.shape[::-1]).any(axis=1)
+    is_piece = (np.bincount(labels[near], minlength=len(stats) + 1)[1:] > 0) & ~at_edge
+    return ink * select(labels, is_piece | (np.arange(len(stats)) == main))
 
 
 def _traced(text: str, ink: Ink, mask: Mask, pixel: float) -> Glyph | None:

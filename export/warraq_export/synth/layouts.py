@@ -242,7 +242,7 @@ class _Compositor:
         while top < area.bottom - size:
             large = min(size * rng.choice((1, 1.3, 1.8, 2.5, 3.5, 5)), 85, (area.bottom - top) / 1.2)
             ink, align = (
-                self.case.print(rng.random() < 0.3)(large, area.width * rng.uniform(0.4, 1)),
+                self.case.print(rng.random() < 0.3, rng.random() < 0.25)(large, area.width * rng.uniform(0.4, 1)),
                 rng.choice((0, 0.5, 1)),
             )
             padding, pen = large * rng.uniform(0.05, 0.45), self.pen

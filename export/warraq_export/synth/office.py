@@ -54,8 +54,10 @@ class OfficePhrases:
         """A number as a table's cell holds it."""
         rng = self.rng
         if rng.random() < 0.2:
+            return arabic_digits(self.phrases.round_sum() if rng.random() < 0.8 else "00" + self.phrases.digits())
+        if rng.random() < 0.2:
             return self.phrases.number()
-        if rng.random() < 0.25:
+        if rng.random() < 0.35:
             return self.phrases.any_digits(str(rng.randint(1, rng.choice((9, 9, 99)))))
         text = rng.choices(("{}", "{}%", "-{}", "({})", "+{}"), (30, 3, 1, 1, 0.3))[0].format(self._decimal())
         return self.phrases.any_digits(text) if rng.random() < 0.6 else text

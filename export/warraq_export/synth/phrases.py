@@ -168,8 +168,14 @@ class Phrases:
         parts = [str(year), f"{rng.randint(1, 12):0{pad}}", f"{rng.randint(1, 31):0{pad}}"]
         return rng.choice("////--.").join(parts[:: rng.choice((1, -1))])
 
+    def round_sum(self) -> str:
+        """In Arabic-Indic digits its zeros are a row of dots, which must not be taken for a leader."""
+        return str(self.rng.randint(1, self.rng.choice((9, 99, 999)))) + "0" * self.rng.choice((1, 2, 2, 3, 3, 4, 5, 6))
+
     def _amount(self) -> str:
         rng = self.rng
+        if rng.random() < 0.2:
+            return self.round_sum()
         whole = int(10 ** rng.uniform(0, 6.5))
         if rng.random() < 0.12:
             return f"{whole % 100}%"

@@ -68,8 +68,9 @@ class Typecase:
         space = _EM * rng.choice((0.2, 0.25, 0.3, 0.3, 0.4, 0.6))
         if figures:
             return lambda size, width: _set(numbers.take, size, width, space, 1)
+        shares = 30, rng.choice((2, 2, 15)), 1
         return lambda size, width: _set(
-            lambda: rng.choices((words, numbers, other[0]), (30, 2, 1))[0].take(),
+            lambda: rng.choices((words, numbers, other[0]), shares)[0].take(),
             size,
             width,
             space * rng.uniform(0.8, 1.4),

@@ -64,7 +64,8 @@ class Writer:
         turn, slant = self.turn + rng.gauss(0, 0.05), self.slant + rng.gauss(0, 0.05)
         aspect = self.aspect * np.exp(rng.gauss(0, 0.06))
         matrix = cell * np.exp(rng.gauss(0, 0.05)) * np.array([[aspect, slant - turn], [turn, 1 / aspect]], np.float32)
-        if glyph.scan is not None and (self.keeps_strokes or (self._fills_loops and not glyph.text.isdigit())):
+        needs_its_strokes = glyph.is_blotted or (self._fills_loops and not glyph.text.isdigit())
+        if glyph.scan is not None and (self.keeps_strokes or needs_its_strokes):
             return rescan(glyph, matrix)
         # Nobody writes so small with so thick a pen that the letter is a blot.
         finest = (
@@ -150,7 +151,7 @@ class Writers:
     def of_sample(self, sample: Sample) -> Glyph | None:
         def trace() -> Glyph | None:
             glyph = from_sample(sample)
-            return replace(glyph, scan=None) if glyph and sample.source in _COARSE else glyph
+            return replace(glyph, scan=None) if glyph and sample.source in _COARSE and not glyph.is_blotted else glyph
 
         return self._kept((sample.source, sample.name), trace)
 

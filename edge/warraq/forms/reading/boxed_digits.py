@@ -29,7 +29,9 @@ def read_numbers(fields: list[tuple[FieldSpec, Opinions]], weights: list[float],
     for system, characters in enumerate((ARABIC_DIGITS, WESTERN_DIGITS)):
         named = [value for value, digit in enumerate(characters) if digit in labels]
         digits[:, system, named] = together[:, [labels.index(characters[value]) for value in named]]
-    digits[:, 0, 2:4] = twos_and_threes(together[:, [labels.index(s) for s in SHAPES]], card.calibration["hands"])
+    lean = weights[2] * np.concatenate([opinions.lean for _, opinions in fields])
+    shapes = together[:, [labels.index(shape) for shape in SHAPES]]
+    digits[:, 0, 2:4] = twos_and_threes(shapes, card.calibration["hands"], lean)
     # How common each system was in training says nothing about this writer.
     digits /= np.array([card.calibration["arabic_share"], 1 - card.calibration["arabic_share"]])[:, None]
 

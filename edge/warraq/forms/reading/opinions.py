@@ -22,9 +22,10 @@ class Opinions:
     empty: Array  # (cells,)
     spoiled: Array
     pictures: list[Grey | None]
+    lean: Array  # (cells,) the second reader's log-odds of ٢ against ٣
 
     def together(self, weights: list[float]) -> Array:
-        """(cells, labels), which with `empty` and `spoiled` sum to 1. `weights` are the two readers' say."""
+        """(cells, labels), which with `empty` and `spoiled` sum to 1. `weights` begin with the readers' say."""
         product = self.first ** weights[0] * self.second ** weights[1]
         return np.asarray(
             product / product.sum(axis=1, keepdims=True) * (1 - self.empty - self.spoiled).clip(0)[:, None]
@@ -51,13 +52,17 @@ class CellReader:
         # A shape such as "٢٣:notch" may be any of the digits that it names.
         meanings = [set(label.partition(":")[0]) if ":" in label else {label} for label in self.labels]
         self._as_labels = np.array([[known in meant for meant in meanings] for known in characters.labels], float)
+        self._two_and_three = np.array([[known == "٢", known == "٣"] for known in characters.labels], float)
 
     def read(self, writing: Writing) -> Opinions:
         answers = self._question.ask([writing.sight.cell_window(slot) for slot in writing.view.slots])
         empty, pictures = answers[:, self._empty], writing.cells()
         first, second = answers[:, self._columns] + 1e-9, np.full((len(answers), len(self.labels)), _NO_OPINION)
         asked = {at: cell for at, cell in enumerate(pictures) if cell is not None and empty[at] < _SURELY_EMPTY}
+        lean = np.zeros(len(answers))
         if asked:
-            second[list(asked)] += self._characters.probabilities(list(asked.values())) @ self._as_labels
+            chances = self._characters.probabilities(list(asked.values()))
+            second[list(asked)] += chances @ self._as_labels
+            lean[list(asked)] = np.log(chances @ self._two_and_three + _NO_OPINION) @ (1, -1)
         first, second = (table / table.sum(axis=1, keepdims=True) for table in (first, second))
-        return Opinions(self.labels, first, second, empty, answers[:, self._spoiled], pictures)
+        return Opinions(self.labels, first, second, empty, answers[:, self._spoiled], pictures, lean)

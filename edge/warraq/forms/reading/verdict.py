@@ -10,7 +10,7 @@ from warraq.recognize.model import Model
 from warraq.results import Field
 
 RIGHT = "right"  # the model's other labels are keys of REASONS
-_LENGTHS = (3, 7)  # the most characters of a short field, and of a middling one
+_LENGTHS = {"digits": (3, 7), "letters": (4,)}  # the most characters of a short field, and of a middling one
 
 
 def family_of(spec: FieldSpec) -> str:
@@ -31,7 +31,7 @@ def group_of(spec: FieldSpec, guess: Guess) -> str:
         return f"listed {spec.kind}"
     if family not in ("digits", "letters"):
         return family
-    length = ("short", "middling", "long")[int(np.searchsorted(_LENGTHS, guess.support.length))]
+    length = ("short", "middling", "long")[int(np.searchsorted(_LENGTHS[family], guess.support.length))]
     return "date" if spec.kind == "date" else f"{length} {family}"
 
 
@@ -41,7 +41,7 @@ class Verdict:
         self._right = model.card.labels.index(RIGHT)
 
     def weights(self, question: str) -> list[float]:
-        """The say of each of the two readers of a cell."""
+        """The say of each of the two readers of a cell; and, of digits, that of the second in what a notch means."""
         return list(self.model.card.calibration["opinions"][question])
 
     def threshold(self, group: str, risk: float) -> float:
