@@ -119,6 +119,24 @@ def test_a_number_that_stands_alone_keeps_its_order(pages):
     assert pages.read(paper).lines[0].text == "رقم الطلب 731-550284"
 
 
+@pytest.mark.parametrize("size", [24, 40, 60])
+@pytest.mark.parametrize("text", ["٥٠٠", "١٢٠٠٠", "المبلغ ٢٥٠٠٠", "١٠٠٠٠٠٠", "٠٠٩٦٢"])
+def test_a_row_of_zeros_is_no_leader(pages, lines, text, size):
+    assert (pages.read(line(text, size, 200)).text, lines.read(line(text, size)).text) == (text, text)
+
+
+def test_closely_set_lines_are_parted(pages):
+    paper = blank()
+    for row, text in enumerate(PROSE * 2):
+        write(paper, text, 1100, 100 + 46 * row)
+    read = pages.read(paper)
+    assert (len(read.lines), error_rate(PROSE * 2, read.text) < 0.05) == (8, True)
+
+
+def test_a_dose_in_an_arabic_line_keeps_its_number_before_its_unit(lines):
+    assert lines.read(line("يأخذ المريض 80 mg كل يوم")).text == "يأخذ المريض 80 mg كل يوم"
+
+
 def test_writing_that_cannot_be_read_is_reported_and_lowers_confidence(pages):
     paper = page().copy()
     clean = pages.read(paper)

@@ -65,6 +65,18 @@ def test_a_kiosks_backlog_and_status_reach_the_office_once_there_is_a_network(tm
     assert exports[0] == exports[1] != ""
 
 
+@pytest.mark.parametrize(("sending", "arrived"), [("none", None), ("review", b"doubted")])
+def test_the_office_gets_the_pictures_that_it_is_to_review(tmp_path, device, office, sending, arrived):
+    record = device.add(content("1", "review"), [("number", "crop", b"doubted")])
+    with (
+        Broker(tmp_path) as broker,
+        collector(tmp_path / "office", address(broker)),
+        delivering(device, MqttConfig("127.0.0.1", broker.port), sending),
+    ):
+        wait_for(lambda: office.get(record["id"]))
+    assert (office.get(record["id"]), office.image(record["id"], "number")) == (record, arrived)
+
+
 def test_the_broker_holds_messages_while_the_collector_is_down(tmp_path, device, office):
     with Broker(tmp_path) as broker:
         config, process = MqttConfig("127.0.0.1", broker.port), collector(tmp_path / "office", address(broker))

@@ -30,7 +30,7 @@ def read(*numbers):
         nothing = np.zeros(len(cells))
         return Opinions(LABELS, table, np.ones_like(table), nothing, nothing, [None] * len(cells), nothing)
 
-    return read_numbers([(spec(), opinions(cells)) for cells in numbers], [1, 1], Library().load("cells").card)
+    return read_numbers([(spec(), opinions(cells)) for cells in numbers], [1, 1, 0], Library().load("cells").card)
 
 
 @pytest.mark.parametrize(("elsewhere", "value"), [([HOOK, HOOK], "3"), ([TOOTHED, TOOTHED], "2")])

@@ -5,15 +5,22 @@ from warraq.recognize.card import Card
 from warraq.recognize.library import SHIPPED, Library
 
 NAMES = [
+    "cells",
     "characters",
     "directional-mlp",
     "frames-mlp",
     "gradient-mlp",
     "gradient-svm",
+    "ink",
+    "lines",
+    "marks",
     "moments-pnn",
+    "numbers",
+    "print",
     "print-svm",
     "text",
     "thuluth-match",
+    "verdict",
 ]
 ORIGINAL = SHIPPED / "gradient-mlp.onnx"
 
@@ -29,8 +36,17 @@ def test_every_model_ships_with_its_terms_and_they_fit(tmp_path):
     assert library.names() == NAMES
     for name in NAMES:
         card = library.load(name).card
-        assert (card.name, all(card.training_data.values()), bool(card.calibration)) == (name, True, True)
-    assert sum(file.stat().st_size for file in SHIPPED.glob("*.onnx")) <= 25e6
+        assert (card.name, all(card.training_data.values())) == (name, True)
+        assert card.calibration or name in ("ink", "lines", "marks")  # which give no confidence of their own
+    assert sum(file.stat().st_size for file in SHIPPED.glob("*.onnx")) <= 30e6
+
+
+def test_the_models_that_were_fitted_to_others_ship_with_those_very_ones(tmp_path):
+    library = Library(tmp_path)
+    fitted_to = library.load("verdict").card.calibration["fitted_to"]
+    assert {"cells", "characters", "ink", "marks", "numbers", "text"} <= fitted_to.keys()
+    assert fitted_to == {name: library.load(name).version for name in fitted_to}
+    assert library.load("print").card.calibration["behind"] == library.load("text").version
 
 
 @pytest.mark.parametrize(

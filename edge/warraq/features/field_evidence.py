@@ -17,7 +17,7 @@ class Support:
     posterior: float  # of the value, under the field's rules
     first: float = 1.0  # what the first reader gives its least certain part
     second: float = 1.0  # and the second, if there is one
-    spoiled: float = 0.0  # that its worst part is not of the kind asked for
+    spoiled: float = 0.0  # that some part is not of the kind asked for
     length: int = 0  # characters or marks
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.stats import beta
+from scipy.stats import gamma
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
@@ -42,6 +42,7 @@ _FIELDS = 30_000
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
 _ASSURANCE = 0.9  # of the upper bound on a group's error
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
+_NEAR = 0.1  # fields with no more doubt than this show how true small doubts are
 _HABITS_COUNTED = 0.2  # the model needs many to learn from, but towards a risk they count as one field in twenty
 _LEAN_PRIOR = 20  # holds that weight near nothing until there are notches enough
 _HABIT_SHARE, _EMPTY_SHARE, _UNLISTED_SHARE = 0.22, 0.06, 0.1
@@ -110,18 +111,19 @@ def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> N
 def most_doubts(doubt: Array, wrong: Array) -> list[float]:
     """For each risk, the most doubt at which a field may be accepted.
 
-    That is as far as the Clopper-Pearson bound on the error stays within the risk. Where the fields are too few to
-    show that, each must itself be within the risk, and the errors seen well within it.
+    That is as far as the error to be expected stays within the risk: the fields' mean doubt, times an upper bound on
+    the errors that really come of a unit of doubt. Counting only the errors of the accepted would need many times the
+    fields, since they are so few.
     """
     order = np.argsort(doubt)
-    doubt, errors, count = doubt[order], np.cumsum(wrong[order]), np.arange(1, len(order) + 1)
-    bound = beta.ppf(_ASSURANCE, errors + 1, np.maximum(count - errors, 1e-9))
-    following = np.append(doubt[1:], 1)
+    doubt, wrong = doubt[order], wrong[order]
+    mean = np.cumsum(doubt) / np.arange(1, len(doubt) + 1)
     allowed = []
     for risk in RISKS:
-        shown = np.minimum(doubt[bound <= risk], min(0.5, _MOST_DOUBT * risk))
-        seen = np.minimum(following[errors <= count * risk / 2], risk)
-        allowed.append(max(shown.max(initial=0), seen.max(initial=risk / _MOST_DOUBT)))
+        most = min(0.5, _MOST_DOUBT * risk)
+        near = doubt <= max(most, _NEAR)
+        factor = gamma.ppf(_ASSURANCE, wrong[near].sum() + 1) / (doubt[near].sum() + 1)
+        allowed.append(min(most, doubt[mean * factor <= risk].max(initial=risk / max(1.0, factor))))
     return [float(f"{each:.3g}") for each in np.maximum.accumulate(allowed)]
 
 

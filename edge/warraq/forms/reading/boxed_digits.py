@@ -59,6 +59,9 @@ def _systems(fits: Array) -> Array:
 
 
 def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) -> Guess:
+    # Which digits these are, and whether they are digits at all, are separate evidence.
+    fits = tables.sum(axis=2)
+    tables = tables / fits[..., None]
     ways = [
         (share * probability, system, cells)
         for system, share in enumerate(systems)
@@ -70,14 +73,14 @@ def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) 
     choice = choose(spec, readings)
     _, system, cells = max(way for way in ways if from_cells(spec, way[2]) == choice.digits)
     read_as = np.array([[digit in western_digits(label) for label in opinions.labels] for digit in cells])
-    spoiled = float((1 - tables[system].sum(axis=1)).max())
     used = tuple(digit != " " for digit in cells)
-    chances = (float(row[int(digit)]) for row, digit in zip(tables[system], cells, strict=True) if digit != " ")
+    sure = tables[system] * fits[system, :, None]
+    chances = (float(row[int(digit)]) for row, digit in zip(sure, cells, strict=True) if digit != " ")
     return Guess(
         choice.value,
         choice.digits if system else arabic_digits(choice.digits),
-        Support(choice.posterior, *opinions.weakest(read_as), spoiled, sum(used)),
-        "scribble" if spoiled > 0.5 else choice.reason,
+        Support(choice.posterior, *opinions.weakest(read_as), float(1 - fits[system].prod()), sum(used)),
+        "scribble" if fits[system].min() < 0.5 else choice.reason,
         choice.alternatives,
         used,
         opinions.samples(used),

@@ -44,10 +44,10 @@ def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], lang
         others = [match for match in nearest if match != value]
         posterior = share * closeness / (closeness + _UNLISTED * (1 - closeness))
         reason = "unlisted" if closeness < _TOO_FAR else ""
-    read_as, spoiled = table[:, :-1] == table.max(axis=1, keepdims=True), float(opinions.spoiled.max())
+    read_as, spoiled = table[:, :-1] == table.max(axis=1, keepdims=True), float(1 - (1 - opinions.spoiled).prod())
     used = tuple(read_as.any(axis=1).tolist())
-    support = Support(posterior * float((1 - opinions.spoiled).prod()), *opinions.weakest(read_as), spoiled, sum(used))
-    reason = "scribble" if spoiled > 0.5 else reason
+    support = Support(posterior, *opinions.weakest(read_as), spoiled, sum(used))
+    reason = "scribble" if opinions.spoiled.max() > 0.5 else reason
     certainties = certainties_of(text, readings.items())
     return Guess(value, text, support, reason, tuple(filter(None, others)), used, opinions.samples(used), certainties)
 
