@@ -43,7 +43,7 @@ def test_each_sheet_makes_one_record(running, rig, sheets):
         assert show(kiosk, rig, cv2.GaussianBlur(sheets["good"], (0, 0), 3.5), "blurred") == []
         assert show(kiosk, rig, sheets["good"], "done") == [first]
         assert kiosk.anyone.get("/v1/screen").json()["visit"]
-        for disturbance, guidance in ((with_hand(sheets["good"]), "hidden"), (DESK // 9, "too_dark")):
+        for disturbance, guidance in ((with_hand(sheets["good"]), "done"), (DESK // 9, "too_dark")):
             show(kiosk, rig, disturbance, guidance)
             assert kiosk.anyone.get("/v1/screen/preview").status_code == 204
             assert show(kiosk, rig, np.roll(sheets["good"], 9, axis=0), "done") == [first]

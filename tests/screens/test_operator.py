@@ -68,6 +68,7 @@ def test_the_queue_from_the_keyboard_alone(kiosk, new_tab, upload):
     tab.keyboard.press("ArrowDown")
     enter(tab)
     wait_for(lambda: tab.wait_for_timeout(20) or field(kiosk, record, "sex")["value"] == "أنثى")
+    expect(tab.locator("#review-title")).to_have_text(EMPTY_QUEUE)
     tab.keyboard.press("PageUp")
     press(tab, "English")
     tab.locator("summary").click()

@@ -105,7 +105,7 @@ class Capture:
             return problem
         forms = self._pages.add(sheet, ink)
         is_whole = bool(forms) and any(leaf.form is sheet.form for leaf in forms[-1][0].leaves)
-        self._unstored += self._pages.finish() * is_whole + forms  # any others were left unfinished
+        self._unstored += (self._pages.finish() if is_whole else []) + forms  # any others were left unfinished
         self._lying, self._screen.preview, self._screen.wanted = ink, None, self._pages.wanted
         record = self._store_forms()
         if is_whole and record:

@@ -6,10 +6,10 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Grey, Ink
-from warraq.forms.design import artwork
 from warraq.forms.design.printing import form_images
 from warraq.forms.design.rules import cell_digits
 from warraq.forms.design.template import BOXED, FieldSpec, Rect, Template
+from warraq.forms.reading.views import blank_view
 from warraq.imaging.ink import extent, grow, resize
 from warraq.results import Value
 from warraq.script import arabic_digits, glyphs
@@ -67,7 +67,7 @@ class FormFiller:
                 self._put(layer, degrade.scribble(self.rng, 90, 300, 9), spec.box.grown(-2))
             else:
                 chosen = [value] if isinstance(value, str) else value
-                for index, box in enumerate(artwork.borders(spec)):
+                for index, box in enumerate(blank_view(self.template, spec).targets):
                     if chosen is True or spec.options[index] in chosen:
                         self._put(layer, self._tick(), box.grown(self.rng.uniform(-0.5, 1)))
         return (self.blank * (1 - layer * np.float32(INKS[ink] / 255))).astype(np.uint8)

@@ -27,7 +27,9 @@ def choose(spec: FieldSpec, readings: dict[str, float]) -> Choice:
     weights = {digits: p * {"": 1, "gap": _GAP}.get(faults[digits], _INVALID) for digits, p in readings.items()}
     ranked = sorted(weights, key=lambda digits: -weights[digits])
     plainest = max(readings, key=readings.__getitem__)
-    best = ranked[0] if readings[ranked[0]] >= _CLOSE * readings[plainest] else plainest
+    # Written freely, a slash is much like a 1, so there a reading with no value at all gives way more readily.
+    gives_way = readings[ranked[0]] >= _CLOSE * readings[plainest] or (not spec.boxed and not _value(spec, plainest))
+    best = ranked[0] if gives_way else plainest
     posterior = weights[best] / (sum(weights.values()) + max(1e-9, 1 - sum(readings.values())))
     others = (_value(spec, digits) for digits in ranked if digits != best and not faults[digits])
     return Choice(best, _value(spec, best), posterior, faults[best], tuple(filter(None, others))[:ALTERNATIVES])
