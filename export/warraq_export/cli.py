@@ -221,6 +221,7 @@ class Benchmark(StrEnum):
     kiosk = "kiosk"
     kills = "kills"
     delivery = "delivery"
+    export = "export"
 
 
 @app.command()
@@ -229,8 +230,8 @@ def bench(
     data: Annotated[Path | None, typer.Option(metavar="DIR", help="For speed on real books and unseen fonts.")] = None,
     scale: Annotated[float, typer.Option(min=0.001, help="A share of the full run, for a quick look.")] = 1.0,
 ) -> None:
-    """Speed beside Tesseract; the kiosk's timing and memory; its SIGKILLs; or delivery under random kills."""
-    from warraq_export.measure import delivery, endurance, speed
+    """Speed beside Tesseract; the kiosk's timing and memory; its SIGKILLs; delivery under kills; or exports."""
+    from warraq_export.measure import delivery, endurance, exporting, speed
 
     def scaled(count: int) -> int:
         return max(1, round(count * scale))
@@ -240,6 +241,7 @@ def bench(
         Benchmark.kiosk: lambda: endurance.kiosk_benchmark(scaled(2000)),
         Benchmark.kills: lambda: endurance.kill_benchmark(scaled(200)),
         Benchmark.delivery: lambda: delivery.delivery_benchmark(scaled(50), scaled(10_000)),
+        Benchmark.export: lambda: exporting.export_benchmark(scaled(100_000)),
     }
     for line in runs[which]():
         print(line, flush=True)

@@ -77,7 +77,7 @@ class Workbook:
 
     def style(self, number_format: str, colour: str) -> Any:
         if (number_format, colour) not in self._formats:
-            style = {"num_format": number_format, "bold": colour == _HEADING_COLOUR, "valign": "top"}
+            style = {"num_format": number_format, "bold": colour == _HEADING_COLOUR, "align": "right", "valign": "top"}
             self._formats[number_format, colour] = self._book.add_format(
                 style | ({"bg_color": colour} if colour else {})
             )

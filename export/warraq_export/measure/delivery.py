@@ -15,7 +15,7 @@ from warraq.config import MqttConfig
 from warraq.delivery.outbox import Courier
 from warraq.records.audit import find_gaps
 from warraq.records.store import Store
-from warraq_export.measure.processes import WARRAQ, Broker, Child, collector, wait_for
+from warraq_export.measure.processes import Broker, Child, collector, wait_for
 
 _RECORD_EVERY = 0.2  # seconds
 
@@ -50,18 +50,6 @@ def delivery_benchmark(devices: int, records: int) -> Iterator[str]:
                 f"{len(arrived) - len(set(arrived) & made)} doubled, "
                 f"{len(find_gaps(received))} gaps, in {time.monotonic() - start:.0f} s"
             )
-        yield from _export_scaling(folder)
-
-
-def _export_scaling(folder: Path) -> Iterator[str]:
-    from warraq_export.measure.speed import measure
-
-    (folder / "tenth.toml").write_text('state_dir = "tenth"')
-    office, tenth = Store(folder / "office" / "state"), Store(folder / "tenth")
-    tenth.receive(event for number, event in enumerate(office.events()) if number % 10 == 0)
-    for config, store in ((folder / "tenth.toml", tenth), (folder / "office" / "warraq.toml", office)):
-        run = measure([*WARRAQ, "records", "export", "--config", str(config)])
-        yield f"exporting {store.count('accepted')} records: {run.cpu:.2f} s of CPU, {run.megabytes:.0f} MB"
 
 
 def _be_a_device(state: Path, port: int, count: int) -> None:
