@@ -84,6 +84,18 @@ def test_an_unruled_table_runs_as_its_language_does(names, rights):
     assert tables == [[list(row) for row in zip(*columns, strict=True)]]
 
 
+def test_a_short_cell_does_not_part_a_table_into_columns():
+    items = ["ورق أبيض للطباعة والنسخ", "حبر", "دفتر كبير بغلاف من الجلد", "قلم", "ملف", "ظرف بريد متوسط الحجم"]
+    columns = column(items, 900), column(["12"] * 6, 500), column(["5.80"] * 6, 350), column(["69.60"] * 6, 200)
+    assert arranged(*columns)[1] == [[[item, "12", "5.80", "69.60"] for item in items]]
+
+
+def test_a_heading_above_the_rules_belongs_to_their_table():
+    names, counts = column(["الصنف", "ورق", "حبر"], 590), column(["العدد", "12", "3"], 290)
+    _, tables = arranged(names, counts, column(["السعر", "5.8", "30"], 140), **grid([0, 150, 300, 600], [18, 54, 90]))
+    assert tables == [[["الصنف", "العدد", "السعر"], ["ورق", "12", "5.8"], ["حبر", "3", "30"]]]
+
+
 def test_labels_keep_values_in_another_script():
     rows = [
         ("الاسم:", "Mary Ann Smith"),

@@ -45,11 +45,13 @@ class LineRecognizer:
         """`width` is that of the ink from which the strip was made."""
         allowed, kept = self._restricted(self.probabilities(strip))
         symbols, frames = self.decode(allowed)
-        if not len(symbols) and strip.pixels.shape[1] <= _LONE_LETTER:
+        if strip.pixels.shape[1] <= _LONE_LETTER and not any(self.labels[symbol].isalnum() for symbol in symbols):
             # A low letter on its own is enlarged far beyond any that a line holds.
-            strip = strip.rescaled(0.5, 0.5)
-            allowed, kept = self._restricted(self.probabilities(strip))
-            symbols, frames = self.decode(allowed)
+            smaller = strip.rescaled(0.5, 0.5)
+            again = self._restricted(self.probabilities(smaller))
+            if not len(symbols) or any(self.labels[symbol] in LETTERS for symbol in self.decode(again[0])[0]):
+                strip, (allowed, kept) = smaller, again
+                symbols, frames = self.decode(allowed)
         elif lexicon is None and len(symbols) and strip.pixels.shape[1] <= _SHORT * (1 + self._is_digit[symbols].any()):
             symbols, frames = self._reconsider(strip, allowed, symbols, frames)
         symbols, frames = self._join_numbers(allowed, symbols, frames)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,13 @@ from warraq.imaging import sheet
 from warraq.imaging.ink import INK_LEVEL, runs
 from warraq.recognize.finder import LineFinder, View
 from warraq.recognize.reading import Reading, Recognizer
-from warraq.script import HONORIFIC, LATIN_LETTERS, LETTERS, plain
+from warraq.script import ARABIC_DIGITS, HONORIFIC, LATIN_LETTERS, LETTERS, plain
 from warraq.segment.bands import Band, find_boxes
 from warraq.segment.crops import Crop, cut_bands
 from warraq.segment.order import blocks_in_order, facing_page
 from warraq.segment.projection import cut_lines
 from warraq.segment.rows import Leveller, Rules
+from warraq.segment.zeros import with_dots_beyond
 
 _ZOOMS = 1.0, 0.3, 0.1, 2.2  # where nothing is read at first, the writing may be huge or tiny
 _PROBES, _TELLING = 3, 23  # lines, and characters, from which to tell the way up
@@ -71,7 +73,8 @@ class PageReader:
         for zoom in _ZOOMS:
             view, crops = self._upright(grey, zoom)
             stretches = list(map(Stretch, crops, self.read_all(crops)))
-            page = self._arranged(view, *self._scripts_apart(grey, view, stretches), grey.shape[::-1])
+            found = self._with_zeros(grey, view, *self._scripts_apart(grey, view, stretches))
+            page = self._arranged(view, *found, grey.shape[::-1])
             if any(first is None or stretch.reading.confidence > 0.5 for stretch in page.stretches):
                 return page
             first = first or page
@@ -119,6 +122,28 @@ class PageReader:
             parted += list(map(Stretch, crops, self.read_all(crops))) or [stretch]
         return bands, parted
 
+    def _with_zeros(
+        self, grey: Grey, view: View, bands: list[Band], stretches: list[Stretch]
+    ) -> tuple[list[Band], list[Stretch]]:
+        """Dots beyond a number are read with it, and kept if the reader takes them for zeros."""
+        are_dots = [not stretch.reading.text.strip("٠. ") for stretch in stretches]
+        solid, taken = [band for band, is_dots in zip(bands, are_dots, strict=True) if not is_dots], list[Array]()
+        for at, side in product(range(len(bands)), (-1, 1)):
+            old = stretches[at].reading
+            if are_dots[at] or not set(max(old.words, key=lambda word: side * word.left).text) & set(ARABIC_DIGITS):
+                continue
+            if longer := with_dots_beyond(grey, view.to_picture, bands[at], solid, side):
+                crops = cut_bands(grey, view.to_picture, [longer])
+                if (new := self.read_all(crops)[0]).text.count("٠") > old.text.count("٠"):
+                    bands[at], stretches[at] = longer, Stretch(crops[0], new)
+                    taken.append(longer.box)
+        middles = ((band.box[:2] + band.box[2:]) / 2 for band in bands)
+        kept = [
+            not (is_dots and any((box[:2] < middle).all() and (middle < box[2:]).all() for box in taken))
+            for middle, is_dots in zip(middles, are_dots, strict=True)
+        ]
+        return list(compress(bands, kept)), list(compress(stretches, kept))
+
     def _arranged(
         self, view: View, bands: list[Band], stretches: list[Stretch], picture_size: tuple[int, ...]
     ) -> PageReading:
@@ -129,7 +154,8 @@ class PageReader:
             leveller, pieces = Leveller(bands), []
             cut_off = _cut_off(view, bands, picture_size)
             for index, (band, (_, reading)) in enumerate(zip(bands, stretches, strict=True)):
-                if reading.words and not cut_off[index] and (not self.sifts or _is_writing(band, reading)):
+                is_writing = not self.sifts or _is_writing(band, reading) or _is_in_a_row(band, reading, bands)
+                if reading.words and not cut_off[index] and is_writing:
                     pieces.append(leveller.piece(index, band, reading.text))
                 elif band.certainty > _SURELY_WRITING:
                     unread.append(band.box)
@@ -174,6 +200,14 @@ def _cut_off(view: View, bands: list[Band], picture_size: tuple[int, ...]) -> Ar
     left, right = max(0.0, sides[1]), min(view.size[0], sides[2])
     boxes = np.array([band.box for band in bands]) - (left, 0, left, 0)
     return facing_page(boxes, float(np.median([band.height for band in bands])), right - left)
+
+
+def _is_in_a_row(band: Band, reading: Reading, bands: list[Band]) -> bool:
+    """A lone digit is little to go on, but among a table's cells it needs to be no more than clear."""
+    if not reading.text.strip("٠").isdigit() or reading.legibility < _CLEARLY_UPRIGHT:
+        return False
+    level = (other for other in bands if abs(other.ys.mean() - band.ys.mean()) < other.height / 2)
+    return sum(other.certainty > _SURELY_WRITING for other in level) >= 2
 
 
 def _is_writing(band: Band, reading: Reading) -> bool:

@@ -120,9 +120,8 @@ def _untangled(maps: Maps, rows: Array, columns: Array) -> list[tuple[Array, Arr
 
 def _band(maps: Maps, rows: Array, columns: Array) -> Band:
     weights = maps.core[rows, columns] ** 2
-    height, light, certainty = (
-        np.array([m[rows, columns] for m in (maps.height, maps.light, maps.core)]) @ weights / weights.sum()
-    )
+    sums = [(each[rows, columns] * weights).sum() for each in (maps.height, maps.light, maps.core)]
+    height, light, certainty = np.array(sums) / weights.sum()
     inset = maps.end_inset * height
     left, right = columns.min() * maps.stride - inset, (columns.max() + 1) * maps.stride + inset
     xs = np.linspace(left, right, 2 + int((right - left) / height))

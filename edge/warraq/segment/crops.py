@@ -88,7 +88,7 @@ def _room(band: Band, bands: list[Band], boxes: Array) -> Room:
 
 
 def _cut(grey: Grey, to_picture: Array, band: Band, room: Room) -> Crop:
-    x, y = band.xs.mean(), band.ys.mean()
+    x, y = (band.xs[0] + band.xs[-1]) / 2, band.ys.mean()
     native = float(
         np.linalg.norm(np.diff(sheet.transform(np.array([[x, y], [x, y + band.height]]), to_picture), axis=0))
     )

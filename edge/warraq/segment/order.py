@@ -107,7 +107,9 @@ def _between_scripts(items: list[Item]) -> set[Sides]:
 
 def _uncrossed(boxes: Array, from_top: Array, start: float, stop: float, size: float) -> Iterator[Array]:
     left, top, right, bottom = boxes[from_top].T
-    crosses = (left < stop) & (right > start)
+    crosses, middles = (left < stop) & (right > start), (top + bottom) / 2
+    # A row is cut whole or not at all, or a table would be parted where one of its cells happens to be short.
+    crosses |= (np.abs(middles[:, None] - middles[crosses]) < size / 2).any(axis=1)
     after_gap = top[1:] - np.maximum.accumulate(bottom)[:-1] > _SECTION_GAP * size
     for run in np.split(np.arange(len(top)), 1 + np.flatnonzero(crosses[1:] | crosses[:-1] | after_gap)):
         if len(run) > 2:

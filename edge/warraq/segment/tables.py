@@ -76,6 +76,7 @@ def _ruled_table(pieces: list[Piece], across: Array, down: Array, size: float, l
     left, top, right, bottom = around([*across, *down])
     xs = _edges([left, right, *(down[:, 0] + down[:, 2]) / 2], size)
     ys = _edges([top, bottom, *(across[:, 1] + across[:, 3]) / 2], size)
+    ys = _with_heading(pieces, xs, ys)
     grid: list[list[Cell]] = [[[] for _ in xs[1:]] for _ in ys[1:]]
     for piece in pieces:
         x = (piece.left + piece.right) / 2
@@ -90,6 +91,15 @@ def _ruled_table(pieces: list[Piece], across: Array, down: Array, size: float, l
     if len(rows) < 2 or not any(sum(map(bool, row)) > 1 for row in rows):
         return None
     return _directed(rows, leftward)
+
+
+def _with_heading(pieces: list[Piece], xs: Array, ys: Array) -> Array:
+    """Rules do not show on a dark heading. It is the row just above them, if its words keep to the columns."""
+    top = ys[0] - np.median(np.diff(ys)) if len(ys) > 2 else ys[0]
+    above = [piece for piece in pieces if top < piece.middle < ys[0] and xs[0] < piece.right and piece.left < xs[-1]]
+    spans = np.searchsorted(xs, [(p.left + p.height / 2, p.right - p.height / 2) for p in above]).reshape(-1, 2)
+    is_heading = (spans[:, 0] == spans[:, 1]).all() and len(set(spans[:, 0])) > max(2, (len(xs) - 1) / 2)
+    return np.insert(ys, 0, top) if is_heading else ys
 
 
 def _edges(places: list[float], size: float) -> Array:
@@ -120,10 +130,11 @@ def _aligned_run(rows: list[list[Cell]]) -> list[list[Cell]]:
     for at in range(1, len(rows) if len(rows[0]) > 1 else 0):
         above, here = rows[at - 1][0][0], rows[at][0][0]
         widest = max(len(_columns(rows[:at])), len(rows[at]))
-        is_far = here.middle - above.middle > _WIDEST_ROW_GAP * max(above.height, here.height)
+        is_far = here.middle - above.middle > _WIDEST_ROW_GAP * max(p.height for p in _pieces(rows[at - 1 : at + 1]))
         columns = len(_columns(rows[: at + 1]))
         # Under a label and its value, a row with many more cells is the heading of another table.
-        if is_far or columns < widest or at - count > 2 or len(rows[at]) > max(map(len, rows[:at])) + 1:
+        is_heading = len(rows[at]) > 3 and max(map(len, rows[:at])) <= 2
+        if is_far or columns < widest or at - count > 2 or is_heading:
             break
         if len(rows[at]) > 1:
             count = at + 1

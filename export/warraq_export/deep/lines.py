@@ -27,7 +27,7 @@ from warraq_export.synth.phrases import Phrases
 from warraq_export.synth.typecase import Typecase
 
 _STEPS, _RATE = 16_000, 4e-3
-_TUNING_STEPS, _TUNING_RATE = 500, 3e-4
+_TUNING_STEPS, _TUNING_RATE = 500, 6e-4
 _SIDE, _BATCH = 384, 4
 _WIDTHS = 24, 32, 48, 64  # channels at strides of 4, 8, 16 and 32
 

@@ -55,6 +55,7 @@ class Typecase:
             [_Words(font, kind, self.rng) for kind in (lambda: office.latin_prose(1), self._latin_figure(office))]
             for font in latin
         ]
+        self._capitals = [_Words(font, lambda: office.latin_prose(1).upper(), self.rng) for font in latin]
         self._latin_weights = latin_weights(latin)
         self._printed, self._written = ([_level(sample) for sample in group] for group in (printed, written))
 
@@ -65,6 +66,8 @@ class Typecase:
             return lambda size, width: self._scanned(self._printed, 1.3 * size, width)
         other = rng.choices(self._latin, self._latin_weights)[0]
         words, numbers = other if latin or (figures and rng.random() < 0.4) else rng.choice(self._arabic)
+        if latin and rng.random() < 0.3:  # whole lines of capitals are as even as an ornament
+            words = rng.choices(self._capitals, self._latin_weights)[0]
         space = _EM * rng.choice((0.2, 0.25, 0.3, 0.3, 0.4, 0.6))
         if figures:
             return lambda size, width: _set(numbers.take, size, width, space, 1)

@@ -22,6 +22,8 @@ def invent_values(template: Template, names: list[str], rng: Random) -> dict[str
 
 def is_meant(read: Value, meant: Value) -> bool:
     """Writers add and omit an alef's hamza freely, and the data sets' labels follow them."""
+    if isinstance(read, list) and isinstance(meant, list):
+        return sorted(read) == sorted(meant)
     return bare_alef(western_digits(str(read))) == bare_alef(western_digits(str(meant)))
 
 
