@@ -12,7 +12,8 @@ from warraq.imaging import sheet
 from warraq.imaging.ink import INK_LEVEL, runs
 from warraq.recognize.finder import LineFinder, View
 from warraq.recognize.reading import Reading, Recognizer
-from warraq.script import ARABIC_DIGITS, HONORIFIC, LATIN_LETTERS, LETTERS, plain
+from warraq.recognize.sifting import LEGIBLE, SURELY_WRITING, is_in_a_row, is_writing
+from warraq.script import ARABIC_DIGITS, LATIN_LETTERS, LETTERS
 from warraq.segment.bands import Band, find_boxes
 from warraq.segment.crops import Crop, cut_bands
 from warraq.segment.order import blocks_in_order, facing_page
@@ -22,9 +23,6 @@ from warraq.segment.zeros import with_dots_beyond
 
 _ZOOMS = 1.0, 0.3, 0.1, 2.2  # where nothing is read at first, the writing may be huge or tiny
 _PROBES, _TELLING = 3, 23  # lines, and characters, from which to tell the way up
-_CLEARLY_UPRIGHT = 0.85  # legibility at which a long line is not tried upside down
-_ILLEGIBLE = 0.5
-_SURELY_WRITING = 0.8  # the finder's certainty
 _WIDER = 1.3  # than any space between words
 _RULE_GAP = 5  # cells
 
@@ -100,7 +98,7 @@ class PageReader:
             inks.append(crop.ink)
             readings.append(self.judge.read(crop.ink))
             upright, length = _legibility(readings)
-            if length > _TELLING and upright > min(_CLEARLY_UPRIGHT + 3 / length, 0.98):
+            if length > _TELLING and upright > min(LEGIBLE + 3 / length, 0.98):
                 return False
         if upright > 0.98:
             return False
@@ -148,16 +146,16 @@ class PageReader:
         self, view: View, bands: list[Band], stretches: list[Stretch], picture_size: tuple[int, ...]
     ) -> PageReading:
         maps = view.maps
-        unread = list(find_boxes(np.where(maps.sideways > _SURELY_WRITING, 1.0, 0.0), maps.stride, (1, 1)))
+        unread = list(find_boxes(np.where(maps.sideways > SURELY_WRITING, 1.0, 0.0), maps.stride, (1, 1)))
         passages = []
         if bands:
             leveller, pieces = Leveller(bands), []
             cut_off = _cut_off(view, bands, picture_size)
             for index, (band, (_, reading)) in enumerate(zip(bands, stretches, strict=True)):
-                is_writing = not self.sifts or _is_writing(band, reading) or _is_in_a_row(band, reading, bands)
-                if reading.words and not cut_off[index] and is_writing:
+                is_kept = not self.sifts or is_writing(band, reading) or is_in_a_row(band, reading, bands)
+                if reading.words and not cut_off[index] and is_kept:
                     pieces.append(leveller.piece(index, band, reading.text))
-                elif band.certainty > _SURELY_WRITING:
+                elif band.certainty > SURELY_WRITING:
                     unread.append(band.box)
             across = leveller.boxes(find_boxes(maps.rule_across, maps.stride, (1, _RULE_GAP)))
             down = leveller.boxes(find_boxes(maps.rule_down, maps.stride, (_RULE_GAP, 1)))
@@ -200,20 +198,3 @@ def _cut_off(view: View, bands: list[Band], picture_size: tuple[int, ...]) -> Ar
     left, right = max(0.0, sides[1]), min(view.size[0], sides[2])
     boxes = np.array([band.box for band in bands]) - (left, 0, left, 0)
     return facing_page(boxes, float(np.median([band.height for band in bands])), right - left)
-
-
-def _is_in_a_row(band: Band, reading: Reading, bands: list[Band]) -> bool:
-    """A lone digit is little to go on, but among a table's cells it needs to be no more than clear."""
-    if not reading.text.strip("٠").isdigit() or reading.legibility < _CLEARLY_UPRIGHT:
-        return False
-    level = (other for other in bands if abs(other.ys.mean() - band.ys.mean()) < other.height / 2)
-    return sum(other.certainty > _SURELY_WRITING for other in level) >= 2
-
-
-def _is_writing(band: Band, reading: Reading) -> bool:
-    """Ornaments and dust read as doubtful scraps; a short line has to be surer than a long one."""
-    text = reading.text.replace(plain(HONORIFIC), "")  # one glyph, which any dense blot resembles
-    length = sum(character.isalnum() and character != "٠" for character in text)
-    if band.certainty < _SURELY_WRITING:
-        return length > 0 and reading.legibility > _CLEARLY_UPRIGHT + 0.13 / length
-    return reading.legibility > _ILLEGIBLE + 0.3 / max(length, 0.7)

@@ -1,4 +1,4 @@
-"""The accuracy tables of docs/pages.md and docs/benchmarks.md."""
+"""The accuracy tables of docs/benchmarks.md."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -38,7 +38,7 @@ from warraq_export.synth.filling.habits import any_taught
 from warraq_export.synth.filling.slips import Sitting, Slip, taught_slip
 from warraq_export.synth.filling.values import is_meant, valid_value
 
-_FIELDS = 30_000
+_FIELDS = 26_000
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
 _ASSURANCE = 0.9  # of the upper bound on a group's error
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
@@ -68,8 +68,8 @@ def train(request: Request) -> None:
     places = [plain(place) for place in corpus.text_lines("places.tsv")]
     sheets = _cases(reader, crowd, weights, Lexicon(name for name in places + crowd.words.names if _fits(name)))
     cases = [next(sheets) for _ in track(range(count), "reading")]
-    calibration = {"opinions": weights, "fitted_to": {name: model.version for name, model in reader.models.items()}}
-    _fit(cases, calibration, request)
+    fitted_to = {name: model.version for name, model in reader.models.items() if name != "lines"}  # it only cuts
+    _fit(cases, {"opinions": weights, "fitted_to": fitted_to}, request)
 
 
 def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> None:
