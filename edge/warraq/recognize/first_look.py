@@ -1,21 +1,27 @@
-"""A small reader of print in front of `text`. It keeps the lines that it is sure of, and passes on the rest."""
+"""A small reader of print in front of `text`. It keeps the words that it is sure of, and passes on the rest."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from warraq.arrays import Array, Ink
-from warraq.features.strip import Strip, make_strip
+from warraq.features.strip import FRAME_WIDTH, Strip, make_strip
+from warraq.imaging.ink import runs
 from warraq.recognize import ctc
 from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.line import LineRecognizer
 from warraq.recognize.model import Model
 from warraq.recognize.reading import NOTHING, Reading
 
-_NOT_A_LETTER = 4.0  # how much more a doubtful digit or Latin letter counts, since no language model can mend it
-_SHORTEST_LINE = 12  # characters; a word or two are worth the larger reader's several views
+_NOT_A_LETTER = 10.0  # how much more a doubtful digit or Latin letter counts, since no language model can mend it
+_NARROWEST = 520  # pixels of a strip; a few words, or a labelled number, are worth the larger reader's several views
+_CONTEXT = 6  # frames on either side of a word that is passed on
+_MOST_PASSED = 0.65  # of a line; beyond this it is passed on whole
+_SURE_SPACE = 0.8
 
 
 class FirstLook(LineRecognizer):
-    """It borrows the language model of the reader behind it, which must have the same labels."""
+    """It was distilled frame by frame from the reader behind it, so their answers can be spliced."""
 
     def __init__(self, model: Model, behind: LineRecognizer) -> None:
         super().__init__(model)
@@ -28,19 +34,33 @@ class FirstLook(LineRecognizer):
         strip = make_strip(ink)
         if strip is None:
             return NOTHING
-        if lexicon is None:
-            probabilities = self.probabilities(strip)
-            if self.doubt(probabilities) <= self._card.calibration["most_doubt"]:
-                return self.settle(strip, probabilities)
-        return self._behind.read_strip(strip, ink.shape[1], lexicon, explain)
+        is_long, most_doubt = strip.pixels.shape[1] > _NARROWEST, self._card.calibration["most_doubt"]
+        reading = self.mended(strip, self.probabilities(strip), most_doubt) if is_long and lexicon is None else None
+        return reading or self._behind.read_strip(strip, ink.shape[1], lexicon, explain)
 
-    def doubt(self, probabilities: Array) -> float:
-        """About the share of the line's characters that are wrong."""
-        symbols, frames = ctc.best_path(probabilities)
-        if len(symbols) < _SHORTEST_LINE:
-            return np.inf
-        return float((1 - ctc.certainties(probabilities, symbols, frames)) @ self._weights[symbols] / len(symbols))
-
-    def settle(self, strip: Strip, probabilities: Array) -> Reading:
+    def mended(self, strip: Strip, probabilities: Array, most_doubt: float) -> Reading | None:
+        """With each word that has a more doubtful character read again from behind. None if that is most of them."""
+        passed = self.doubted(probabilities, most_doubt)
+        if passed.mean() > _MOST_PASSED:
+            return None
+        if passed.any():
+            shown = np.convolve(passed, np.ones(2 * _CONTEXT + 1), "same") > 0
+            pixels = np.hstack([strip.pixels[:, start:stop] for start, stop in runs(shown) * FRAME_WIDTH])
+            probabilities = probabilities.copy()
+            probabilities[passed] = self._behind.probabilities(replace(strip, pixels=pixels))[passed[shown]]
         symbols, frames = self._join_numbers(probabilities, *self._behind.decode(probabilities))
         return self._assemble(strip, probabilities, symbols, frames)
+
+    def doubted(self, probabilities: Array, most_doubt: float) -> Array:
+        """Which frames belong to such words."""
+        symbols, frames = ctc.best_path(probabilities)
+        if not len(symbols):
+            return np.ones(len(probabilities), bool)
+        doubts = (1 - ctc.certainties(probabilities, symbols, frames)) * self._weights[symbols]
+        is_space = symbols == self._index[" "]
+        spaces = frames[is_space][probabilities[frames[is_space], self._index[" "]] > _SURE_SPACE]
+        # A space's frame ends a word: what is doubtful after it belongs to the next.
+        words = np.searchsorted(spaces, np.arange(len(probabilities)), "right")
+        passed = np.isin(words, words[frames[doubts > most_doubt]])
+        passed[spaces] = False
+        return passed

@@ -1,9 +1,8 @@
-"""The `print` recipe: a small line reader distilled from `text`, and how sure it must be to keep a line."""
+"""The `print` recipe: a small line reader distilled from `text`, and how sure it must be to keep a word."""
 
 from dataclasses import replace
 from random import Random
 
-import numpy as np
 import onnx
 import torch
 from rapidfuzz.distance import Levenshtein
@@ -18,6 +17,7 @@ from warraq.recognize.library import Library
 from warraq.recognize.line import LineRecognizer
 from warraq.recognize.model import Model
 from warraq.recognize.order import to_logical
+from warraq.recognize.reading import Reading
 from warraq.script import plain
 from warraq_export.calibration import fit_logistic
 from warraq_export.deep.convert import NetworkGraph, load_weights, probabilities_of
@@ -34,8 +34,8 @@ from warraq_export.synth.lines import Example
 _STEPS, _RATE, _BATCH_COLUMNS = 6000, 4e-3, 6144
 _WIDTH = 128
 _SOFTENING, _IMITATION = 2.0, 1.5  # the temperature of the teacher's answers, and their weight beside the labels
-_MOST_COST = 0.0004  # in CER on each kind of held-out line, for keeping lines from `text`
-_MOST_DOUBT = 0.06
+_MOST_COST, _CHANCE_ERRORS = 0.0006, 2  # in CER on each kind of held-out line, for keeping words from `text`
+_DOUBTS = (0.5, 0.4, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05, 0.02)
 _NOTES = "A small convolutional reader of print, distilled from `text`. It reads first, and passes on what it doubts."
 
 
@@ -83,7 +83,7 @@ def train(request: Request) -> None:
     if request.start_from:
         load_weights(network, request.start_from)
     teacher.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-    trainer = Trainer(network, _RATE / (10 if request.start_from else 1), request.checkpoint, data.mix.rng)
+    trainer = Trainer(network, _RATE / (3 if request.start_from else 1), request.checkpoint, data.mix.rng)
     batches = data.mix.batches(_BATCH_COLUMNS)
 
     def batch_loss() -> Tensor:
@@ -105,36 +105,34 @@ def train(request: Request) -> None:
 
 
 def _calibrated(model: Model, text: Model, held: dict[str, list[Example]]) -> Card:
-    """The most doubt that costs no kind of line more than _MOST_COST, and the confidence of the words so kept."""
+    """The most doubt that costs no kind of line more than _MOST_COST, and the confidence of the words so read."""
     behind = LineRecognizer(text)
-    first, rows = FirstLook(model, behind), []
-    for kind, line in ((kind, line) for kind, lines in held.items() for line in lines):
-        if strip := make_strip(line.ink):
-            truth, probabilities = plain(to_logical(line.glyphs)), first.probabilities(strip)
-            quick, slow = first.settle(strip, probabilities), behind.read(line.ink)
-            errors = [Levenshtein.distance(comparable(truth), comparable(each.text)) for each in (quick, slow)]
-            rows.append((first.doubt(probabilities), kind, errors[0] - errors[1], truth, quick))
-    lengths = {kind: sum(len(line.glyphs) for line in lines) for kind, lines in held.items() if lines}
+    first = FirstLook(model, behind)
+    lines = [
+        (kind, strip, first.probabilities(strip), plain(to_logical(line.glyphs)), behind.read(line.ink))
+        for kind, each in held.items()
+        for line in each
+        if (strip := make_strip(line.ink))
+    ]
 
-    def is_cheap(most: float) -> bool:
-        return all(
-            sum(r[2] for r in rows if r[0] <= most and r[1] == kind) <= _MOST_COST * n + 2
-            for kind, n in lengths.items()
-        )
+    def errors(reading: Reading, truth: str) -> int:
+        return Levenshtein.distance(comparable(truth), comparable(reading.text))
 
-    most = max(filter(is_cheap, np.linspace(0, _MOST_DOUBT, 121).tolist()), default=0.0)
-    kept = [row for row in rows if row[0] <= most]
-    note(
-        f"up to a doubt of {most:.4f} it keeps "
-        + ", ".join(f"{sum(r[1] == k for r in kept)} of {len(held[k])} {k}" for k in lengths)
-    )
-    evidence = [each for *_, reading in kept for each in first.word_evidence(reading)]
+    for most in _DOUBTS:
+        spare, kept = dict.fromkeys(held, float(_CHANCE_ERRORS)), []
+        for kind, strip, probabilities, truth, slow in lines:
+            spare[kind] += _MOST_COST * len(truth)
+            if quick := first.mended(strip, probabilities, most):
+                spare[kind] -= errors(quick, truth) - errors(slow, truth)
+                kept.append((truth, quick))
+        if min(spare.values()) >= 0:
+            break
+    note(f"it keeps words up to a doubt of {most}, in {len(kept)} of {len(lines)} held-out lines")
+    evidence = [each for _, reading in kept for each in first.word_evidence(reading)]
     right = [
         hit
-        for *_, truth, reading in kept
+        for truth, reading in kept
         for hit in matched_words(comparable(truth).split(), [comparable(w.text) for w in reading.words])
     ]
     weights = fit_logistic([each[:3] for each in evidence], right, UNCALIBRATED["word"])
-    return replace(
-        model.card, calibration=UNCALIBRATED | {"word": weights, "most_doubt": round(most, 4), "behind": text.version}
-    )
+    return replace(model.card, calibration=UNCALIBRATED | {"word": weights, "most_doubt": most, "behind": text.version})

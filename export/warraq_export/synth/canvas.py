@@ -94,7 +94,7 @@ class Canvas:
     def _maps(self, x: Array, y: Array, quarters: int) -> Array:
         planes: list[Array] = [self._owners, self._ends, *self._rules]
         owners, ends, *rules = (cv2.remap(plane, x - 0.5, y - 0.5, cv2.INTER_NEAREST) for plane in planes)
-        middle_x, middle_y, slope, height, light, sideways = np.array(self._lines, np.float32).T[:, owners]
+        middle_x, middle_y, slope, height, light, sideways = np.array(self._lines, np.float32).T[:, owners.astype(int)]
         below = middle_y + slope * (x - middle_x) - y
         if quarters % 2:
             band, sideways, rules = np.zeros_like(x), (owners > 0) * (1 - sideways), rules[::-1]

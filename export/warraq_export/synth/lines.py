@@ -111,9 +111,17 @@ class LineMix:
         self._sources += [(30, self._crisp_record), (30 * bool(self.written.words), self._one_word)]
 
     def favour_print(self) -> None:
-        """Mostly what pages hold: long, clean lines."""
-        scanned = 60 * bool(self.printed.lines), lambda: self._as_print(self.printed.line())
-        self._sources += [scanned, (70, lambda: self.rendered(self.phrases.prose(self.rng.randint(4, 9))))]
+        """Mostly what pages hold: long, clean lines. The rest is there to teach doubt."""
+        scanned = 330 * bool(self.printed.lines), lambda: self._as_print(self.printed.line())
+        self._sources += [scanned, (330, self._plain_prose), (70, self._crisp_record)]
+
+    def _plain_prose(self) -> Example | None:
+        text = self.phrases.prose(self.rng.randint(4, 9))
+        ink = self._draw(text, text, self._print_weights, self.rng.choice((26, 32, 38, 44)))
+        if ink is None:
+            return None
+        ink = degrade.warp(ink, self.rng, elastic=self.rng.choice((0, 0.008)), slant=0.04, stretch=0.15)
+        return Example(self._wear(ink, 0.5, 0.03), to_display(text))
 
     def _crisp_record(self) -> Example | None:
         text = self.phrases.record()
