@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.stats import gamma
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
@@ -38,16 +37,20 @@ from warraq_export.synth.filling.habits import any_taught
 from warraq_export.synth.filling.slips import Sitting, Slip, taught_slip
 from warraq_export.synth.filling.values import is_meant, valid_value
 
-_FIELDS = 26_000
+_FIELDS = 22_000
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
 _ASSURANCE = 0.9  # of the upper bound on a group's error
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
-_NEAR = 0.1  # fields with no more doubt than this show how true small doubts are
+_NEAR = 0.2  # fields with no more doubt than this show what small doubts come to
+_FIRMNESS = np.diag([25.0, 2.0])  # the prior's precision in that curve's slope and level
 _HABITS_COUNTED = 0.2  # the model needs many to learn from, but towards a risk they count as one field in twenty
 _LEAN_PRIOR = 20  # holds that weight near nothing until there are notches enough
+_TIDY_SHARE = 0.5  # of sheets; the others are of any office, printer and camera
 _HABIT_SHARE, _EMPTY_SHARE, _UNLISTED_SHARE = 0.22, 0.06, 0.1
-_KINDS = {"digits": 30, "date": 9, "letters": 21, "free digits": 4, "free date": 3, "text": 11}
-_KINDS |= {"checkbox": 9, "choice": 9, "signature": 6}
+_KINDS = {"digits": 30, "date": 9, "letters": 21, "free digits": 4, "free date": 3, "text": 9}
+_KINDS |= {"checkbox": 5, "choice": 6, "signature": 3}
+_KIN = dict.fromkeys(("short digits", "middling digits", "long digits", "date"), "digits")
+_KIN |= dict.fromkeys(("short letters", "middling letters"), "letters")
 _NOTES = "A logistic regression over a field's evidence, with each risk's thresholds. Fitted on simulated fields."
 
 
@@ -82,9 +85,11 @@ def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> N
     unseen = cross_val_predict(pipeline, evidence, labels, cv=3, method="predict_proba")
     classes = pipeline.fit(evidence, labels).classes_.tolist()
     doubt, groups = 1 - unseen[:, classes.index(RIGHT)], np.array([case.group for case in cases])
-    doubts = {
-        name: most_doubts(doubt[groups == name], labels[groups == name] != RIGHT) for name in sorted(set(groups) - {""})
-    }
+    kin = np.array([_KIN.get(group, group) for group in groups])
+    doubts = {}
+    for name in sorted(set(groups.tolist()) - {""}):
+        alike = kin == _KIN.get(name, name)
+        doubts[name] = most_doubts(doubt[alike], labels[alike] != RIGHT, groups[alike] == name)
     for name, allowed in doubts.items():
         taken = (groups == name) & (doubt <= allowed[RISKS.index(DEFAULT_RISK)])
         note(f"{name}: {taken.sum()} of {(groups == name).sum()} accepted, {(labels[taken] != RIGHT).sum()} wrong")
@@ -108,23 +113,37 @@ def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> N
     export(graph.finish(chances), card, request.output, evidence[:500], pipeline.predict_proba(evidence[:500]))
 
 
-def most_doubts(doubt: Array, wrong: Array) -> list[float]:
-    """For each risk, the most doubt at which a field may be accepted.
+def most_doubts(doubt: Array, wrong: Array, own: Array | None = None) -> list[float]:
+    """For each risk, the most doubt at which a field of the group `own` may be accepted.
 
-    That is as far as the error to be expected stays within the risk: the fields' mean doubt, times an upper bound on
-    the errors that really come of a unit of doubt. Counting only the errors of the accepted would need many times the
-    fields, since they are so few.
+    That is as far as an upper bound on the error to be expected stays within the risk. One group has too few errors
+    among its surest fields to show that, so what a doubt comes to is fitted on all the fields given, which are its kin.
     """
-    order = np.argsort(doubt)
-    doubt, wrong = doubt[order], wrong[order]
-    mean = np.cumsum(doubt) / np.arange(1, len(doubt) + 1)
-    allowed = []
-    for risk in RISKS:
-        most = min(0.5, _MOST_DOUBT * risk)
-        near = doubt <= max(most, _NEAR)
-        factor = gamma.ppf(_ASSURANCE, wrong[near].sum() + 1) / (doubt[near].sum() + 1)
-        allowed.append(min(most, doubt[mean * factor <= risk].max(initial=risk / max(1.0, factor))))
+    ordered = np.sort(doubt if own is None else doubt[own])
+    curves = _likely_curves(doubt[doubt <= _NEAR], wrong[doubt <= _NEAR])
+    means = np.cumsum(np.exp(curves @ _terms(ordered).T), axis=1) / np.arange(1, len(ordered) + 1)
+    bound = np.quantile(means, _ASSURANCE, axis=0)
+    allowed = [min(0.5, _MOST_DOUBT * r, ordered[bound <= r].max(initial=r / _MOST_DOUBT)) for r in RISKS]
     return [float(f"{each:.3g}") for each in np.maximum.accumulate(allowed)]
+
+
+def _likely_curves(doubt: Array, wrong: Array) -> Array:
+    """(draws, 2) from the posterior of a power law from doubt to error. With no data, a doubt is what it says."""
+    terms, prior = _terms(doubt), np.array([1.0, 0.0])
+
+    def surprise(curve: Array) -> float:
+        rates = terms @ curve  # their logarithms
+        return float(
+            (np.exp(rates.clip(max=5)) - wrong * rates).sum() + (curve - prior) @ _FIRMNESS @ (curve - prior) / 2
+        )
+
+    best = minimize(surprise, prior).x
+    spread = np.linalg.inv((terms.T * np.exp(terms @ best)) @ terms + _FIRMNESS)
+    return np.random.default_rng(0).multivariate_normal(best, spread, 400)
+
+
+def _terms(doubt: Array) -> Array:
+    return np.column_stack([np.log(doubt.astype(float).clip(1e-6)), np.ones(len(doubt))])
 
 
 def _fit_opinions(reader: FieldReader, crowd: Crowd, question: str, count: int) -> list[float]:
@@ -174,15 +193,21 @@ def _fit_lean(reader: FieldReader, crowd: Crowd, rows: int) -> float:
 def _cases(reader: FieldReader, crowd: Crowd, weights: dict[str, list[float]], lexicon: Lexicon) -> Iterator[_Case]:
     rng = crowd.rng
     while True:
-        sitting = crowd.sitting()
+        sitting = crowd.sitting(rng.random() < _TIDY_SHARE)
         kinds = rng.choices(list(_KINDS), list(_KINDS.values()), k=rng.randint(1, 10))
-        slips = [_slip(sitting, _with_rules(sitting.spec(kind), lexicon, rng)) for kind in kinds]
+        slips = [_slip(sitting, _with_rules(_spec(sitting, kind), lexicon, rng)) for kind in kinds]
         unread = [box for slip in slips for box in slip.neighbours]
         for slip, found in zip(slips, reader.find([slip.entry.view for slip in slips], weights, unread), strict=True):
             entry, guess = slip.entry, found.guess
             label = entry.reason or (RIGHT if is_meant(guess.value, entry.value) else "unsure")
             counts = not guess.reason and (not entry.habit or rng.random() < _HABITS_COUNTED)
             yield _Case(found.evidence, label, group_of(entry.spec, guess) if counts else "")
+
+
+def _spec(sitting: Sitting, kind: str) -> FieldSpec:
+    """Most rows of letters have room for a whole name."""
+    is_name = kind == "letters" and sitting.rng.random() < 0.8
+    return sitting.spec(kind, sitting.rng.randint(8, 14) if is_name else 0)
 
 
 def _with_rules(spec: FieldSpec, lexicon: Lexicon, rng: Random) -> FieldSpec:

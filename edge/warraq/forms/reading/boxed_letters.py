@@ -16,7 +16,7 @@ from warraq.forms.reading.guess import ALTERNATIVES, Guess, certainties_of, sear
 from warraq.forms.reading.opinions import Opinions
 from warraq.recognize.language import LanguageModel
 from warraq.recognize.lexicon import SPELLING_VARIANTS, Lexicon
-from warraq.script import LAM_ALEFS, glyphs
+from warraq.script import LAM_ALEFS, bare_alef, glyphs
 
 _UNLISTED = 0.0015  # how often a name that is not in the list comes this close to one that is
 _TOO_FAR = 0.02  # an entry less likely than this, beside the plainest reading, is not what was written
@@ -35,7 +35,9 @@ def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], lang
     for cells, probability in search(table, (*opinions.labels, " "), weigh).items():
         readings[" ".join(cells.split())] += probability
     text, *others = sorted(readings, key=lambda reading: -readings[reading])[: 1 + ALTERNATIVES]
-    value, posterior, reason = text or None, readings[text] / sum(readings.values()), ""
+    # Writers add and omit an alef's hamza freely, so doubt about that is no doubt about the name.
+    alike = sum(chance for reading, chance in readings.items() if bare_alef(reading) == bare_alef(text))
+    value, posterior, reason = text or None, alike / sum(readings.values()), ""
     if spec.lexicon and text:
         lexicon = spec.lexicon.near(text)
         entry, share, closeness = _best_entry(lexicon, table, opinions.labels)
@@ -45,7 +47,8 @@ def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], lang
         posterior = share * closeness / (closeness + _UNLISTED * (1 - closeness))
         reason = "unlisted" if closeness < _TOO_FAR else ""
     read_as, spoiled = table[:, :-1] == table.max(axis=1, keepdims=True), float(1 - (1 - opinions.spoiled).prod())
-    used = tuple(read_as.any(axis=1).tolist())
+    used, bare = tuple(read_as.any(axis=1).tolist()), np.array([bare_alef(label) for label in opinions.labels])
+    read_as = read_as @ (bare[:, None] == bare)
     support = Support(posterior, *opinions.weakest(read_as), spoiled, sum(used))
     reason = "scribble" if opinions.spoiled.max() > 0.5 else reason
     certainties = certainties_of(text, readings.items())

@@ -18,6 +18,7 @@ from warraq_export.synth.lines import transcribed
 from warraq_export.synth.writers import Writers
 
 ARABIC_SHARE = 0.7  # of writers, who use Arabic-Indic digits
+_NO_JUDGES = ("madbase_pool", "hijja", "dhad")
 _FALLBACK_NAMES = ["محمد", "فاطمة", "خالد", "سلمى", "عمر", "نور", "عبد الله", "زينب"]
 
 
@@ -35,17 +36,17 @@ class Crowd:
 
     @classmethod
     def held_out(cls, corpus: Corpus, written: list[tuple[Ink, str]], rng: Random, shaped: bool = False) -> "Crowd":
-        """Writers and fonts that no network has seen. A model-labelled set cannot judge."""
+        """Writers and fonts that no network has seen. Neither a model-labelled set nor children can judge."""
         every = find_fonts(corpus.font_folders())
         fonts = [font for font in every if font.family in VALIDATION_FAMILIES] or training_fonts(every)
-        samples = [sample for sample in _characters(corpus, held_out=True) if sample.source != "madbase_pool"]
+        samples = [sample for sample in _characters(corpus, held_out=True) if sample.source not in _NO_JUDGES]
         return cls(Writers(samples, fonts, rng, shaped), Words(names_in(corpus), written, fonts, rng))
 
     def person(self) -> Person:
         return Person(self.writers.writer(self.rng.random() < ARABIC_SHARE), self.words)
 
-    def sitting(self) -> Sitting:
-        return Sitting(self.person())
+    def sitting(self, is_tidy: bool = False) -> Sitting:
+        return Sitting(self.person(), is_tidy)
 
 
 def words_in(lines: list[Sample], reader: LineRecognizer) -> list[tuple[Ink, str]]:

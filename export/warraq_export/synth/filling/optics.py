@@ -12,10 +12,10 @@ from warraq_export.synth.filling.layers import Pen
 
 
 class Optics:
-    """One sheet's."""
+    """One sheet's. `is_tidy` makes it a kiosk's camera, over a good print in even light."""
 
-    def __init__(self, pen: Pen, rng: Random) -> None:
-        self._rng, u = rng, rng.uniform
+    def __init__(self, pen: Pen, rng: Random, is_tidy: bool = False) -> None:
+        self._rng, self._is_tidy, u = rng, is_tidy, rng.uniform
         is_firm = pen.darkness > 0.6
         self.way = rng.choices(
             ("camera", "scanner", "copier", "fax", "tablet"), (62, 14, 9 * is_firm, 12 * is_firm, 3)
@@ -28,6 +28,9 @@ class Optics:
         self._toner = rng.choices((u(0.85, 1.15), u(0.4, 0.9), u(1.1, 2)), (6, 2, 2))[0]
         self._miss = rng.choices((0.08, 0.2, 0.45), (6, 3, 1))[0] * SCALE
         self._sharpening, self._level = rng.choice((0, 0, u(0.3, 1.2))), u(0.2, 0.42) * pen.darkness
+        if is_tidy:
+            self.way, self._paper, self._noise = "camera", u(130, 240), u(0.7, 3)
+            self._resolution, self._blur, self._toner, self._miss = u(0.75, 1), u(0.5, 1.1), u(0.85, 1.15), 0.08 * SCALE
 
     def printed(self, expected: Ink) -> Grey:
         """The print as it really is: paler or darker, patchy, and not quite where registration puts it."""
@@ -71,7 +74,7 @@ class Optics:
         """Sometimes with the hard shadow of a phone or of fingers."""
         rng = self._rng
         light: Grey = np.full((height // 2 + 1, width // 2 + 1), self._paper, np.uint8)
-        if rng.random() < 0.2:
+        if rng.random() < 0.2 and not self._is_tidy:
             shade, angle, is_fingers = self._paper * rng.uniform(0.35, 0.85), rng.uniform(0, 180), rng.random() < 0.45
             for _ in range(rng.randint(1, 4) if is_fingers else 1):
                 centre = rng.randrange(light.shape[1]), rng.randrange(len(light))

@@ -30,11 +30,13 @@ class Slip:
 
 
 class Sitting:
-    """One person with one pen, at one office's form, under one camera."""
+    """One person with one pen, at one office's form, under one camera. `is_tidy` makes it our own, at a kiosk."""
 
-    def __init__(self, person: Person) -> None:
-        self.person, self.rng = person, person.rng
-        self.stationery, self.optics = Stationery(person.words, self.rng), Optics(person.pen, self.rng)
+    def __init__(self, person: Person, is_tidy: bool = False) -> None:
+        self.person, self.rng, self._is_tidy = person, person.rng, is_tidy
+        self.stationery, self.optics = Stationery(person.words, self.rng), Optics(person.pen, self.rng, is_tidy)
+        while is_tidy and not self.stationery.is_ours:
+            self.stationery = Stationery(person.words, self.rng)
         self._count = 0
 
     def spec(self, kind: str, cells: int = 0) -> FieldSpec:
@@ -73,15 +75,19 @@ class Sitting:
             filler.fill(self._printed_entry(printed, area, other, any_value(other, self.person, 0.3)))
         expected = self._with_labels(printed, area, [spec.box, *(other.box for other in neighbours)])
         habits.fill_with(habit, filler, entry) if habit else filler.fill(entry)
-        if self.optics.way in ("copier", "fax") or rng.random() < 0.06:
-            accidents.specks(layers, rng, area)
-        if rng.random() < 0.06:
-            accidents.show_through(layers, self.person.words, area)
-        if rng.random() < 0.05:
-            accidents.streak(layers, rng, area)
+        if not self._is_tidy:
+            self._soil(layers, area)
         grey = self.optics.seen(layers.on(self.optics.printed(printed), rng))
         entry.view = replace(entry.view, grey=grey, printed=expected)
         return Slip(entry, layers, [other.box for other in neighbours])
+
+    def _soil(self, layers: Layers, area: Rect) -> None:
+        if self.optics.way in ("copier", "fax") or self.rng.random() < 0.06:
+            accidents.specks(layers, self.rng, area)
+        if self.rng.random() < 0.06:
+            accidents.show_through(layers, self.person.words, area)
+        if self.rng.random() < 0.05:
+            accidents.streak(layers, self.rng, area)
 
     def _printed_entry(self, printed: Ink, area: Rect, spec: FieldSpec, value: Value) -> Entry:
         targets = self.stationery.print_field(printed, area, SCALE, spec)
