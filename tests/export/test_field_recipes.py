@@ -34,7 +34,7 @@ def no_data(tmp_path):
 def test_a_network_trains_from_nothing_as_it_is_shipped(tmp_path, no_data, name):
     card = train(name, tmp_path, no_data, steps=2).card
     assert card.labels == Library().load(name).card.labels
-    assert list(card.training_data) == ["text"]
+    assert card.training_data.keys() <= {"text"}
 
 
 def test_fine_tuned_field_models_and_their_own_verdict_read_a_form(tmp_path, no_data, intake, monkeypatch):

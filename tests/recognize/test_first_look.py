@@ -9,6 +9,8 @@ from warraq.inputs.files import only_page
 from warraq.recognize.library import SHIPPED, Library
 from warraq.recognize.model import Model
 
+LONG = f"{PROSE[1]} {PROSE[3]}"
+
 
 @pytest.fixture
 def asked(monkeypatch):
@@ -25,15 +27,15 @@ def readers(asked, picture, **options):
 
 
 def test_clear_print_needs_only_the_first_look(asked):
-    assert readers(asked, line(PROSE[0])) == (PROSE[0], ["print"])
+    assert readers(asked, line(LONG)) == (LONG, ["print"])
 
 
 def test_what_it_doubts_goes_on_to_text(asked):
-    assert readers(asked, cv2.blur(line(PROSE[0], 28), (6, 6)))[1] == ["print", "text"]
+    assert readers(asked, cv2.blur(line(LONG, 28), (6, 6)))[1] == ["print", "text"]
 
 
 def test_a_model_that_is_named_reads_every_line(asked):
-    assert readers(asked, line(PROSE[0]), model="text") == (PROSE[0], ["text"])
+    assert readers(asked, line(LONG), model="text") == (LONG, ["text"])
 
 
 def test_a_model_that_is_installed_reads_every_line(asked, tmp_path):
@@ -41,4 +43,4 @@ def test_a_model_that_is_installed_reads_every_line(asked, tmp_path):
     own.write_bytes((SHIPPED / "text.onnx").read_bytes().replace(b"Wikipedia", b"WikipediA"))
     library = Library(tmp_path / "models")
     library.install(own)
-    assert readers(asked, line(PROSE[0]), library=library) == (PROSE[0], ["text"])
+    assert readers(asked, line(LONG), library=library) == (LONG, ["text"])

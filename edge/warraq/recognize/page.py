@@ -151,8 +151,10 @@ class PageReader:
         if bands:
             leveller, pieces = Leveller(bands), []
             cut_off = _cut_off(view, bands, picture_size)
+            are_writing = [not self.sifts or is_writing(b, s.reading) for b, s in zip(bands, stretches, strict=True)]
+            writing = list(compress(bands, are_writing))
             for index, (band, (_, reading)) in enumerate(zip(bands, stretches, strict=True)):
-                is_kept = not self.sifts or is_writing(band, reading) or is_in_a_row(band, reading, bands)
+                is_kept = are_writing[index] or is_in_a_row(band, reading, writing)
                 if reading.words and not cut_off[index] and is_kept:
                     pieces.append(leveller.piece(index, band, reading.text))
                 elif band.certainty > SURELY_WRITING:

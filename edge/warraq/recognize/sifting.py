@@ -11,12 +11,11 @@ LEGIBLE, _ILLEGIBLE = 0.85, 0.5  # a long line's mean certainty of a glyph
 _LONE_ZEROS = re.compile(r"(?<![0-9٠-٩])٠+")  # with no digit before them, they may be any dots
 
 
-def is_in_a_row(band: Band, reading: Reading, bands: list[Band]) -> bool:
+def is_in_a_row(band: Band, reading: Reading, writing: list[Band]) -> bool:
     """A lone digit is little to go on, but among a table's cells it needs to be no more than clear."""
     if not reading.text.strip("٠").isdigit() or reading.legibility < LEGIBLE:
         return False
-    level = (other for other in bands if abs(other.ys.mean() - band.ys.mean()) < other.height / 2)
-    return sum(other.certainty > SURELY_WRITING for other in level) >= 2
+    return sum(abs(other.ys.mean() - band.ys.mean()) < other.height / 2 for other in writing) >= 2
 
 
 def is_writing(band: Band, reading: Reading) -> bool:

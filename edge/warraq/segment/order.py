@@ -141,7 +141,7 @@ def _are_columns(right: list[Item], left: list[Item], rules: Rules, size: float)
 
 def _in_line(left: Piece, right: Piece) -> bool:
     lower, taller = sorted((left.height, right.height))
-    return abs(left.end - right.start) < 0.5 * taller and taller < 2.2 * lower
+    return abs(left.end - right.start) < 0.5 * taller and taller < 3 * lower  # digits are low beside a word
 
 
 def _is_prose(pieces: list[Piece]) -> bool:

@@ -36,8 +36,8 @@ def train(request: Request) -> None:
     data = NumberData(request, Random(request.seed))
     network, used = NumberNetwork(len(LABELS)), request.corpus.used
     if request.start_from:
-        if not data.own and not request.steps:
-            raise UsageError("--from needs a folder of your own samples as --data, or --steps to go on as before")
+        if not data.own:
+            raise UsageError("--from needs a folder of your own samples as --data")
         load_weights(network, request.start_from)
         parent = Model(request.start_from).card
         card, steps, rate = replace(parent, training_data=parent.training_data | used), _TUNING_STEPS, _TUNING_RATE

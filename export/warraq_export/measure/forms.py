@@ -84,7 +84,7 @@ class Trial:
             return hold_out(found, HELD_OUT[kind])[1] if held_out and name != STRANGERS else found
 
         if is_site(data):  # which has no test split, so its held-out writers serve
-            characters, lines = (hold_out(self.corpus.own(part), HELD_OUT["own"])[1] for part in ("cells", "lines"))
+            characters, lines = (_unseen_writers(self.corpus.own(part)) for part in ("cells", "lines"))
         else:
             characters = [sample for name in (*_DIGIT_SOURCES, STRANGERS) for sample in samples("characters", name)]
             lines = samples("cursive", "khatt_lines")
@@ -146,6 +146,14 @@ class Trial:
         judged = [[self._reader.judge(found, risk).field for risk in risks] for found in findings]
         tally.seconds.append(time.process_time() - start)
         return judged
+
+
+def _unseen_writers(samples: list[Sample]) -> list[Sample]:
+    kept, held = hold_out(samples, HELD_OUT["own"])
+    if {sample.group for sample in kept}.isdisjoint(sample.group for sample in held):
+        return held or samples
+    note("there are too few writers to hold any out, so these figures flatter a model that was trained on them")
+    return samples
 
 
 def report(tally: Tally, template: Template, risk: float) -> list[str]:

@@ -76,9 +76,7 @@ class _Hand:
         self.gap = rng.choices((u(-0.1, 0.06), u(0.05, 0.35), u(0.3, 0.9)), (22, 63, 15))[0]
         self.unevenness, self.joins = u(0.03, 0.17), rng.random() < (0.06 if writer.arabic else 0.2)
         self.slash_length = rng.choice((u(1.1, 1.7), u(1.4, 2.2), u(1.6, 3.0)))
-        self.slash_lean = u(0.2, 0.8) if self.slash_length < 1.5 else u(0.08, 0.75)
-        if rng.random() < 0.1:  # as a hand that runs from the right may draw it
-            self.slash_lean = -max(0.3, self.slash_lean)
+        self.slash_lean = u(0.2, 0.8) if self.slash_length < 1.5 else u(0.08, 0.75)  # never back, as ١ leans
         self.round_size = u(0.5, 1.0) if writer.arabic or rng.random() < 0.4 else 1.0  # of ٥ and 0
         self.zero_level, self.zero_dash = u(-0.18, 0.24), rng.random() < 0.25
         two, three = rng.choice(_WAYS_WITH_TWO_AND_THREE)
