@@ -175,13 +175,13 @@ def test_a_fields_ink_is_shared_among_its_lines_with_none_left_out(lines):
     crops = finder.lines_of(ink)
     assert [bare_alef(lines.read(255 - crop.ink).text) for crop in crops] == list(map(bare_alef, PROSE[:3]))
     assert sum((crop.ink > 96).sum() for crop in crops) == (ink > 96).sum()
+    assert len(finder.lines_of(np.zeros((40, 300), np.uint8))) == 1
 
 
 @pytest.mark.xfail(strict=True, reason="a hamza close under the line above is lost")
 def test_close_lines_of_a_field_keep_their_hamzas(lines):
     crops = LineFinder(Library().load("lines")).lines_of(255 - page(PROSE[:3], leading=1.4))
     assert [lines.read(255 - crop.ink).text for crop in crops] == PROSE[:3]
-    assert len(finder.lines_of(np.zeros((40, 300), np.uint8))) == 1
 
 
 def test_a_model_that_is_no_line_finder_is_refused():

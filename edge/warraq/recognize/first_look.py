@@ -48,8 +48,7 @@ class FirstLook(LineRecognizer):
             pixels = np.hstack([strip.pixels[:, start:stop] for start, stop in runs(shown) * FRAME_WIDTH])
             probabilities = probabilities.copy()
             probabilities[passed] = self._behind.probabilities(replace(strip, pixels=pixels))[passed[shown]]
-        symbols, frames = self._join_numbers(probabilities, *self._behind.decode(probabilities))
-        return self._assemble(strip, probabilities, symbols, frames)
+        return self._behind.settle(strip, probabilities)
 
     def doubted(self, probabilities: Array, most_doubt: float) -> Array:
         """Which frames belong to such words."""

@@ -67,6 +67,10 @@ class LineRecognizer:
             return replace(reading, alternatives=self._alternatives(strip, allowed, symbols, frames, reading.text))
         return reading
 
+    def settle(self, strip: Strip, probabilities: Array) -> Reading:
+        """The reading of probabilities that were got some other way."""
+        return self._assemble(strip, probabilities, *self._join_numbers(probabilities, *self.decode(probabilities)))
+
     def probabilities(self, strip: Strip) -> Array:
         """(frames, labels), from left to right."""
         return self._model.run(strip.pixels[None, None] * np.float32(1 / 255))[:, 0]

@@ -73,7 +73,9 @@ class PageReader:
             stretches = list(map(Stretch, crops, self.read_all(crops)))
             found = self._with_zeros(grey, view, *self._scripts_apart(grey, view, stretches))
             page = self._arranged(view, *found, grey.shape[::-1])
-            if any(first is None or stretch.reading.confidence > 0.5 for stretch in page.stretches):
+            # Among the countless specks of a noisy picture, a few will read as something.
+            is_sure = any(s.reading.confidence > 0.5 for s in page.stretches) and len(crops) < 20 * len(page.stretches)
+            if is_sure or (first is None and page.stretches):
                 return page
             first = first or page
         assert first is not None

@@ -140,8 +140,9 @@ def _are_columns(right: list[Item], left: list[Item], rules: Rules, size: float)
 
 
 def _in_line(left: Piece, right: Piece) -> bool:
-    lower, taller = sorted((left.height, right.height))
-    return abs(left.end - right.start) < 0.5 * taller and taller < 3 * lower  # digits are low beside a word
+    lower, taller = sorted((left, right), key=lambda piece: piece.height)
+    most = 3.3 if lower.text.isdigit() else 2.2  # digits are low beside a word
+    return abs(left.end - right.start) < 0.5 * taller.height and taller.height < most * lower.height
 
 
 def _is_prose(pieces: list[Piece]) -> bool:

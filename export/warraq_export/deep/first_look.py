@@ -19,14 +19,13 @@ from warraq.recognize.model import Model
 from warraq.recognize.order import to_logical
 from warraq.recognize.reading import Reading
 from warraq.script import plain
-from warraq_export.calibration import fit_logistic
 from warraq_export.deep.convert import NetworkGraph, load_weights, probabilities_of
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import Block, LineNetwork
 from warraq_export.deep.text import LABELS, LineData, held_out_errors, line_loss, stacked
 from warraq_export.deep.text_calibration import UNCALIBRATED
 from warraq_export.graph import INPUT, draft, export
-from warraq_export.measure.scoring import comparable, matched_words
+from warraq_export.measure.scoring import comparable
 from warraq_export.progress import note
 from warraq_export.recipes.request import Request
 from warraq_export.synth.lines import Example
@@ -105,7 +104,7 @@ def train(request: Request) -> None:
 
 
 def _calibrated(model: Model, text: Model, held: dict[str, list[Example]]) -> Card:
-    """The most doubt that costs no kind of line more than _MOST_COST, and the confidence of the words so read."""
+    """The most doubt that costs no kind of line more than _MOST_COST. Words' confidences are left to `text`."""
     behind = LineRecognizer(text)
     first = FirstLook(model, behind)
     lines = [
@@ -119,20 +118,13 @@ def _calibrated(model: Model, text: Model, held: dict[str, list[Example]]) -> Ca
         return Levenshtein.distance(comparable(truth), comparable(reading.text))
 
     for most in _DOUBTS:
-        spare, kept = dict.fromkeys(held, float(_CHANCE_ERRORS)), []
+        spare, kept = dict.fromkeys(held, float(_CHANCE_ERRORS)), 0
         for kind, strip, probabilities, truth, slow in lines:
             spare[kind] += _MOST_COST * len(truth)
             if quick := first.mended(strip, probabilities, most):
                 spare[kind] -= errors(quick, truth) - errors(slow, truth)
-                kept.append((truth, quick))
+                kept += 1
         if min(spare.values()) >= 0:
             break
-    note(f"it keeps words up to a doubt of {most}, in {len(kept)} of {len(lines)} held-out lines")
-    evidence = [each for _, reading in kept for each in first.word_evidence(reading)]
-    right = [
-        hit
-        for truth, reading in kept
-        for hit in matched_words(comparable(truth).split(), [comparable(w.text) for w in reading.words])
-    ]
-    weights = fit_logistic([each[:3] for each in evidence], right, UNCALIBRATED["word"])
-    return replace(model.card, calibration=UNCALIBRATED | {"word": weights, "most_doubt": most, "behind": text.version})
+    note(f"it keeps words up to a doubt of {most}, in {kept} of {len(lines)} held-out lines")
+    return replace(model.card, calibration=UNCALIBRATED | {"most_doubt": most, "behind": text.version})
