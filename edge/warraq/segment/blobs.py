@@ -29,7 +29,7 @@ def find_blobs(mask: Mask) -> Blobs:
     shaped = ~is_dot & ~is_sliver & ~is_frame
     if not shaped.any():
         shaped = ~is_dot & (height > width) & (height < 0.9 * len(mask))  # only upright strokes, as in ١١١
-    if not shaped.any():
+    if len(stats) and not shaped.any():
         shaped = (longest > 1.6 * np.median(longest)) & ~is_sliver & ~is_frame  # a small loop among dots, as in ٥٠٠
     if not shaped.any():
         return Blobs(labels, stats, 0.0, shaped, ~shaped)
