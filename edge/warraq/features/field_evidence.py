@@ -47,6 +47,7 @@ def extract(family: str, support: Support, traces: Traces, sheet_doubt: float) -
             -np.log(chances).clip(-3),
             np.log1p(areas) / 2,
             np.tanh(areas * 2),
+            np.tanh(areas[:3].sum() * np.array([2, 0.5])),  # any stray ink, wherever it is
             [
                 np.log1p(traces.unexplained),
                 np.tanh(3 * traces.unexplained),

@@ -20,6 +20,7 @@ from warraq.inputs.files import only_page
 from warraq.output.tables import json_line
 from warraq.recognize.library import Library
 from warraq.results import Field
+from warraq.script import western_digits
 from warraq_export.data.corpus import STRANGERS, Corpus, is_site
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out, load_samples
 from warraq_export.measure.scoring import calibration_error
@@ -114,7 +115,7 @@ class Trial:
         blanks, tally, rng = [np.asarray(form_image(page, SCALE * 25.4)) for page in template.pages], Tally(), self.rng
         for number in track(range(sheets), "sheets"):
             digits, arabic = (source, True) if source else rng.choices(list(self._hands), list(self._hands.values()))[0]
-            person, at = Person(self._crowd.writers.writer(arabic, digits), self._crowd.words), number % len(blanks)
+            person, at = self._person(arabic, digits), number % len(blanks)
             page, entries = fill_sheet(template.pages[at], blanks[at], person, habit_share)
             condition = CONDITIONS[conditions[number // len(blanks) % len(conditions)]]
             photo = cv2.imencode(".jpg", condition(page, rng))[1].tobytes()
@@ -137,6 +138,12 @@ class Trial:
                 if self._keep and not is_right:
                     note(f"{number:03} {entry.spec.name}: {entry.value} read as {read.value} ({read.status})")
         return tally
+
+    def _person(self, arabic: bool, source: str) -> Person:
+        """Some writers lack some digits, and a date cannot be written without these three."""
+        writers = (self._crowd.writers.writer(arabic, source) for _ in range(50))
+        able = next((writer for writer in writers if set("129") <= set(western_digits(writer.digits()))), None)
+        return Person(able or self._crowd.writers.writer(arabic, source), self._crowd.words)
 
     def _read(self, photo: bytes, template: Template, risks: Sequence[float], tally: Tally) -> list[list[Field]]:
         """Each field at each risk."""
