@@ -52,8 +52,9 @@ def test_the_readmes_first_form(tmp_path):
     )
     row = json.loads(done.out)
     assert (done.returncode, row["form"]) == (0, "intake")
-    expected = {"value": "9871020304", "text": "٩٨٧١٠٢٠٣٠٤", "confidence": 1, "status": "accepted"}
-    assert row["fields"]["national_id"] | {"confidence": 1} == expected
+    number = row["fields"].pop("national_id")  # whose ٢ has the printed shape, which is a ٣ in another hand
+    assert (number["value"], number["text"]) == ("9871020304", "٩٨٧١٠٢٠٣٠٤")
+    assert number["status"] == "accepted" or number["doubtful"] == [5]
     assert row["fields"].pop("complaint")["value"] == "صداع منذ ثلاثة أيام\nمع ارتفاع في الحرارة"
     assert {field["status"] for field in row["fields"].values()} == {"accepted"}
     assert {"intake-filled.annotated.png", "intake-filled-signature.png"} <= {file.name for file in tmp_path.iterdir()}
