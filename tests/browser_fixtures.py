@@ -43,8 +43,12 @@ def look(tab, name, whole=False):
     if folder := os.environ.get("WARRAQ_SCREENSHOTS"):
         tab.wait_for_timeout(300)
         tab.screenshot(path=f"{folder}/{name}.png")
-    buttons = "dialog button:visible" if tab.locator("dialog").count() else "button:visible"
-    boxes = tab.eval_on_selector_all(buttons, "all => all.map(button => button.getBoundingClientRect().toJSON())")
+    # In one step, since a list of suggestions may be drawn again at any moment.
+    boxes = tab.evaluate(
+        """() => [...(document.querySelector("dialog") ?? document).querySelectorAll("button")]
+            .filter(button => button.checkVisibility({visibilityProperty: true}))
+            .map(button => button.getBoundingClientRect().toJSON())"""
+    )
     assert min(box["height"] for box in boxes) >= 48
     assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert not whole or max(box["bottom"] for box in boxes) <= tab.viewport_size["height"]

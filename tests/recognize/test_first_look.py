@@ -1,5 +1,7 @@
 """The small reader of print in front of `text`."""
 
+from collections import Counter
+
 import cv2
 import pytest
 
@@ -14,24 +16,31 @@ LONG = f"{PROSE[1]} {PROSE[3]}"
 
 @pytest.fixture
 def asked(monkeypatch):
-    """The names of the models that have run."""
-    names, run = [], Model.run
-    monkeypatch.setattr(Model, "run", lambda model, features: names.append(model.card.name) or run(model, features))
-    return names
+    """How many columns each model has read."""
+    columns, run = Counter(), Model.run
+
+    def counted(model, features):
+        columns[model.card.name] += features.shape[-1]
+        return run(model, features)
+
+    monkeypatch.setattr(Model, "run", counted)
+    return columns
 
 
 def readers(asked, picture, **options):
     engine = Engine(unit="line", threads=1, **options)
     asked.clear()
-    return engine.trace(only_page(picture), "").page.text, list(dict.fromkeys(asked))
+    return engine.trace(only_page(picture), "").page.text, list(asked)
 
 
-def test_clear_print_needs_only_the_first_look(asked):
-    assert readers(asked, line(LONG)) == (LONG, ["print"])
+def test_little_of_clear_print_goes_on_to_text(asked):
+    assert readers(asked, line(LONG))[0] == LONG
+    assert asked["text"] < asked["print"] / 3
 
 
-def test_what_it_doubts_goes_on_to_text(asked):
+def test_a_line_that_it_mostly_doubts_goes_on_whole(asked):
     assert readers(asked, cv2.blur(line(LONG, 28), (6, 6)))[1] == ["print", "text"]
+    assert asked["text"] == asked["print"]
 
 
 def test_a_model_that_is_named_reads_every_line(asked):

@@ -31,7 +31,6 @@ class Trainer:
     ) -> None:
         """Convolution filters learn at the share `filters` of the rate."""
         _keep_freed_memory()
-        torch.set_flush_denormal(True)  # vanishing gradients would otherwise take the processor's slow path
         self.network = network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         self.average = copy.deepcopy(self.network).eval()
         self.rate, self.checkpoint, self.rng, self.step = rate, checkpoint, rng, 0
@@ -47,6 +46,13 @@ class Trainer:
             self._resume()
 
     def run(self, steps: int, batch_loss: Callable[[], Tensor], at_checkpoint: Callable[[], str]) -> None:
+        torch.set_flush_denormal(True)  # vanishing gradients would otherwise take the processor's slow path
+        try:
+            self._run(steps, batch_loss, at_checkpoint)
+        finally:
+            torch.set_flush_denormal(False)  # it holds for all the thread's arithmetic
+
+    def _run(self, steps: int, batch_loss: Callable[[], Tensor], at_checkpoint: Callable[[], str]) -> None:
         recent = []
         for _ in track(range(self.step, steps), "training"):
             self.network.train()
