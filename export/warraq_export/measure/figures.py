@@ -16,7 +16,6 @@ from warraq_export.data.corpus import Corpus
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out, load_samples
 from warraq_export.measure.evaluate import Evaluation, evaluate
 from warraq_export.measure.scoring import accuracy_of_surest, calibration_error
-from warraq_export.recipes.cell_tables import ALPHABET_28
 from warraq_export.synth.camera import photograph_sheet
 from warraq_export.synth.fonts import TEST_FAMILIES, VALIDATION_FAMILIES, Font, find_fonts, latin_fonts
 from warraq_export.synth.pages import prose_page
@@ -133,6 +132,8 @@ def among_places(model: Model, words: list[Sample], material: Material) -> Evalu
 
 
 def character_figures(material: Material) -> Iterator[Row]:
+    from warraq_export.recipes.cell_tables import ALPHABET_28  # which needs scikit-learn
+
     model, hmbd = material.model("characters"), material.samples("characters/hmbd")
     sets = {
         "AHCD": material.samples("characters/ahcd"),
