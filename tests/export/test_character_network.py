@@ -11,7 +11,7 @@ from warraq.features import cell, fine_cell
 from warraq.recognize.card import Card
 from warraq.recognize.model import Model
 from warraq_export.data.corpus import Corpus
-from warraq_export.deep.character_network import CharacterNetwork, character_graph, enlarged
+from warraq_export.deep.character_network import CharacterNetwork, character_graph, resumed
 from warraq_export.deep.convert import probabilities_of
 from warraq_export.graph import serialise
 from warraq_export.recipes import catalogue
@@ -36,7 +36,7 @@ def test_an_enlarged_network_starts_with_the_coarse_ones_answers(coarse):
     small = np.stack([cell.extract(mix.draw()[0]) for _ in range(16)])
     pixels = small[:, :-4].reshape(-1, cell.SIDE, cell.SIDE).repeat(2, 1).repeat(2, 2)
     large = np.hstack([pixels.reshape(16, -1), small[:, -4:]])
-    network = enlarged(coarse.path, len(LABELS), torch.from_numpy(large))
+    network = resumed(coarse, len(LABELS), torch.from_numpy(large))
     assert coarse.run(small).std(axis=0).max() > 1e-3
     assert probabilities_of(network, large) == pytest.approx(coarse.run(small), abs=1e-3)
 

@@ -1,5 +1,6 @@
 """The `warraq` command. Each subcommand imports what it needs when it runs, because a Pi pays for every import."""
 
+import ctypes
 import logging
 import os
 import signal
@@ -11,6 +12,8 @@ import typer
 from warraq import __version__
 from warraq.cli import form, kiosk, models, operators, read, records
 from warraq.errors import InputError, WarraqError
+
+_ALLOCATOR = {-1: 8 << 20, -3: 2 << 20, -8: 1}  # M_TRIM_THRESHOLD, M_MMAP_THRESHOLD and M_ARENA_MAX
 
 app = typer.Typer(help="Read Arabic forms, pages and handwriting, offline.", no_args_is_help=True)
 app.command()(read.read)
@@ -59,7 +62,15 @@ def _user() -> str:
         return f"user {os.geteuid()}"
 
 
+def _give_back_freed_memory() -> None:
+    """Left alone, glibc keeps a page's large arrays after they are freed, and a heap for each thread."""
+    library = ctypes.CDLL(None)
+    for option, value in _ALLOCATOR.items() if hasattr(library, "mallopt") else ():
+        library.mallopt(option, value)
+
+
 def main() -> None:
     # Warraq shares out the cores itself; idle BLAS threads would only spin and take memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _give_back_freed_memory()
     run(app, "warraq")

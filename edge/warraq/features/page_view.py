@@ -20,7 +20,8 @@ def page_view(grey: Grey) -> Array:
     """(1, rows, columns) from 0 for the lightest to 1 for the darkest, padded to whole steps."""
     darkest, lightest, _, _ = cv2.minMaxLoc(cv2.blur(grey, (2, 2)))
     padded = cv2.copyMakeBorder(grey, 0, -len(grey) % SIDE_STEP, 0, -grey.shape[1] % SIDE_STEP, cv2.BORDER_REPLICATE)
-    return ((np.float32(lightest) - padded) / np.float32(max(lightest - darkest, _LEAST_RANGE)))[None]
+    levels = (lightest - np.arange(256)) / max(lightest - darkest, _LEAST_RANGE)
+    return cv2.LUT(padded, levels.astype(np.float32))[None]
 
 
 def encode_height(pixels: Array) -> Array:

@@ -1,19 +1,19 @@
-"""The character reader's network, for either feature set, and how a coarse one becomes a fine one."""
+"""The character reader's network, for either feature set, and how training goes on from a model."""
 
-from pathlib import Path
 from types import ModuleType
+from typing import cast
 
 import onnx
 import torch
 from torch import Tensor, nn
 
 from warraq.features import cell, fine_cell
+from warraq.recognize.model import Model
 from warraq_export.deep.convert import NetworkGraph, load_weights
-from warraq_export.deep.networks import Block
+from warraq_export.deep.networks import Block, restore_normalisation
 from warraq_export.graph import INPUT
 
 _SIZE_VALUES = 4
-_FILTER_RMS = 0.05  # about where weight decay leaves the filters of a run from scratch
 
 
 class CharacterNetwork(nn.Module):
@@ -57,29 +57,15 @@ def character_graph(network: CharacterNetwork) -> onnx.ModelProto:
 
 
 @torch.no_grad()
-def enlarged(coarse_model: Path, classes: int, cells: Tensor) -> CharacterNetwork:
-    """A `fine-cell` network that starts out answering as a `cell` model does. `cells` are typical inputs."""
-    network = CharacterNetwork(classes, cell)
-    load_weights(network, coarse_model)
-    blocks = [block for block in network.blocks if isinstance(block, Block)]
-    coarse, fine = blocks[0].conv, nn.Conv2d(1, blocks[0].conv.out_channels, 8, 4, 2)
-    fine.weight.data = coarse.weight.repeat_interleave(2, 2).repeat_interleave(2, 3) / 4
-    fine.bias = coarse.bias
-    blocks[0].conv, network.side = fine, fine_cell.SIDE
-    seen = cells[:, :-_SIZE_VALUES].reshape(-1, 1, network.side, network.side)
-    for block in blocks:
-        _restore_normalisation(block, seen)
-        seen = block(seen)
+def resumed(parent: Model, classes: int, cells: Tensor) -> CharacterNetwork:
+    """A `fine-cell` network that starts out answering as a model of either kind does. `cells` are typical inputs."""
+    network = CharacterNetwork(classes, parent.features)
+    load_weights(network, parent.path)
+    if parent.features is cell:
+        stem = cast(Block, network.blocks[0])
+        coarse, fine = stem.conv, nn.Conv2d(1, stem.conv.out_channels, 8, 4, 2)
+        fine.weight.data = coarse.weight.repeat_interleave(2, 2).repeat_interleave(2, 3) / 4
+        fine.bias = coarse.bias
+        stem.conv, network.side = fine, fine_cell.SIDE
+    restore_normalisation(network.blocks, cells[:, :-_SIZE_VALUES].reshape(-1, 1, network.side, network.side))
     return network
-
-
-def _restore_normalisation(block: Block, inputs: Tensor) -> None:
-    """Take batch normalisation back out of a folded block, without changing what it computes."""
-    conv = block.conv
-    variance, mean = torch.var_mean(conv(inputs), (0, 2, 3))
-    conv.weight.data *= _FILTER_RMS / conv.weight.square().mean((1, 2, 3), keepdim=True).sqrt().clamp(min=1e-8)
-    conv.bias = None
-    norm = nn.BatchNorm2d(conv.out_channels).eval()
-    norm.running_var, norm.running_mean = torch.var_mean(conv(inputs), (0, 2, 3))
-    norm.weight.data, norm.bias.data = variance.sqrt(), mean
-    block.norm = norm

@@ -14,22 +14,26 @@ from torch import Tensor, nn
 
 from warraq.arrays import Array, Grey
 from warraq.errors import UsageError
-from warraq.features import cell, fine_cell
+from warraq.features import fine_cell
 from warraq.recognize.card import Card
+from warraq.recognize.library import Library
 from warraq.recognize.model import Model
 from warraq_export.calibration import fit_sharpness, threshold_for
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out
-from warraq_export.deep.character_network import CharacterNetwork, character_graph, enlarged
+from warraq_export.deep.character_network import CharacterNetwork, character_graph, resumed
 from warraq_export.deep.convert import load_weights, probabilities_of
+from warraq_export.deep.field_training import shuffled_batches
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.graph import export
 from warraq_export.recipes.request import Request
 from warraq_export.synth.cells import LABELS, CellMix, jitter, possible_labels
+from warraq_export.synth.filling.crowd import Crowd
+from warraq_export.synth.filling.lifted import lifted_cells
 from warraq_export.synth.fonts import find_fonts, given_fonts, training_fonts
 
-_BATCH = 128
+_BATCH, _LIFTED = 128, 48  # of which so many are from simulated forms
 _STEPS, _RATE = 13400, 3e-3
-_ENLARGING_STEPS, _ENLARGING_RATE = 3500, 1.2e-3
+_FURTHER_STEPS, _FURTHER_RATE = 6000, 1.2e-3
 _NOT_FOR_CALIBRATION = ("hijja", "dhad", "madbase_pool")  # children, and a set whose hard cases were dropped
 _NOTES = (
     "A small CNN for one boxed letter or digit. No data set holds ة, a lone آ, an isolated ئ or لإ: "
@@ -82,9 +86,9 @@ def train(request: Request) -> None:
     elif data.own:
         features, card = parent.features, replace(parent.card, training_data=used)
         trained = _fine_tune(parent, data, request)
-    elif parent.features is cell and data.held:
-        network = enlarged(parent.path, len(LABELS), _features([data.mix.draw()[0] for _ in range(4 * _BATCH)]))
-        trained = _fit(network, data, request, _ENLARGING_STEPS, _ENLARGING_RATE)
+    elif data.held:
+        network = resumed(parent, len(LABELS), _features([data.mix.draw()[0] for _ in range(4 * _BATCH)]))
+        trained = _fit(network, data, request, _FURTHER_STEPS, _FURTHER_RATE)
     else:
         raise UsageError("--from needs a folder of your own samples as --data")
     if data.held:
@@ -97,12 +101,15 @@ def _fit(network: CharacterNetwork, data: CellData, request: Request, steps: int
     trainer = Trainer(network, rate, request.checkpoint, data.mix.rng, decay=0.1)
     held = [sample for sample in data.held if sample.source not in _NOT_FOR_CALIBRATION] + data.held_own
     held_features = _features([sample.image for sample in held])
-    steps = request.steps or steps
+    steps, rng = request.steps or steps, data.mix.rng
+    crowd = Crowd.for_training(request.corpus, given_fonts(request.fonts), rng)
+    lifted = shuffled_batches(lifted_cells(crowd, (request.library or Library()).load("ink")), _LIFTED, rng)
 
     def batch_loss() -> Tensor:
         # Distortion teaches what does not matter, but blurs close pairs such as ر and د; the last tenth sharpens them.
         data.mix.gentle = trainer.step > 0.89 * steps
-        cells, choices = zip(*(data.mix.draw() for _ in range(_BATCH)), strict=True)
+        from_forms = [(jitter(cell, rng) if rng.random() < 0.5 else cell, label) for cell, label in next(lifted)]
+        cells, choices = zip(*from_forms, *(data.mix.draw() for _ in range(_BATCH - _LIFTED)), strict=True)
         with fast_precision():
             logits = network(_features(cells))
         return set_loss(logits, allowed(LABELS, list(choices)))

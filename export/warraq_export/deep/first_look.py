@@ -1,6 +1,7 @@
 """The `print` recipe: a small line reader distilled from `text`, and how sure it must be to keep a word."""
 
 from dataclasses import replace
+from itertools import islice
 from random import Random
 
 import onnx
@@ -21,7 +22,7 @@ from warraq.recognize.reading import Reading
 from warraq.script import plain
 from warraq_export.deep.convert import NetworkGraph, load_weights, probabilities_of
 from warraq_export.deep.loop import Trainer, fast_precision
-from warraq_export.deep.networks import Block, LineNetwork
+from warraq_export.deep.networks import Block, LineNetwork, restore_normalisation
 from warraq_export.deep.text import LABELS, LineData, held_out_errors, line_loss, stacked
 from warraq_export.deep.text_calibration import UNCALIBRATED
 from warraq_export.graph import INPUT, draft, export
@@ -79,11 +80,13 @@ def train(request: Request) -> None:
     data.mix.favour_print()
     teacher, network = LineNetwork(len(LABELS)), PrintNetwork(len(LABELS))
     load_weights(teacher, text.path)
+    batches = data.mix.batches(_BATCH_COLUMNS)
     if request.start_from:
         load_weights(network, request.start_from)
+        typical = [example.ink for batch in islice(batches, 8) for example in batch]
+        restore_normalisation(network.blocks, torch.cat([stacked([strip]) for strip in typical], dim=3))
     teacher.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-    trainer = Trainer(network, _RATE / (3 if request.start_from else 1), request.checkpoint, data.mix.rng)
-    batches = data.mix.batches(_BATCH_COLUMNS)
+    trainer = Trainer(network, _RATE / (2 if request.start_from else 1), request.checkpoint, data.mix.rng)
 
     def batch_loss() -> Tensor:
         batch = next(batches)

@@ -5,6 +5,7 @@ from torch import Tensor, nn
 from torch.nn.utils.fusion import fuse_conv_bn_eval
 
 Pair = tuple[int, int]
+_FILTER_RMS = 0.05  # about where weight decay leaves the filters of a run from scratch
 
 
 class Block(nn.Module):
@@ -66,3 +67,19 @@ def fold_normalisation(network: nn.Module) -> None:
     for block in network.modules():
         if isinstance(block, Block) and isinstance(block.norm, nn.BatchNorm2d):
             block.conv, block.norm = fuse_conv_bn_eval(block.conv, block.norm), nn.Identity()
+
+
+@torch.no_grad()
+def restore_normalisation(blocks: nn.Sequential, inputs: Tensor) -> None:
+    """Take batch normalisation back out of folded blocks, without changing what they make of such inputs."""
+    for block in blocks:
+        assert isinstance(block, Block)
+        conv = block.conv
+        variance, mean = torch.var_mean(conv(inputs), (0, 2, 3))
+        conv.weight.data *= _FILTER_RMS / conv.weight.square().mean((1, 2, 3), keepdim=True).sqrt().clamp(min=1e-8)
+        conv.bias = None
+        norm = nn.BatchNorm2d(conv.out_channels).eval()
+        norm.running_var, norm.running_mean = torch.var_mean(conv(inputs), (0, 2, 3))
+        norm.weight.data, norm.bias.data = variance.sqrt(), mean
+        block.norm = norm
+        inputs = block(inputs)

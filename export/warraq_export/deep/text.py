@@ -52,7 +52,7 @@ _TUNING_STEPS, _TUNING_RATE = 300, 1.5e-4
 _RETRAINING_STEPS, _RETRAINING_RATE = 2000, 1.3e-3  # a run this long has time to settle from a higher rate
 _FOLDED_FILTERS = 0.22  # their share of it, since folding the normalisation into them leaves them that much smaller
 _HOPELESS = 1.0  # the loss for each character at which a line counts half: it may be past reading
-_SETTLED_BLOCKS = 3  # they see only strokes, which are the same in any script, and are the dearest to train
+_SETTLED_BLOCKS = 3  # they see only strokes and are the dearest to train, so a short run leaves them be
 _FIELD_STEPS = 1300
 _INT8_COST = 0.001
 _BATCH_COLUMNS = 6144
@@ -108,8 +108,8 @@ def train(request: Request) -> None:
     if request.start_from:
         parent = Model(request.start_from).card
         network = _widened(request.start_from, parent.labels)
-        network.blocks[:_SETTLED_BLOCKS].requires_grad_(False)
         steps = request.steps or _TUNING_STEPS
+        network.blocks[:_SETTLED_BLOCKS].requires_grad_(steps >= _RETRAINING_STEPS)
         rates = (_RETRAINING_RATE, _FOLDED_FILTERS) if steps >= _RETRAINING_STEPS else (_TUNING_RATE, 1.0)
         trained = _fit(network, data, request, steps, *rates)
         card = replace(parent, labels=LABELS, training_data=parent.training_data | request.corpus.used)

@@ -18,7 +18,7 @@ class Request:
     start_from: Path | None = None
     fonts: tuple[Path, ...] = ()
     checkpoint_folder: Path | None = None
-    library: Library | None = None  # the models that a verdict is fitted to, if not the installed ones
+    library: Library | None = None  # the models that this one is fitted to, if not the installed ones
 
     @property
     def checkpoint(self) -> Path:

@@ -32,9 +32,10 @@ def adapt(request: Request, from_nothing: bool, names: tuple[str, ...] = (), fie
         library = Library(Path(folder))
         for name in wanted:
             note(f"training {name}")
-            own = replace(request, corpus=replace(request.corpus, used={}), output=request.output / f"{name}.onnx")
+            corpus, output = replace(request.corpus, used={}), request.output / f"{name}.onnx"
+            own = replace(request, corpus=corpus, output=output, library=library)
             if name == "verdict":
-                own = replace(own, steps=fields, library=library)
+                own = replace(own, steps=fields)
             elif not from_nothing:
                 own = replace(own, steps=request.steps or FINE_TUNED[name], start_from=Path(name))
             catalogue.train(name, own)

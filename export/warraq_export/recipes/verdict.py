@@ -156,7 +156,9 @@ def _fit_opinions(reader: FieldReader, crowd: Crowd, question: str, count: int) 
             opinions = reader.opinions(reader.lift(slip.entry.view, slip.neighbours))
             for first, second, label in zip(opinions.first, opinions.second, slip.entry.labels, strict=True):
                 if label in opinions.labels:
-                    yield np.log(first), np.log(second), opinions.labels.index(label)
+                    # The digit system is settled by the whole sheet, and not by one cell.
+                    rivals = np.log([1 if other.isascii() == label.isascii() else 1e-9 for other in opinions.labels])
+                    yield np.log(first) + rivals, np.log(second) + rivals, opinions.labels.index(label)
 
     first, second, truth = map(np.array, zip(*islice(cells(), count), strict=True))
 

@@ -24,6 +24,7 @@ ALPHABET = " " + LETTERS + DIGITS + LATIN_LETTERS + ".,:;!?،؛؟()[]{}«»\"'-/
 _KNOWN = frozenset(ALPHABET)
 _STYLE_WEIGHTS = {"naskh": 1.6, "sans": 1.3, "thuluth": 4.0, "ruqaa": 1.2, "kufi": 0.5, "display": 0.4}
 _COMMON_FAMILIES = ("Amiri", "Noto Naskh", "Noto Sans", "IBM Plex", "Cairo", "Tajawal", "DejaVu", "Scheherazade")
+_STACKING, _STACKERS = {"ruqaa": 3.0, "naskh": 1.0}, ("Amiri", "Aref Ruqaa")  # ligatures make these the hardest print
 _HAND_WEIGHTS = {"ruqaa": 12.0, "handwriting": 2.5, "nastaliq": 2.5, "diwani": 2.0, "naskh": 0.7, "thuluth": 1.0}
 _SET_WEIGHTS = {"khatt_fragments": 0.06, "khatt_fixed_lines": 0.5, "ahdb_words": 0.25, "muqtabas": 1.3, "jstor": 0.8}
 
@@ -87,6 +88,7 @@ class LineMix:
         self._print_weights = [
             _STYLE_WEIGHTS.get(f.style, 0.9) * (3 if f.family.startswith(_COMMON_FAMILIES) else 1) for f in fonts
         ]
+        self._stacking_weights = [_STACKING.get(f.style, 0.1) * (5 if f.family in _STACKERS else 1) for f in fonts]
         self._hand_weights = [_HAND_WEIGHTS.get(font.style, 0.25) for font in fonts]
         # Shares count samples. A scanned line is about three times as long as a made one.
         self._sources: list[tuple[float, Callable[[], Example | None]]] = [
@@ -95,20 +97,22 @@ class LineMix:
             (22, lambda: self.rendered(office.latin_line())),
             (11, lambda: self.rendered(office.mixed_line())),
             (22, lambda: self.rendered(office.figure())),
+            (22, self._troubled_prose),
+            (12, self._on_dots),
             (9, self._font_as_hand),
             (9, self._composed),
             (2, self._handwritten_number),
             (3, self._not_text),
-            (6 * bool(printed.lines), lambda: self._as_print(printed.line())),
+            (11 * bool(printed.lines), lambda: self._as_print(printed.line())),
             (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
-            (10 * bool(written.lines), lambda: self._as_hand(written.line())),
-            (26 * bool(written.lines), lambda: self._as_hand(written.recombined())),
+            (12 * bool(written.lines), lambda: self._as_hand(written.line())),
+            (30 * bool(written.lines), lambda: self._as_hand(written.recombined())),
             (40 * bool(own.lines), lambda: self._as_print(own.line())),
         ]
 
     def favour_fields(self) -> None:
         """More of what a form's field holds: a crisp ID, date or amount, or one handwritten word."""
-        self._sources += [(30, self._crisp_record), (30 * bool(self.written.words), self._one_word)]
+        self._sources += [(50, self._crisp_record), (30 * bool(self.written.words), self._one_word)]
 
     def favour_print(self) -> None:
         """Mostly what pages hold: long, clean lines. The rest is there to teach doubt."""
@@ -122,6 +126,29 @@ class LineMix:
             return None
         ink = degrade.warp(ink, self.rng, elastic=self.rng.choice((0, 0.008)), slant=0.04, stretch=0.15)
         return Example(self._wear(ink, 0.5, 0.03), to_display(text))
+
+    def _troubled_prose(self) -> Example | None:
+        """Running text with one trouble, often in a face that stacks its letters."""
+        rng, text = self.rng, self.phrases.prose(self.rng.randint(2, 5))
+        trouble = rng.choices(("", "vowels", "small", "picture", "ruled", "pen"), (2, 3, 3, 1.5, 2, 2))[0]
+        stacks = trouble not in ("small", "picture") and rng.random() < 0.6
+        shown = self.phrases.decorate(text, vowelled=True) if trouble == "vowels" else text
+        ink = self._draw(text, shown, self._stacking_weights if stacks else self._print_weights, rng.randint(28, 50))
+        if ink is None:
+            return None
+        ink = degrade.warp(ink, rng, elastic=rng.choice((0, 0.008)), slant=0.05, stretch=0.12, turn=0.006)
+        if trouble == "small":
+            ink = surroundings.small_print(ink, rng)
+        elif trouble and (trouble != "vowels" or rng.random() < 0.6):
+            ink = surroundings.surround(ink, ink, rng, "lines" if trouble == "vowels" else trouble)
+        return Example(ink, to_display(text))
+
+    def _on_dots(self) -> Example | None:
+        """A value typed on a leader, whose dots must not become zeros, nor its zeros dots."""
+        phrases = self.phrases
+        text = self.rng.choice((phrases.number, phrases.number, phrases.record, phrases.name))()
+        ink = self._draw(text, text, self._print_weights, self.rng.randint(28, 50))
+        return None if ink is None else Example(surroundings.surround(ink, ink, self.rng, "dots"), to_display(text))
 
     def _crisp_record(self) -> Example | None:
         text = self.phrases.record()

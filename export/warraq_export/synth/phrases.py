@@ -126,10 +126,10 @@ class Phrases:
         )
         return " ".join(words)
 
-    def decorate(self, text: str) -> str:
+    def decorate(self, text: str, vowelled: bool = False) -> str:
         """Add what is printed but not transcribed: vowel marks and kashida."""
         rng = self.rng
-        vowels = rng.choices((0, 0.12, 0.9), (68, 17, 15))[0]
+        vowels = 0.95 if vowelled else rng.choices((0, 0.12, 0.9), (68, 17, 15))[0]
         kashida = rng.choices((0, 0.2), (85, 15))[0]
         out = []
         for letter, following in zip(text, text[1:] + " ", strict=True):

@@ -11,8 +11,10 @@ from warraq.segment.crops import MARGIN, REACH, Room, own_ink
 from warraq_export.synth import degrade
 from warraq_export.synth.hands import paste
 
+_SHARES = {"lines": 3, "frame": 2, "ruled": 2, "dots": 3.5, "pen": 2, "picture": 1}
 
-def surround(ink: Ink, neighbour: Ink, rng: Random) -> Ink:
+
+def surround(ink: Ink, neighbour: Ink, rng: Random, kind: str = "") -> Ink:
     """The line among one or two things that are not to be read, cut out as the device cuts it from a page."""
     line = ink[extent(ink > INK_LEVEL // 2)]
     if min(line.shape) < 6:
@@ -25,10 +27,11 @@ def surround(ink: Ink, neighbour: Ink, rng: Random) -> Ink:
     crop, room = np.pad(line, ((above, below), (left, right))), Room()
     baseline = above + int(line.sum(axis=1).argmax())
     pen = max(1, round(height * rng.uniform(0.015, 0.06)))
-    kinds = ("lines", "frame", "ruled", "dots", "pen", "picture")
-    for kind in rng.choices(kinds, (3, 2, 2, 3.5, 2, 0.6), k=rng.choice((1, 1, 1, 2))):
+    kinds = [kind] if kind else rng.choices(list(_SHARES), list(_SHARES.values()), k=rng.choice((1, 1, 1, 2)))
+    for kind in kinds:
         extra = np.zeros_like(crop)
         if kind == "lines":
+            neighbour = rng.choice((neighbour, line))  # a page's lines are alike, down to their vowel marks
             other = neighbour[extent(neighbour >= min(INK_LEVEL, neighbour.max()))]
             other = resize(other, other.shape[1] * height / len(other), height)
             other, pitch = np.tile(other, (1, 2 + crop.shape[1] // other.shape[1])), rng.uniform(0.62, 1.05)
@@ -44,8 +47,9 @@ def surround(ink: Ink, neighbour: Ink, rng: Random) -> Ink:
             )
         elif kind == "ruled":
             row = rng.choice((baseline + height * rng.uniform(0, 0.25), rng.uniform(0, len(crop))))
-            ends = (0, round(row)), (crop.shape[1], round(row + rng.gauss(0, 0.1 * height)))
-            cv2.line(extra, *ends, (rng.randint(60, 200),), pen, cv2.LINE_AA)
+            slope, shade, pitch = rng.gauss(0, 0.12 * height), rng.randint(50, 200), height * rng.uniform(0.7, 1.5)
+            for level in row + pitch * np.array(rng.choice(((0,), (-1, 0, 1)))):
+                cv2.line(extra, (0, round(level)), (crop.shape[1], round(level + slope)), (shade,), pen, cv2.LINE_AA)
         elif kind == "dots":
             # A value is typed above its line, on it, or so low that the dots run through it.
             row = above + height * rng.choice((rng.uniform(0.45, 0.8), rng.uniform(0.7, 1), rng.uniform(0.8, 1.15)))
@@ -58,7 +62,7 @@ def surround(ink: Ink, neighbour: Ink, rng: Random) -> Ink:
             rim = cv2.dilate(crop, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * pen + rng.choice((1, 3)),) * 2))
             ground = degrade.smooth_noise(rng, len(crop), crop.shape[1], rng.uniform(25, 120)) * rng.uniform(15, 55)
             extra = ((ground + rng.uniform(60, 160)).clip(0, 215) * (1 - rim / 255)).astype(np.uint8)
-            if rng.random() < 0.4:  # taken for dark writing, it is hollow
+            if rng.random() < 0.6:  # taken for dark writing, it is hollow
                 crop, extra = cv2.subtract(rim, crop), cv2.subtract(extra // 2, rim)
         crop = cv2.max(crop, extra)
     return own_ink(255 - cv2.GaussianBlur(crop, (0, 0), rng.uniform(0.3, 0.9)), found, room)
@@ -90,7 +94,7 @@ def small_print(ink: Ink, rng: Random) -> Ink:
     """A line only 8 to 20 pixels high, enlarged again as a page's small lines are."""
     scale = min(1.0, rng.triangular(8, 20, 10) / max(1, int((ink > INK_LEVEL).any(axis=1).sum())))
     small: Array = resize(ink, ink.shape[1] * scale, len(ink) * scale).astype(np.float32)
-    small = cv2.GaussianBlur(small, (0, 0), rng.uniform(0.2, 0.7))
+    small = cv2.GaussianBlur(small, (0, 0), rng.uniform(0.2, 0.9))
     shades = rng.uniform(170, 250) * (1 - small * (rng.uniform(0.6, 1) / 255))
     grey: Grey = (shades + degrade.noise(rng, *small.shape[:2]) * rng.uniform(0, 4)).clip(0, 255).astype(np.uint8)
     if rng.random() < 0.5:

@@ -73,13 +73,15 @@ def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) 
     choice = choose(spec, readings)
     _, system, cells = max(way for way in ways if from_cells(spec, way[2]) == choice.digits)
     read_as = np.array([[digit in western_digits(label) for label in opinions.labels] for digit in cells])
+    # That a 9 might be ٩, or a 0 might be ٥, is no doubt once the writer's system is known.
+    of_the_system = np.array([label.isascii() == system for label in opinions.labels])
     used = tuple(digit != " " for digit in cells)
     sure = tables[system] * fits[system, :, None]
     chances = (float(row[int(digit)]) for row, digit in zip(sure, cells, strict=True) if digit != " ")
     return Guess(
         choice.value,
         choice.digits if system else arabic_digits(choice.digits),
-        Support(choice.posterior, *opinions.weakest(read_as), float(1 - fits[system].prod()), sum(used)),
+        Support(choice.posterior, *opinions.weakest(read_as, of_the_system), float(1 - fits[system].prod()), sum(used)),
         "scribble" if fits[system].min() < 0.5 else choice.reason,
         choice.alternatives,
         used,

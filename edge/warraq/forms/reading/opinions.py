@@ -31,10 +31,13 @@ class Opinions:
             product / product.sum(axis=1, keepdims=True) * (1 - self.empty - self.spoiled).clip(0)[:, None]
         )
 
-    def weakest(self, read_as: Array) -> tuple[float, float]:
-        """The least that each reader gives a written cell's reading, which is (cells, labels) flags."""
+    def weakest(self, read_as: Array, rivals: Array | bool = True) -> tuple[float, float]:
+        """The least that each reader gives a written cell's reading, (cells, labels) flags, among the `rivals`."""
         written = read_as.any(axis=1)
-        first, second = ((table * read_as).sum(axis=1)[written].min(initial=1) for table in (self.first, self.second))
+        first, second = (
+            ((table * read_as * rivals).sum(axis=1) / (table * rivals).sum(axis=1))[written].min(initial=1)
+            for table in (self.first, self.second)
+        )
         return float(min(first, self.empty[~written].min(initial=1))), float(second)
 
     def samples(self, used: tuple[bool, ...]) -> tuple[Grey, ...]:
