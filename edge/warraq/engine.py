@@ -138,11 +138,11 @@ def _line_recognizer(model: Model, only: str | None, unit: Unit) -> Recognizer:
     if model.card.decoder == "numbers":
         return NumberRecognizer(model, only)
     if model.card.decoder == "frames":
-        from warraq.recognize.frames import FrameRecognizer
+        from warraq.recognize.methods.frames import FrameRecognizer
 
         return FrameRecognizer(model, only)
     if "segmenter" not in model.card.settings:
         raise UsageError(f"the model {model.card.name} reads single characters; give --unit char")
-    from warraq.recognize.pieces import PieceRecognizer
+    from warraq.recognize.methods.pieces import PieceRecognizer
 
     return PieceRecognizer(model, only, one_piece=unit == "char")

@@ -25,8 +25,8 @@ from warraq.forms.design.template import Rect
 from warraq.records.backups import restore
 from warraq.records.bundles import import_bundle
 from warraq.records.store import Store
-from warraq.segment.frames import frame_word
-from warraq.segment.letters import cut_joins
+from warraq.segment.methods.frames import frame_word
+from warraq.segment.methods.letters import cut_joins
 from warraq.web.operators import Operators
 from warraq_export.data.collecting import collect
 

@@ -1,8 +1,8 @@
 import numpy as np
 
 from helpers import PROSE, page
-from warraq.segment import letters, projection
-from warraq.segment.frames import frame_edges, frame_word
+from warraq.segment.methods import letters, projection
+from warraq.segment.methods.frames import frame_edges, frame_word
 
 
 def blank():

@@ -8,10 +8,23 @@ OF_PIECES = ("statistical", "statistical-plus", "bitmap", "scaled-bitmap")
 OF_FRAMES = ("frames", "frames-plus")
 _OF_LINES_AND_PAGES = ("strip", "number-strip", "page-view")
 _OF_FIELDS = ("cell-window", "mark-window", "field-view", "field-evidence")
+_OF_THE_METHODS = {
+    "directional": "directional",
+    "directional-plus": "pooled_strokes",
+    "moments": "moments",
+    "zoned-moments": "zoned_moments",
+    "statistical": "statistical",
+    "statistical-plus": "placed_statistics",
+    "bitmap": "bitmap",
+    "scaled-bitmap": "scaled_bitmap",
+    "frames": "frames",
+    "frames-plus": "frames_in_context",
+}
 
 
 def feature_set(name: str) -> ModuleType | None:
     """The module with the set's NAME, VERSION and extraction."""
     if name not in (*_OF_LINES_AND_PAGES, *_OF_FIELDS, *OF_CHARACTERS, *OF_PIECES, *OF_FRAMES):
         return None
-    return importlib.import_module(f"warraq.features.{name.replace('-', '_')}")
+    module = f"methods.{_OF_THE_METHODS[name]}" if name in _OF_THE_METHODS else name.replace("-", "_")
+    return importlib.import_module(f"warraq.features.{module}")

@@ -22,8 +22,8 @@ from warraq.inputs.camera import DeviceError
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.devices import open_camera
 from warraq.recognize.library import Library
-from warraq.recognize.model import Model
 from warraq.records.database import Database
+from warraq.records.events import stamp
 from warraq.records.folder import FILE_NAME, has_store
 from warraq.records.retention import EARLIEST
 from warraq.records.store import RESERVE
@@ -71,7 +71,7 @@ def _models(library: Library) -> Iterator[Finding]:
         return
     for name in dict.fromkeys(["text", "characters", *names]):
         try:
-            model: Model = library.load(name)
+            model = library.load(name)
         except (WarraqError, OSError) as error:
             yield Finding("models", "problem", f"{error}; install Warraq again")
             continue
@@ -162,7 +162,7 @@ def _records(folder: Path) -> tuple[Finding, str]:
 
 def _clock(newest_record: str) -> Finding:
     now = datetime.now(UTC)
-    if now < EARLIEST or now.strftime("%Y-%m-%dT%H:%M:%SZ") < newest_record:
+    if now < EARLIEST or stamp(now.timestamp()) < newest_record:
         return Finding(
             "clock",
             "problem",

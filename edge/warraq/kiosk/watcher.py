@@ -4,11 +4,11 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Grey
+from warraq.forms.reading.clarity import is_too_dark
 from warraq.forms.reading.sheets import Sheet
 from warraq.imaging.ink import components, grow, resize
 
 STILL_FOR = 0.3  # seconds
-_TOO_DARK = 35
 _NEW_INK = 14  # pixels of one stroke that the other sheet does not have
 _FAINT, _FIRM = 1, 2
 _INK_LEVELS = 30, 170
@@ -26,7 +26,7 @@ class Watcher:
     def look(self, preview: Grey, now: float) -> str:
         """One of "too_dark", "moving", "ready" (worth a full picture) and "unchanged"."""
         small = resize(preview, 200, 150).astype(np.float32)
-        if np.percentile(small[::4, ::4], 97) < _TOO_DARK:
+        if is_too_dark(small[::4, ::4]):
             self._previous = self._judged = None
             return "too_dark"
         small *= 128 / (small.mean() + 1)  # exposure drifts

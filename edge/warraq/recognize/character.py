@@ -43,7 +43,7 @@ class CharacterRecognizer:
         word = Span(self.labels[best], confidence, 0, cell.shape[1])
         working = None
         if explain and self.model.card.settings.get("thins"):
-            from warraq.recognize.working import draw_skeleton
+            from warraq.recognize.methods.working import draw_skeleton
 
             working = draw_skeleton(median_otsu(cell, median=False))
         return Reading([word], confidence, confidence, alternatives, working)

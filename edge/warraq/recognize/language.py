@@ -96,9 +96,6 @@ class LanguageModel:
             context = context[1:]
         return self._rows[context]
 
-    def _factor(self, context: str, symbol: int) -> float:
-        return self._factors[self._costs[self._row(context) + self._columns[symbol]]]
-
     def _search(self, probabilities: Array, history: str, is_last: bool) -> list[tuple[int, int]]:
         """CTC prefix beam search. A beam is [ending in a blank, ending in its symbol, context, frames]."""
         candidates: list[dict[int, float]] = [{} for _ in probabilities]

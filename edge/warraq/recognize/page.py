@@ -16,8 +16,8 @@ from warraq.recognize.sifting import LEGIBLE, SURELY_WRITING, is_in_a_row, is_wr
 from warraq.script import ARABIC_DIGITS, LATIN_LETTERS, LETTERS
 from warraq.segment.bands import Band, find_boxes
 from warraq.segment.crops import Crop, cut_bands
+from warraq.segment.methods.projection import cut_lines
 from warraq.segment.order import blocks_in_order, facing_page
-from warraq.segment.projection import cut_lines
 from warraq.segment.rows import Leveller, Rules
 from warraq.segment.zeros import with_dots_beyond
 

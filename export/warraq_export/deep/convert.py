@@ -46,6 +46,11 @@ class NetworkGraph(Graph):
                 x = self.block(name, x)
         return x
 
+    def doubled(self, x: str) -> str:
+        """As PyTorch's `interpolate` by a factor of 2."""
+        scales = np.array([1.0, 1, 2, 2])
+        return self("Resize", x, "", scales, nearest_mode="floor", coordinate_transformation_mode="asymmetric")
+
     def linear(self, name: str, x: str) -> str:
         return self(
             "Add", self("MatMul", x, self("Transpose", self.named(f"{name}.weight"))), self.named(f"{name}.bias")

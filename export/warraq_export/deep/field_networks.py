@@ -1,6 +1,5 @@
 """The networks that read forms, and their ONNX graphs."""
 
-import numpy as np
 import onnx
 import torch
 from torch import Tensor, nn
@@ -95,15 +94,7 @@ class InkNetwork(nn.Module):
             return x
 
         def joined(skip: str, x: str) -> str:
-            doubled = graph(
-                "Resize",
-                x,
-                "",
-                np.array([1.0, 1, 2, 2]),
-                nearest_mode="floor",
-                coordinate_transformation_mode="asymmetric",
-            )
-            return graph("Add", skip, doubled)
+            return graph("Add", skip, graph.doubled(x))
 
         fine = through("fine", INPUT)
         middle = through("middle", fine)

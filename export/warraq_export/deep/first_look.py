@@ -22,7 +22,7 @@ from warraq.recognize.reading import Reading
 from warraq.script import plain
 from warraq_export.deep.convert import NetworkGraph, load_weights, probabilities_of
 from warraq_export.deep.loop import Trainer, fast_precision
-from warraq_export.deep.networks import Block, LineNetwork, restore_normalisation
+from warraq_export.deep.networks import Block, LineNetwork, along_line, restore_normalisation
 from warraq_export.deep.text import LABELS, LineData, held_out_errors, line_loss, stacked
 from warraq_export.deep.text_calibration import UNCALIBRATED
 from warraq_export.graph import INPUT, draft, export
@@ -49,7 +49,7 @@ class PrintNetwork(nn.Module):
             Block(32, 48, stride=(2, 1)),
             Block(48, 64, stride=(2, 1)),
             Block(64, _WIDTH, (3, 1), padding=(0, 0)),
-            *(_along_line(dilation) for dilation in (1, 2, 3)),
+            *(along_line(_WIDTH, dilation) for dilation in (1, 2, 3)),
         )
         self.mix = nn.Linear(_WIDTH, _WIDTH)
         self.head = nn.Linear(_WIDTH, classes)
@@ -57,12 +57,6 @@ class PrintNetwork(nn.Module):
     def forward(self, strips: Tensor) -> Tensor:
         logits: Tensor = self.head(torch.relu(self.mix(self.blocks(strips).squeeze(2).permute(2, 0, 1))))
         return logits
-
-
-def _along_line(dilation: int) -> Block:
-    block = Block(_WIDTH, _WIDTH, (1, 3), padding=(0, dilation), residual=True)
-    block.conv.dilation = (1, dilation)
-    return block
 
 
 def _graph(network: nn.Module) -> onnx.ModelProto:

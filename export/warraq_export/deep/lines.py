@@ -66,15 +66,7 @@ def finder_graph(network: FinderNetwork) -> onnx.ModelProto:
         x = graph.block(f"look.{level}", graph.block(f"down.{level}", x))
     x = graph.block("bottom", x)
     for level in reversed(range(len(skipped))):
-        narrowed = graph.block(f"narrow.{level}", x)
-        doubled = graph(
-            "Resize",
-            narrowed,
-            "",
-            np.array([1.0, 1, 2, 2]),
-            coordinate_transformation_mode="asymmetric",
-            nearest_mode="floor",
-        )
+        doubled = graph.doubled(graph.block(f"narrow.{level}", x))
         x = graph.block(f"up.{level}", graph("Add", skipped[level], doubled))
     return graph.finish(graph("Sigmoid", graph.linear("head", graph("Transpose", x, perm=[0, 2, 3, 1]))))
 

@@ -30,8 +30,10 @@ class Block(nn.Module):
         return x + y if self.residual else y
 
 
-def _along_line(width: int) -> Block:
-    return Block(width, width, (1, 3), padding=(0, 1), residual=True)
+def along_line(width: int, dilation: int = 1) -> Block:
+    block = Block(width, width, (1, 3), padding=(0, dilation), residual=True)
+    block.conv.dilation = (1, dilation)
+    return block
 
 
 class LineNetwork(nn.Module):
@@ -47,8 +49,8 @@ class LineNetwork(nn.Module):
             Block(96, 96, residual=True),
             Block(96, 128, stride=(2, 1)),
             Block(128, 256, (3, 1), padding=(0, 0)),
-            _along_line(256),
-            _along_line(256),
+            along_line(256),
+            along_line(256),
         )
         self.lstm = nn.LSTM(256, 128, bidirectional=True)
         self.mix = nn.Linear(256, 256)

@@ -6,16 +6,10 @@ from torch import Tensor, nn
 
 from warraq.features import number_strip
 from warraq_export.deep.convert import NetworkGraph
-from warraq_export.deep.networks import Block
+from warraq_export.deep.networks import Block, along_line
 from warraq_export.graph import INPUT
 
 _WIDTH = 144
-
-
-def _along_line(dilation: int) -> Block:
-    block = Block(_WIDTH, _WIDTH, (1, 3), padding=(0, dilation), residual=True)
-    block.conv.dilation = (1, dilation)
-    return block
 
 
 class NumberNetwork(nn.Module):
@@ -33,10 +27,10 @@ class NumberNetwork(nn.Module):
             Block(48, 72, stride=(2, 1)),
             Block(72, 72, residual=True),
             Block(72, _WIDTH, (4, 1), padding=(0, 0)),
-            _along_line(1),
+            along_line(_WIDTH, 1),
         )
         self.whole = nn.Conv2d(_WIDTH, _WIDTH, 1)
-        self.far = nn.Sequential(_along_line(2), _along_line(4))
+        self.far = nn.Sequential(along_line(_WIDTH, 2), along_line(_WIDTH, 4))
         self.mix = nn.Linear(_WIDTH, _WIDTH)
         self.head = nn.Linear(_WIDTH, classes)
 

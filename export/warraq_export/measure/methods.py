@@ -11,8 +11,8 @@ import numpy as np
 from warraq.arrays import Array
 from warraq.imaging.ink import to_ink
 from warraq.reader import Reader
+from warraq.recognize.methods.pieces import PieceRecognizer, binarise
 from warraq.recognize.model import Model
-from warraq.recognize.pieces import PieceRecognizer, binarise
 from warraq.script import LETTERS, bare_alef
 from warraq_export.data.samples import Sample
 from warraq_export.measure.evaluate import evaluate

@@ -9,9 +9,9 @@ from sklearn.naive_bayes import GaussianNB
 from warraq.arrays import Array, Grey
 from warraq.features.cell import cell_ink
 from warraq.features.registry import OF_CHARACTERS, OF_PIECES
-from warraq.recognize.pieces import binarise
-from warraq.segment.frames import frame_word
-from warraq.segment.letters import uncut
+from warraq.recognize.methods.pieces import binarise
+from warraq.segment.methods.frames import frame_word
+from warraq.segment.methods.letters import uncut
 from warraq_export.data.samples import Sample
 from warraq_export.progress import track
 

@@ -5,7 +5,7 @@ from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from warraq.features import directional, directional_plus
+from warraq.features.methods import directional, pooled_strokes
 from warraq_export.recipes.cell_tables import ALPHABET_28, CellTables, isolated_characters, tabulate, write_model
 from warraq_export.recipes.estimators import Fitted, Table, calibrated, converted, fit_classifier, fit_pipeline
 from warraq_export.recipes.request import Request
@@ -17,7 +17,7 @@ def train(request: Request) -> None:
         tables = tabulate(request, samples, directional)
         fitted = _fit_binary_coded(tables, request.seed)
     else:
-        tables = tabulate(request, samples, directional_plus, copies=1)
+        tables = tabulate(request, samples, pooled_strokes, copies=1)
         network = MLPClassifier(
             (384,), alpha=0.15, batch_size=256, max_iter=20, learning_rate_init=2e-3, random_state=request.seed
         )

@@ -12,14 +12,14 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from warraq.arrays import Array, Ink
-from warraq.features import frames, frames_plus
+from warraq.features.methods import frames, frames_in_context
 from warraq.imaging.ink import INK_LEVEL, grow
 from warraq.recognize.card import Card
-from warraq.recognize.frames import REST, START
 from warraq.recognize.library import Library
 from warraq.recognize.line import LineRecognizer
+from warraq.recognize.methods.frames import REST, START
 from warraq.script import LETTERS, glyphs
-from warraq.segment.frames import Framed, frame_word
+from warraq.segment.methods.frames import Framed, frame_word
 from warraq_export.alignment import words_of_line
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.graph import export
@@ -52,7 +52,7 @@ class MarkedWord:
 def train(request: Request) -> None:
     rng = Random(request.seed)
     published = request.as_published
-    features = frames if published else frames_plus
+    features = frames if published else frames_in_context
     phrases = Phrases(request.corpus, rng)
     style = piece_tables.chosen_fonts(request, (STYLE,))
     count = request.steps or 4000

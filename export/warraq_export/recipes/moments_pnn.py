@@ -8,7 +8,7 @@ from sklearn.decomposition import PCA
 from sklearn.metrics.pairwise import euclidean_distances
 
 from warraq.arrays import Array
-from warraq.features import moments, zoned_moments
+from warraq.features.methods import moments, zoned_moments
 from warraq.script import DIGITS
 from warraq_export.data.samples import Sample
 from warraq_export.graph import INPUT, Graph

@@ -16,9 +16,9 @@ from warraq.arrays import Array, Ink
 from warraq.errors import UsageError
 from warraq.imaging.ink import to_ink
 from warraq.recognize.card import Card
-from warraq.recognize.pieces import binarise, gap_evidence
+from warraq.recognize.methods.pieces import binarise, gap_evidence
 from warraq.script import LAM_ALEFS, LETTERS
-from warraq.segment.letters import Cutting, cut_joins, other_baselines, uncut
+from warraq.segment.methods.letters import Cutting, cut_joins, other_baselines, uncut
 from warraq_export.data.corpus import Corpus
 from warraq_export.graph import export
 from warraq_export.progress import track

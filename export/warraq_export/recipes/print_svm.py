@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from warraq.features import statistical, statistical_plus
+from warraq.features.methods import placed_statistics, statistical
 from warraq.script import DIGITS, LETTERS
 from warraq_export.graph import INPUT, Graph
 from warraq_export.recipes import piece_tables
@@ -46,9 +46,9 @@ def train(request: Request) -> None:
         training, testing = paper_shapes(fonts, rng, published=True)
         settings: dict[str, Any] = {"segmenter": "projection", "longest": 1, "lines": "projection"}
     else:
-        training = piece_tables.collect(statistical_plus, lines, rng)
+        training = piece_tables.collect(placed_statistics, lines, rng)
         piece_tables.add_shapes(training, fonts, range(24, 100, 14), ALL_FORMS + [(c, "isolated") for c in DIGITS])
-        testing = piece_tables.collect(statistical_plus, iter(held), rng)
+        testing = piece_tables.collect(placed_statistics, iter(held), rng)
         settings = {"segmenter": "joins", "longest": piece_tables.LONGEST}
         settings |= training.space_weights() | piece_tables.dictionary(request.corpus)
     write_svm(training, testing, settings, request, fonts)
@@ -57,7 +57,7 @@ def train(request: Request) -> None:
 
 def paper_shapes(fonts: list[Font], rng: Random, published: bool) -> tuple[Pieces, Pieces]:
     """100 shapes in 61 sizes, split 70 to 30. As in the paper, a tatweel makes the joined forms."""
-    training, testing = (Pieces(statistical if published else statistical_plus) for _ in range(2))
+    training, testing = (Pieces(statistical if published else placed_statistics) for _ in range(2))
     for font in fonts:
         for glyph, form in PAPER_FORMS:
             for rank, size in enumerate(rng.sample(_PAPER_SIZES, len(_PAPER_SIZES))):

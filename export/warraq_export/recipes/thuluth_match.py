@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from warraq.features import bitmap, scaled_bitmap
+from warraq.features.methods import bitmap, scaled_bitmap
 from warraq.imaging.ink import to_ink
-from warraq.recognize.pieces import binarise
-from warraq.segment.letters import cut_in_band
+from warraq.recognize.methods.pieces import binarise
+from warraq.segment.methods.letters import cut_in_band
 from warraq_export.recipes import piece_tables
 from warraq_export.recipes.estimators import Table, calibrated
 from warraq_export.recipes.kernels import XorMatcher

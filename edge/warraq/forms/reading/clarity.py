@@ -1,14 +1,20 @@
-"""Whether a sheet is large and sharp enough in the picture to be read."""
+"""Whether a sheet is light, large and sharp enough in the picture to be read."""
 
 import numpy as np
 
+from warraq.arrays import Array
 from warraq.forms.reading.bending import Fit
 from warraq.forms.reading.landmarks import PROFILE_REACH
 from warraq.forms.reading.pose import SCALE, Pose
 from warraq.forms.reading.refusals import SheetError
 
 LEAST_RESOLUTION = 2.8  # pixels a millimetre in the picture
+_DARKEST_PAPER = 35
 _WIDEST_EDGE = 1.0  # mm over which a sharp edge may be smeared
+
+
+def is_too_dark(greys: Array) -> bool:
+    return bool(np.percentile(greys, 97) < _DARKEST_PAPER)
 
 
 def check_large(pose: Pose) -> None:

@@ -103,12 +103,12 @@ def _alike(shapes: list[Rect], spec: FieldSpec, count: int) -> list[Rect]:
             np.abs(np.subtract(shape[2:], other[2:])).max() < 2 and shape.overlaps(other.grown(-1))
             for other in distinct
         )
-        if is_new and _holds(spec.box, shape):
+        if is_new and spec.box.holds(shape):
             distinct.append(shape)
     best: list[Rect] = []
     for model in distinct:
         group = [s for s in distinct if all(1 / _SAME_SIZE < s[i] / model[i] < _SAME_SIZE for i in (2, 3))]
-        if len(group) == count and (not best or all(any(_holds(b, s) for s in group) for b in best)):
+        if len(group) == count and (not best or all(any(b.holds(s) for s in group) for b in best)):
             best = group
     return best
 
@@ -163,11 +163,6 @@ def _names(drawn: Mask, area: Rect, spec: FieldSpec) -> list[Rect]:
         return []
     cuts = sorted((box.x + float(start + stop) / 2 / SCALE for start, stop in gaps[: count - 1]), reverse=True)
     return [box._replace(x=left, width=right - left) for right, left in pairwise([box.right, *cuts, box.x])]
-
-
-def _holds(outer: Rect, inner: Rect) -> bool:
-    x, y = inner.centre
-    return outer.x < x < outer.right and outer.y < y < outer.bottom
 
 
 def _in_mm(area: Rect, x: int, y: int, width: int, height: int) -> Rect:

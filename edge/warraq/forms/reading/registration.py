@@ -1,10 +1,9 @@
 """Which form a picture shows, and where each millimetre of it lies."""
 
-import numpy as np
-
 from warraq.arrays import Grey
 from warraq.forms.design.template import Template
 from warraq.forms.reading.by_print import office_form
+from warraq.forms.reading.clarity import is_too_dark
 from warraq.forms.reading.locating import Scene
 from warraq.forms.reading.marked import find_marks, top_sheet
 from warraq.forms.reading.own_sheets import by_marks, without_marks
@@ -13,12 +12,10 @@ from warraq.forms.reading.refusals import PROBLEMS, SheetError
 
 __all__ = ["PROBLEMS", "SCALE", "Pose", "SheetError", "find_marks", "register"]
 
-_DARKEST = 35  # grey of the paper
-
 
 def register(grey: Grey, templates: list[Template]) -> tuple[Template, Pose]:
     """The page of one of the forms, and where it lies. Raises SheetError, saying what to do."""
-    if np.percentile(grey[::16, ::16], 97) < _DARKEST:
+    if is_too_dark(grey[::16, ::16]):
         raise SheetError("too_dark")
     own = [template for template in templates if template.blank is None]
     blanks = [page for template in templates if template.blank for page in template.pages]

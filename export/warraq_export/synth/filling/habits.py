@@ -246,6 +246,16 @@ def _more_above_the_box(filler: Filler, entry: Entry) -> None:
     entry.reason, entry.value = "stray", "corrected"
 
 
+@_habit(*_FREE)
+def _answered_beside_the_box(filler: Filler, entry: Entry) -> None:
+    _leave_empty(filler, entry)
+    rng, layers, box = filler.rng, filler.layers, entry.spec.box
+    ink = filler.person.words.handwriting(rng.uniform(5, 10) * layers.scale, layers.pen.width * layers.scale)[0]
+    away = box.width / 2 + rng.uniform(0, 5) + ink.shape[1] / layers.scale / 2
+    layers.put(layers.writing, ink, box.centre[0] + rng.choice((-1, -1, 1)) * away, box.centre[1] + rng.gauss(0, 2))
+    entry.reason, entry.value = "stray", "beside"
+
+
 def _one_option(filler: Filler, entry: Entry) -> int:
     """An option that is meant, on a field that is so far untouched."""
     index = filler.rng.choice(chosen(entry) or [0])

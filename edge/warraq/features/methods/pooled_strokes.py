@@ -3,7 +3,7 @@
 import numpy as np
 
 from warraq.arrays import Array, Grey
-from warraq.features import directional, zones
+from warraq.features.methods import directional, zones
 from warraq.imaging.skeleton import ends, links, thin
 
 NAME, VERSION = "directional-plus", 1

@@ -12,7 +12,7 @@ from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.model import Model
 from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble, logistic, logit, restriction
 from warraq.script import bare_alef, glyphs
-from warraq.segment.frames import frame_word
+from warraq.segment.methods.frames import frame_word
 
 START, REST = "start", "rest"  # a letter's first frame, reading from the right, and its others
 _PRIOR_WEIGHT = 0.6
@@ -54,7 +54,7 @@ class FrameRecognizer:
         calibration = self._model.card.calibration
         reading = assemble(found[::-1], lambda word: logistic(calibration["word"], [logit(prod(word))]))
         if explain:
-            from warraq.recognize.working import draw_frames
+            from warraq.recognize.methods.working import draw_frames
 
             reading = replace(reading, working=draw_frames(word, ink.shape))
         if lexicon is None:

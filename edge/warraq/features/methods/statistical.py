@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.segment.letters import Piece
+from warraq.segment.methods.letters import Piece
 
 NAME, VERSION = "statistical", 1
 LENGTH = 56

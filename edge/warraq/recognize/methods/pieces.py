@@ -14,7 +14,7 @@ from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.model import Model
 from warraq.recognize.order import to_display
 from warraq.recognize.reading import NOTHING, Glyph, Reading, as_entry, assemble, logistic, logit, restriction
-from warraq.segment.letters import SEGMENTERS, Cutting, cut_joins, other_baselines, uncut
+from warraq.segment.methods.letters import SEGMENTERS, Cutting, cut_joins, other_baselines, uncut
 
 _FORM_MISMATCH = 0.15  # a joined form where the ink is not joined, or the reverse: letters do touch and break
 _DICTIONARY_ODDS = 30  # how much likelier a known word is than an unknown one
@@ -58,7 +58,7 @@ class PieceRecognizer:
             return NOTHING
         reading = assemble(self._glyphs(chain)[::-1], self._word_confidence)
         if explain:
-            from warraq.recognize.working import draw_cuts
+            from warraq.recognize.methods.working import draw_cuts
 
             reading = replace(reading, working=draw_cuts(chain.cutting, chain.spans))
         return self._match(chain, lexicon.near(reading.text), reading, ink.shape[1]) if lexicon else reading

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.features import statistical
-from warraq.segment.letters import Piece
+from warraq.features.methods import statistical
+from warraq.segment.methods.letters import Piece
 
 NAME, VERSION = "statistical-plus", 1
 

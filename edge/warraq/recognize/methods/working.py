@@ -5,8 +5,8 @@ import numpy as np
 
 from warraq.arrays import Array, Mask
 from warraq.imaging.skeleton import ends, junctions, thin
-from warraq.segment.frames import Framed
-from warraq.segment.letters import Cutting
+from warraq.segment.methods.frames import Framed
+from warraq.segment.methods.letters import Cutting
 
 _PALETTE = np.array([(200, 110, 20), (40, 160, 40), (170, 50, 170), (20, 150, 200), (150, 150, 20)], np.uint8)  # BGR
 _FAINT, _SKELETON, _CUT, _BASELINE = (205, 205, 205), (30, 30, 30), (30, 30, 240), (250, 170, 90)

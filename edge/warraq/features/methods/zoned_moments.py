@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array, Grey
-from warraq.features import zones
-from warraq.features.moments import hu_moments
+from warraq.features.methods import zones
+from warraq.features.methods.moments import hu_moments
 
 NAME, VERSION = "zoned-moments", 1
 _WINDOWS, _OFFSETS = zones.windows(5)

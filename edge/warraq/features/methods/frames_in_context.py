@@ -3,8 +3,8 @@
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.features.frames import tallies
-from warraq.segment.frames import Framed
+from warraq.features.methods.frames import tallies
+from warraq.segment.methods.frames import Framed
 
 NAME, VERSION = "frames-plus", 1
 _REACH = 3

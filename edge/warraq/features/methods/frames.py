@@ -5,7 +5,7 @@ import numpy as np
 from warraq.arrays import Array
 from warraq.imaging.ink import components, select
 from warraq.imaging.skeleton import ends, junctions, links, turning_points
-from warraq.segment.frames import Framed
+from warraq.segment.methods.frames import Framed
 
 NAME, VERSION = "frames", 1
 LENGTH = 37

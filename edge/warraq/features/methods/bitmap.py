@@ -3,7 +3,7 @@
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.segment.letters import Piece
+from warraq.segment.methods.letters import Piece
 
 NAME, VERSION = "bitmap", 1
 SIDE = 48

@@ -4,8 +4,8 @@ import cv2
 import numpy as np
 
 from warraq.arrays import Array
-from warraq.features.statistical_plus import placement
-from warraq.segment.letters import Piece
+from warraq.features.methods.placed_statistics import placement
+from warraq.segment.methods.letters import Piece
 
 NAME, VERSION = "scaled-bitmap", 1
 _SIDE = 18

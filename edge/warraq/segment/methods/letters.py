@@ -10,7 +10,7 @@ from warraq.arrays import Array, Grey, Mask
 from warraq.imaging.ink import components, runs, select
 from warraq.imaging.posture import baseline, extrema, pen_width, smooth
 from warraq.imaging.rules import stroke_width, taller_than
-from warraq.segment import projection
+from warraq.segment.methods import projection
 
 _DOT_PIXELS, _WORD_GAP = 45, 9  # as the Thuluth thesis fixes them
 
