@@ -1,6 +1,8 @@
 """The `warraq` command. Each subcommand imports what it needs when it runs, because a Pi pays for every import."""
 
+import atexit
 import ctypes
+import gc
 import logging
 import os
 import signal
@@ -13,6 +15,7 @@ from warraq import __version__
 from warraq.cli import form, kiosk, models, operators, read, records
 from warraq.errors import InputError, WarraqError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's 700, importing alone sets off over a hundred
 _ALLOCATOR = {-1: 8 << 20, -3: 2 << 20, -8: 1}  # M_TRIM_THRESHOLD, M_MMAP_THRESHOLD and M_ARENA_MAX
 
 app = typer.Typer(help="Read Arabic forms, pages and handwriting, offline.", no_args_is_help=True)
@@ -73,4 +76,6 @@ def main() -> None:
     # Warraq shares out the cores itself; idle BLAS threads would only spin and take memory.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _give_back_freed_memory()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # or the last collection would walk every module, to free what the system frees anyway
     run(app, "warraq")

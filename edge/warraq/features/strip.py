@@ -92,9 +92,10 @@ def _centre_line(line: Ink) -> Array:
     """The row of the ink's centre at each column, by local linear regression so that the ends keep their slope."""
     height, width = line.shape
     count = min(200, 2 * width // height)
-    blocks = cv2.resize(line, (count, height), interpolation=cv2.INTER_AREA).astype(np.float32)
-    mass = blocks.sum(axis=0) + 1e-3
-    centre = (np.arange(height) @ blocks) / mass
+    moments = np.array([np.ones(height), np.arange(height)], np.float32) @ line
+    mass, moment = cv2.resize(moments, (count, 2), interpolation=cv2.INTER_AREA)
+    mass += 1e-3
+    centre = moment / mass
     offset = np.arange(count)[None, :] - np.arange(count)[:, None]
     weight = np.exp(-0.5 * (offset / 4.0) ** 2) * mass + 1e-9
     weight /= weight.sum(axis=1, keepdims=True)

@@ -40,8 +40,10 @@ def extent(mask: Mask) -> tuple[slice, slice]:
 
 def components(mask: Mask) -> tuple[Array, Array]:
     """A label image (0 is paper), and for label i a row i - 1 of x, y, width, height, area."""
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(mask).view(np.uint8))
-    return labels, stats[1:]
+    # With short labels OpenCV takes its one-thread path, which is twice as fast. At most one pixel in four has its own.
+    kind = cv2.CV_16U if (len(mask) // 2 + 1) * (mask.shape[1] // 2 + 1) < 2**16 - 1 else cv2.CV_32S
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(np.ascontiguousarray(mask).view(np.uint8), ltype=kind)
+    return labels.astype(np.int32, copy=False), stats[1:]
 
 
 def select(labels: Array, chosen: Array) -> Mask:

@@ -24,12 +24,15 @@ def long_rules(mask: Mask) -> Mask:
 
 
 def level_rules(mask: Mask, length: int) -> Mask:
-    pixels = np.ascontiguousarray(mask).view(np.uint8)
     length |= 1
-    if length > pixels.shape[1]:
-        return np.zeros(pixels.shape, bool)
+    if length > mask.shape[1]:
+        return np.zeros_like(mask)
+    pixels = np.ascontiguousarray(mask).view(np.uint8)
     # Thickened first, so that a rule may wander by a pixel. Box filters cost the same at any length.
-    thick = cv2.dilate(pixels, np.ones((3, 1), np.uint8)) * np.uint8(255)
+    thick = cv2.dilate(pixels, np.ones((3, 1), np.uint8))
+    if cv2.reduce(thick, 1, cv2.REDUCE_SUM, dtype=cv2.CV_32S).max() < 0.98 * length:
+        return np.zeros_like(mask)
+    thick *= np.uint8(255)
     cores = cv2.blur(thick, (length, 1), borderType=cv2.BORDER_CONSTANT) >= 252
     if not cores.any():
         return cores

@@ -60,6 +60,6 @@ class FirstLook(LineRecognizer):
         spaces = frames[is_space][probabilities[frames[is_space], self._index[" "]] > _SURE_SPACE]
         # A space's frame ends a word: what is doubtful after it belongs to the next.
         words = np.searchsorted(spaces, np.arange(len(probabilities)), "right")
-        passed = np.isin(words, words[frames[doubts > most_doubt]])
+        passed = (np.bincount(words[frames], doubts > most_doubt, len(spaces) + 1) > 0)[words]
         passed[spaces] = False
         return passed

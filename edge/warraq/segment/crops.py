@@ -105,10 +105,10 @@ def _cut(grey: Grey, to_picture: Array, band: Band, room: Room) -> Crop:
     top, bottom = (
         crop.in_picture(np.stack([np.arange(columns) + 0.5, np.full(columns, row)], 1)) for row in (0.5, rows - 0.5)
     )
-    down = np.linspace(0, 1, rows, dtype=np.float32)[:, None, None]
-    places = (top - 0.5).astype(np.float32) + down * (bottom - top).astype(np.float32)
+    down = np.linspace(0, 1, rows, dtype=np.float32)
+    xs, ys = np.stack([1 - down, down], 1) @ (np.stack([top.T, bottom.T], 1) - 0.5).astype(np.float32)
     smooth = cv2.INTER_CUBIC if height > 1.2 * native else cv2.INTER_LINEAR
-    patch = cv2.remap(grey, places[..., 0], places[..., 1], smooth, borderMode=cv2.BORDER_REPLICATE)
+    patch = cv2.remap(grey, xs, ys, smooth, borderMode=cv2.BORDER_REPLICATE)
     crop.ink[:] = own_ink(255 - patch if band.light else patch, height, room)
     return crop
 

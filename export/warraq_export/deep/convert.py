@@ -100,7 +100,7 @@ class _IntegerGraph(NetworkGraph):
             self.named(f"{name}.conv.bias")  # only to be loaded back
             outputs = [torch.relu(block.conv(batch)) for batch in seen]
             out_step = _activation_step(outputs)  # with a zero point of 0, saturating is the ReLU
-            shape = {"strides": block.conv.stride, "pads": block.conv.padding * 2}
+            shape = {"strides": block.conv.stride, "pads": block.conv.padding * 2, "dilations": block.conv.dilation}
             y = self(
                 "QLinearConv",
                 x,
@@ -153,11 +153,14 @@ def _activation_step(batches: list[torch.Tensor]) -> float:
 
 
 def line_graph(network: nn.Module, int8_samples: list[Array] | None = None) -> onnx.ModelProto:
+    """Of `text` or, with no LSTM, of `print`."""
     shape = 1, strip.HEIGHT, "width"
     graph = _IntegerGraph(network, int8_samples, *shape) if int8_samples else NetworkGraph(network, *shape)
     frames = graph("Transpose", graph("Squeeze", graph.blocks(INPUT), [2]), perm=[2, 0, 1])
-    context = graph("Reshape", graph("Transpose", graph.lstm(frames), perm=[0, 2, 1, 3]), [0, 0, -1])
-    return graph.classify(graph("Add", frames, graph("Mul", context, 2.0)))
+    if hasattr(network, "lstm"):
+        context = graph("Reshape", graph("Transpose", graph.lstm(frames), perm=[0, 2, 1, 3]), [0, 0, -1])
+        frames = graph("Add", frames, graph("Mul", context, 2.0))
+    return graph.classify(frames)
 
 
 def load_weights(network: nn.Module, path: Path) -> None:

@@ -4,11 +4,11 @@ from dataclasses import replace
 from itertools import islice
 from random import Random
 
-import onnx
 import torch
 from rapidfuzz.distance import Levenshtein
 from torch import Tensor, nn
 
+from warraq.durable import write_atomically
 from warraq.errors import UsageError
 from warraq.features import strip as strip_features
 from warraq.features.strip import make_strip
@@ -20,12 +20,12 @@ from warraq.recognize.model import Model
 from warraq.recognize.order import to_logical
 from warraq.recognize.reading import Reading
 from warraq.script import plain
-from warraq_export.deep.convert import NetworkGraph, load_weights, probabilities_of
+from warraq_export.deep.convert import line_graph, load_weights, probabilities_of
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import Block, LineNetwork, along_line, restore_normalisation
 from warraq_export.deep.text import LABELS, LineData, held_out_errors, line_loss, stacked
 from warraq_export.deep.text_calibration import UNCALIBRATED
-from warraq_export.graph import INPUT, draft, export
+from warraq_export.graph import check_parity, draft, serialise
 from warraq_export.measure.scoring import comparable
 from warraq_export.progress import note
 from warraq_export.recipes.request import Request
@@ -34,7 +34,8 @@ from warraq_export.synth.lines import Example
 _STEPS, _RATE, _BATCH_COLUMNS = 6000, 4e-3, 6144
 _WIDTH = 128
 _SOFTENING, _IMITATION = 2.0, 1.5  # the temperature of the teacher's answers, and their weight beside the labels
-_MOST_COST, _CHANCE_ERRORS = 0.0006, 2  # in CER on each kind of held-out line, for keeping words from `text`
+# What keeping words from `text` may cost on each kind of held-out line: in CER, or as a share of its own errors.
+_MOST_COST, _MOST_SHARE = 0.001, 0.02
 _DOUBTS = (0.5, 0.4, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05, 0.02)
 _NOTES = "A small convolutional reader of print, distilled from `text`. It reads first, and passes on what it doubts."
 
@@ -57,11 +58,6 @@ class PrintNetwork(nn.Module):
     def forward(self, strips: Tensor) -> Tensor:
         logits: Tensor = self.head(torch.relu(self.mix(self.blocks(strips).squeeze(2).permute(2, 0, 1))))
         return logits
-
-
-def _graph(network: nn.Module) -> onnx.ModelProto:
-    graph = NetworkGraph(network, 1, strip_features.HEIGHT, "width")
-    return graph.classify(graph("Transpose", graph("Squeeze", graph.blocks(INPUT), [2]), perm=[2, 0, 1]))
 
 
 def train(request: Request) -> None:
@@ -95,13 +91,14 @@ def train(request: Request) -> None:
     trainer.run(request.steps or _STEPS, batch_loss, lambda: held_out_errors(trainer.average, data))
     used, features = text.card.training_data | request.corpus.used, (strip_features.NAME, strip_features.VERSION)
     card = Card("print", "ctc", *features, LABELS, text.card.reject_threshold, used, UNCALIBRATED, notes=_NOTES)
-    card = _calibrated(draft(_graph(trainer.average), card), text, data.held)
-    probe = stacked([example.ink for example in next(batches)[:2]]).contiguous().numpy()
-    export(_graph(trainer.average), card, request.output, probe, probabilities_of(trainer.average, probe))
+    samples = [stacked([example.ink for example in batch]).contiguous().numpy() for batch in islice(batches, 12)]
+    exact, quick = line_graph(trainer.average), line_graph(trainer.average, samples)
+    check_parity(draft(exact, card), samples[0], probabilities_of(trainer.average, samples[0]), tolerance=0.05)
+    write_atomically(request.output, serialise(quick, _calibrated(draft(quick, card), text, data.held)))
 
 
 def _calibrated(model: Model, text: Model, held: dict[str, list[Example]]) -> Card:
-    """The most doubt that costs no kind of line more than _MOST_COST. Words' confidences are left to `text`."""
+    """The most doubt that costs no kind of line too much. Words' confidences are left to `text`."""
     behind = LineRecognizer(text)
     first = FirstLook(model, behind)
     lines = [
@@ -114,10 +111,13 @@ def _calibrated(model: Model, text: Model, held: dict[str, list[Example]]) -> Ca
     def errors(reading: Reading, truth: str) -> int:
         return Levenshtein.distance(comparable(truth), comparable(reading.text))
 
+    allowed = dict.fromkeys(held, 0.0)
+    for kind in held:
+        own = [(len(truth), errors(slow, truth)) for each, _, _, truth, slow in lines if each == kind]
+        allowed[kind] = max(_MOST_COST * sum(n for n, _ in own), _MOST_SHARE * sum(wrong for _, wrong in own))
     for most in _DOUBTS:
-        spare, kept = dict.fromkeys(held, float(_CHANCE_ERRORS)), 0
+        spare, kept = dict(allowed), 0
         for kind, strip, probabilities, truth, slow in lines:
-            spare[kind] += _MOST_COST * len(truth)
             if quick := first.mended(strip, probabilities, most):
                 spare[kind] -= errors(quick, truth) - errors(slow, truth)
                 kept += 1

@@ -38,7 +38,7 @@ def serial_in(readings: Array) -> str:
         for code in codes:
             check, scrambled = divmod(code ^ slip, 1 << _NUMBER_BITS)
             number = scrambled ^ _hashed(check, _NUMBER_BITS)
-            if _encoded(number) == code ^ slip:
+            if _hashed(number, _CHECK_BITS) == check:
                 return _spelled(number)
     return ""
 

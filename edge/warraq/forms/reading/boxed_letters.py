@@ -59,7 +59,9 @@ def _plausibility(language: LanguageModel, before: str, symbol: str) -> float:
     before = " " + before.lstrip()
     if symbol == " " and before.endswith(" "):
         return 1.0
-    cost = sum(language.cost(before + symbol[:at], symbol[at]) for at in range(len(symbol)))
+    cost = language.cost(before, symbol[0])
+    if len(symbol) > 1:  # lam and alef
+        cost += language.cost(before + symbol[0], symbol[1])
     return exp(_LANGUAGE_WEIGHT * (_USUAL_COST - cost))
 
 

@@ -96,8 +96,12 @@ def read_codes(pose: Pose, stock: Stock) -> Array:
 
 def read_serial(pose: Pose, page: Template) -> str:
     """Empty if the copy has none, or it cannot be made out."""
-    readings = [_read_code(pose, strip) for strip in serial_strips(page)]
-    return serial_in(np.concatenate(readings)) if readings else ""
+    if not (strips := serial_strips(page)):
+        return ""
+    readings = np.concatenate([_read_code(pose, strip) for strip in strips])
+    # The form's own code stands beside it, and is not worth trying with every bit turned.
+    readings[(readings[:, :, None] == marks.code_bits(page)).all(axis=3).any(axis=2)] = -1
+    return serial_in(readings)
 
 
 def matching_rows(readings: Array, template: Template) -> tuple[bool, bool]:
