@@ -22,7 +22,7 @@ from warraq_export.synth.filling.slips import KINDS, taught_slip
 from warraq_export.synth.fonts import given_fonts
 
 _LABELS = ["pen", "spoiling"]
-_STEPS, _BATCH = 2600, 20
+_STEPS, _BATCH = 10_000, 20
 _HEIGHT, _WIDTH = 128, 144
 _KIND_SHARES = 4, 1, 4, 2, 2, 8, 1, 2, 1
 _VISIBLE = 40  # in the darkness plane; on bare paper it hardly matters what the network says

@@ -37,7 +37,7 @@ class Writing:
         box = sight.pixels(self.view.spec.box)
         middles = self._stats[:, :2] + self._stats[:, 2:4] / 2
         away = _distances(middles, box)
-        near = [sight.pixels(other) for other in other_boxes if other.overlaps(self.view.area)]
+        near = [sight.pixels(other) for other in other_boxes if other.overlaps(self.view.area.grown(_REACH))]
         from_others = np.min([np.full(len(middles), np.inf), *(_distances(middles, other) for other in near)], axis=0)
         self._inside = self._within(self.view.spec.box)
         self._is_own = (away <= np.minimum(from_others, _REACH * SCALE)) | (self._inside > self._stats[:, 4] / 3)

@@ -73,7 +73,10 @@ class Sitting:
         neighbours = self._neighbours(spec) if self.optics.way != "tablet" else []
         for other in neighbours:
             filler.fill(self._printed_entry(printed, area, other, any_value(other, self.person, 0.3)))
-        expected = self._with_labels(printed, area, [spec.box, *(other.box for other in neighbours)])
+        boxes = [spec.box, *(other.box for other in neighbours)]
+        if rng.random() < 0.2:
+            self.stationery.print_solid(printed, area, SCALE, boxes)
+        expected = self._with_labels(printed, area, boxes)
         habits.fill_with(habit, filler, entry) if habit else filler.fill(entry)
         if not self._is_tidy:
             self._soil(layers, area)

@@ -1,5 +1,6 @@
 """How offices print a field: grids, combs, dotted lines, pale dividers, squares and lettered bubbles."""
 
+from itertools import product
 from random import Random
 
 import cv2
@@ -54,6 +55,20 @@ class Stationery:
     def print_label(self, sheet: Ink, area: Rect, scale: float, place: Rect) -> None:
         self._sheet, self._area, self._scale = sheet, area, scale
         self._text(self._words.label(), place, self._rng.randint(170, 255), self._rng.random())
+
+    def print_solid(self, sheet: Ink, area: Rect, scale: float, keep_clear: list[Rect]) -> None:
+        """Heavy print at the edge of an area: a corner mark, a code, or a dark band."""
+        rng, u = self._rng, self._rng.uniform
+        module = rng.choice((u(0.6, 1.2), u(1.2, 2.5), u(1.2, 2.5), u(3, 8)))
+        width, height = rng.choice(((10, 10), (u(20, 70), u(3, 10))))
+        x, y = u(area.x - width, area.right), rng.choice((area.y - height + u(1, 7), area.bottom - u(1, 7)))
+        if any(Rect(x, y, width, height).overlaps(box.grown(1)) for box in keep_clear):
+            return
+        share, shade = rng.choice((0.5, 0.7, 1)), rng.choice((255, 255, rng.randint(120, 255)))
+        for left, top in product(np.arange(x, x + width, module), np.arange(y, y + height, module)):
+            if rng.random() < share:
+                corners = (np.array([(0, 0), (module, module)]) + (left - area.x, top - area.y)) * scale
+                cv2.rectangle(sheet, *corners.round().astype(int).tolist(), (shade,), -1)
 
     def _row(self, spec: FieldSpec) -> None:
         box, style = spec.box, self.cells
