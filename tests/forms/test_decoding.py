@@ -8,7 +8,7 @@ from warraq.forms.reading.boxed_digits import read_numbers
 from warraq.forms.reading.free_writing import as_cells
 from warraq.forms.reading.number_rules import choose, from_cells
 from warraq.forms.reading.opinions import Opinions
-from warraq.recognize.hands import HOOK, NOTCH, TOOTHED
+from warraq.recognize.hands import HOOK, NOTCH, TOOTHED, twos_and_threes
 from warraq.recognize.library import Library
 
 LABELS = [*"٠١٤٥٦٧٨٩0123456789", HOOK, NOTCH, TOOTHED]
@@ -37,6 +37,18 @@ def read(*numbers):
 def test_the_rest_of_the_sheet_says_what_a_notch_is(elsewhere, value):
     guess = read([NOTCH], elsewhere)[0]
     assert (guess.value, guess.support.posterior > 0.8) == (value, True)
+
+
+def test_a_notch_unlike_the_writers_others_is_the_other_digit():
+    notches, hand = np.tile([0.0, 1.0, 0.0], (8, 1)), [[1, 0.99, 0.15]]
+    found = twos_and_threes(notches, hand, np.array([2.0] * 7 + [-3.0]))
+    assert found.argmax(axis=1).tolist() == [0] * 7 + [1]
+
+
+def test_a_lean_that_all_a_writers_notches_share_counts_once():
+    hands = [[0.5, 0.99, 0.01], [0.5, 0.01, 0.99]]
+    one, many = (twos_and_threes(np.tile([0.0, 1.0, 0.0], (n, 1)), hands, np.full(n, 1.0))[0, 0] for n in (1, 20))
+    assert many == pytest.approx(one, abs=0.03)
 
 
 def test_a_notch_alone_is_doubtful():

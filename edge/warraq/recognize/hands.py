@@ -22,8 +22,10 @@ def twos_and_threes(shapes: Array, hands: Array, lean: Array | float = 0.0) -> A
     # The network's probabilities hold how common each shape is over all writers, which is divided out here.
     usual = np.array([1 - share @ notched_two, share @ (notched_two + notched_three), 1 - share @ notched_three])
     hook, notch, toothed = (shapes / usual).T[:, :, None]
-    # One writer's notches are all alike, so together they count as one.
-    tilt = np.exp(np.reshape(lean, (-1, 1)) / max(1.0, shapes[:, 1].sum()))
+    # What one writer's notches have in common counts once. How a notch differs from the rest is its own evidence.
+    notches = shapes[:, 1].sum()
+    common = (shapes[:, 1] * lean).sum() / (notches + 1e-9)
+    tilt = np.exp(np.reshape(lean - common + common / max(1.0, notches), (-1, 1)))
     two = hook * (1 - notched_two) + notch * notched_two * 2 * tilt / (1 + tilt)
     three = toothed * (1 - notched_three) + notch * notched_three * 2 / (1 + tilt)
     either = shapes.sum(axis=1, keepdims=True)

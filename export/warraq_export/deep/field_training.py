@@ -60,8 +60,7 @@ def with_ancestry(card: Card, request: Request) -> Card:
     """A fine-tuned model still holds what its parent was trained on."""
     if not request.start_from:
         return card
-    parent = Model(request.start_from).card
-    return replace(card, training_data=parent.training_data | card.training_data, calibration=parent.calibration)
+    return replace(card, training_data=Model(request.start_from).card.training_data | card.training_data)
 
 
 def as_tensor(batch: Any) -> Tensor:

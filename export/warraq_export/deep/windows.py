@@ -17,6 +17,7 @@ from warraq.features.cell_window import EMPTY, SPOILED
 from warraq.forms.reading.sight import Sight
 from warraq.recognize.card import Card
 from warraq.recognize.hands import SHAPES
+from warraq.recognize.model import Model
 from warraq.script import DIGITS, LAM_ALEFS, LETTERS
 from warraq_export.data.samples import Sample
 from warraq_export.deep.field_networks import WindowNetwork, cell_network, mark_network
@@ -51,6 +52,8 @@ def train_cells(request: Request) -> None:
     crowd = Crowd.for_training(request.corpus, given_fonts(request.fonts), rng, shaped=True)
     writers = (crowd.writers.writer(arabic=True) for _ in range(1500))
     hands = fit_hands([writer.glyph(digit) for digit in "٢٢٢٢٣٣٣٣"] for writer in writers)
+    if request.start_from:  # a few writers do not rule out the hands that its parent knew
+        hands = [[share / 2, *rates] for share, *rates in hands + Model(request.start_from).card.calibration["hands"]]
     notes = (
         "Names what one cell of a form holds, seen as it is. Trained on simulated fields. Whether a ٢ or ٣ is a hook, "
         "a notch or toothed was model-labelled. No data set holds ة, a lone آ, an isolated ئ or لإ: they were built "
