@@ -56,5 +56,12 @@ def test_with_the_collection_alone_a_coarse_model_becomes_a_fine_one(coarse, tmp
     np.savez(folder / "train.npz", images=[line("٧")] * 10, labels=["٧"] * 10, writers=range(10))
     catalogue.train("characters", Request(Corpus([tmp_path]), tmp_path / "a.onnx", 0, 1, start_from=coarse.path))
     assert Model(tmp_path / "a.onnx").card.feature_set == fine_cell.NAME
+    catalogue.train(
+        "characters", Request(Corpus([tmp_path]), tmp_path / "b.onnx", 0, 1, start_from=tmp_path / "a.onnx")
+    )
+    assert Model(tmp_path / "b.onnx").card.feature_set == fine_cell.NAME
+
+
+def test_with_no_samples_there_is_nothing_to_go_on_with(coarse, tmp_path):
     with pytest.raises(warraq.UsageError, match="your own samples"):
-        catalogue.train("characters", Request(Corpus([tmp_path]), tmp_path / "b.onnx", start_from=tmp_path / "a.onnx"))
+        catalogue.train("characters", Request(Corpus([]), tmp_path / "a.onnx", 0, 1, start_from=coarse.path))
