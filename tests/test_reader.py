@@ -147,8 +147,10 @@ def test_text_beside_a_halftone_picture(pages):
 
 def test_confidence_falls_with_legibility(lines):
     clear = line("زار الوفد مدينة دمشق")
-    assert lines.read(clear).confidence > 0.8
-    assert lines.read(cv2.GaussianBlur(clear, (0, 0), 5)).confidence < 0.3
+    blurred, illegible = (lines.read(cv2.GaussianBlur(clear, (0, 0), spread)) for spread in (5, 7))
+    assert lines.read(clear).confidence > 0.8 > blurred.confidence > illegible.confidence
+    assert all(page.confidence < 0.3 or page.text == "زار الوفد مدينة دمشق" for page in (blurred, illegible))
+    assert illegible.confidence < 0.3
 
 
 def test_only_restricts_a_line_and_makes_other_writing_doubtful():

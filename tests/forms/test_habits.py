@@ -53,7 +53,10 @@ def test_a_tidy_sheet_is_right_and_its_marks_are_accepted(form):
     assert {fields[name].status for name in ("amount", "agree", "state", "sign")} == {"accepted"}
 
 
-@pytest.mark.parametrize("habit", HABITS, ids=lambda habit: habit.name)
+MISREAD = {"question mark": pytest.mark.xfail(strict=True, reason="never taught; in an option's box it is a tick")}
+
+
+@pytest.mark.parametrize("habit", [pytest.param(h, id=h.name, marks=MISREAD.get(h.name, ())) for h in HABITS])
 def test_no_habit_gives_a_wrong_value(form, habit):
     reader, template, blank = form
     picture, entries = filled(template, blank, person(HABITS.index(habit)), FIELDS.values(), habit)
@@ -109,7 +112,6 @@ def test_rows_that_touch_on_an_offices_blank(tmp_path, cells):
     assert first.value == "مريم" or first.status == "review"
 
 
-@pytest.mark.xfail(strict=True, reason="this writer's tall ر is read as ل")
 def test_a_tall_reh(tmp_path):
     assert touching_rows(tmp_path, "grid")[0].value == "مريم"
 

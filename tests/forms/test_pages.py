@@ -68,7 +68,6 @@ def test_serial_numbers_keep_people_apart_in_any_order(two, tmp_path):
     assert (rows, '"serial": "000007-0002"' in done.out) == ([("7777", "8888"), ("4444", "6666")], True)
 
 
-@pytest.mark.xfail(strict=True, reason="some of the sheet's own print is taken for stray writing")
 def test_a_clean_numbered_page_needs_no_review(two):
     page = photo(person(two, "7777", "8888", "000007-0002")[0], 2, 2)
     assert FormReader(two).read(page).fields["first"].status == "accepted"
@@ -125,9 +124,7 @@ def test_every_example_prints_cleanly(path):
     assert clashes(load_template(path)) == []
 
 
-@pytest.mark.parametrize(
-    "pattern", [".+ خالد", pytest.param("سعد .+", marks=pytest.mark.xfail(strict=True, reason="سعد is read as سحل"))]
-)
+@pytest.mark.parametrize("pattern", [".+ خالد", "سعد .+"])
 def test_a_pattern_on_text(tmp_path, pattern):
     path = template_file(tmp_path, *(f'{{name = "{name}", kind = "text", pattern = "{pattern}"}}' for name in "ab"))
     fields = FormReader(path).read(filled_pages(load_template(path), {"a": "سعد خالد", "b": "خالد سعد"})[0]).fields

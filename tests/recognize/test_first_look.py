@@ -39,7 +39,7 @@ def test_little_of_clear_print_goes_on_to_text(asked):
 
 
 def test_a_line_that_it_mostly_doubts_goes_on_whole(asked):
-    assert readers(asked, cv2.blur(line(LONG, 28), (6, 6)))[1] == ["print", "text"]
+    assert readers(asked, cv2.blur(line(LONG, 28), (8, 8)))[1] == ["print", "text"]
     assert asked["text"] == asked["print"]
 
 

@@ -67,8 +67,9 @@ class Stationery:
         share, shade = rng.choice((0.5, 0.7, 1)), rng.choice((255, 255, rng.randint(120, 255)))
         for left, top in product(np.arange(x, x + width, module), np.arange(y, y + height, module)):
             if rng.random() < share:
-                corners = (np.array([(0, 0), (module, module)]) + (left - area.x, top - area.y)) * scale
-                cv2.rectangle(sheet, *corners.round().astype(int).tolist(), (shade,), -1)
+                corner = np.array([left - area.x, top - area.y])
+                start, stop = (np.array([corner, corner + module]) * scale).round().astype(int).tolist()
+                cv2.rectangle(sheet, start, stop, (shade,), -1)
 
     def _row(self, spec: FieldSpec) -> None:
         box, style = spec.box, self.cells
