@@ -42,6 +42,14 @@ def test_the_example_page():
     assert error_rate((EXAMPLES / "notice.txt").read_text("utf-8"), warraq.read(EXAMPLES / "notice.jpg").text) < 0.02
 
 
+LOSES_THE_BEH = pytest.mark.xfail(strict=True, reason="`print` is sure of وكار, so `text` is never asked")
+
+
+@pytest.mark.parametrize("model", ["text", pytest.param(None, marks=LOSES_THE_BEH)])
+def test_a_beh_tucked_under_a_kaf(model):
+    assert "وكبار" in warraq.read(EXAMPLES / "notice.jpg", model=model).text.split()
+
+
 @pytest.mark.parametrize("turns", range(4))
 def test_a_photograph_at_any_quarter_turn(pages, turns):
     result = pages.read(photo(set_page(PROSE, FONT, 56), turns, turns))
