@@ -1,7 +1,6 @@
 """The `warraq` command. Each subcommand imports what it needs when it runs, because a Pi pays for every import."""
 
 import atexit
-import ctypes
 import gc
 import logging
 import os
@@ -11,12 +10,11 @@ from typing import Annotated
 
 import typer
 
-from warraq import __version__
+from warraq import __version__, allocator
 from warraq.cli import form, kiosk, models, operators, read, records
 from warraq.errors import InputError, WarraqError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's 700, importing alone sets off over a hundred
-_ALLOCATOR = {-1: 8 << 20, -3: 2 << 20, -8: 1}  # M_TRIM_THRESHOLD, M_MMAP_THRESHOLD and M_ARENA_MAX
 
 app = typer.Typer(help="Read Arabic forms, pages and handwriting, offline.", no_args_is_help=True)
 app.command()(read.read)
@@ -67,9 +65,7 @@ def _user() -> str:
 
 def _give_back_freed_memory() -> None:
     """Left alone, glibc keeps a page's large arrays after they are freed, and a heap for each thread."""
-    library = ctypes.CDLL(None)
-    for option, value in _ALLOCATOR.items() if hasattr(library, "mallopt") else ():
-        library.mallopt(option, value)
+    allocator.tune({allocator.TRIM_THRESHOLD: 8 << 20, allocator.MMAP_THRESHOLD: 2 << 20, allocator.ARENA_MAX: 1})
 
 
 def main() -> None:

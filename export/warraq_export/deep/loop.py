@@ -1,8 +1,6 @@
 """The training loop that the networks share: optimisers, schedule, averaging and checkpoints."""
 
 import copy
-import ctypes
-import ctypes.util
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +9,7 @@ from random import Random
 import torch
 from torch import Tensor, nn
 
+from warraq import allocator
 from warraq.errors import UsageError
 from warraq_export.deep.muon import Muon
 from warraq_export.progress import note, track
@@ -120,8 +119,4 @@ def _as_matrix(weights: Tensor) -> Tensor:
 
 def _keep_freed_memory() -> None:
     """glibc hands each large activation back to the kernel, and faulting it in again costs a third of a step."""
-    library = ctypes.CDLL(ctypes.util.find_library("c"))
-    if hasattr(library, "mallopt"):
-        trim_threshold, mmap_max = -1, -4
-        library.mallopt(trim_threshold, 2**31 - 1)
-        library.mallopt(mmap_max, 0)
+    allocator.tune({allocator.TRIM_THRESHOLD: 2**31 - 1, allocator.MMAP_MAX: 0})
