@@ -97,23 +97,12 @@ def office_form(folder, fields, **style):
     return path, 255 - ink, someone
 
 
-def touching_rows(folder, cells):
-    rows = [f'{{name = "{i}", kind = "letters", cells = 6, box = [60, {80 + 10 * i}, 60, 10]}}' for i in range(3)]
-    path, blank, someone = office_form(folder, rows, cells=cells)
-    picture, _ = filled(load_template(path), blank, someone, ["مريم", "خالد", "جمال"])
-    return list(FormReader(path).read(picture).fields.values())
-
-
 @pytest.mark.parametrize("cells", ["grid", "comb", "pale dividers", "dotted"])
 def test_rows_that_touch_on_an_offices_blank(tmp_path, cells):
-    first, *others = touching_rows(tmp_path, cells)
-    assert [field.value for field in others] == ["خالد", "جمال"]
-    assert (first.value[0], first.value[2:]) == ("م", "يم")
-    assert first.value == "مريم" or first.status == "review"
-
-
-def test_a_tall_reh(tmp_path):
-    assert touching_rows(tmp_path, "grid")[0].value == "مريم"
+    meant = ["مريم", "خالد", "جمال"]
+    rows = [f'{{name = "{i}", kind = "letters", cells = 6, box = [60, {80 + 10 * i}, 60, 10]}}' for i in range(3)]
+    path, blank, someone = office_form(tmp_path, rows, cells=cells)
+    assert list(values(FormReader(path).read(filled(load_template(path), blank, someone, meant)[0])).values()) == meant
 
 
 def test_pencilled_bubbles(tmp_path):

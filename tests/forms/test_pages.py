@@ -64,7 +64,7 @@ def test_the_household_example_from_a_scan_of_both_sides(tmp_path):
 def test_serial_numbers_keep_people_apart_in_any_order(two, tmp_path):
     (a1, a2), (b1, b2) = person(two, "4444", "6666", "000007-0001"), person(two, "7777", "8888", "000007-0002")
     files = [saved(tmp_path / f"{at}.png", photo(page, at, at)) for at, page in enumerate((b2, a1, b1, a2))]
-    rows, done = read(two, *files, "--risk", 0.05)
+    rows, done = read(two, *files)
     assert (rows, '"serial": "000007-0002"' in done.out) == ([("7777", "8888"), ("4444", "6666")], True)
 
 
