@@ -7,9 +7,11 @@ import onnx
 import torch
 from torch import Tensor, nn
 
+from warraq.arrays import Array
 from warraq.features import cell, fine_cell
 from warraq.recognize.model import Model
-from warraq_export.deep.convert import NetworkGraph, load_weights
+from warraq_export.deep.convert import load_weights
+from warraq_export.deep.integers import graph_of
 from warraq_export.deep.networks import Block, restore_normalisation
 from warraq_export.graph import INPUT
 
@@ -48,9 +50,10 @@ class CharacterNetwork(nn.Module):
         return logits
 
 
-def character_graph(network: CharacterNetwork) -> onnx.ModelProto:
+def character_graph(network: CharacterNetwork, int8_samples: list[Array] | None = None) -> onnx.ModelProto:
     side = network.side
-    graph = NetworkGraph(network, side * side + _SIZE_VALUES)
+    pictures = [sample[:, :-_SIZE_VALUES].reshape(-1, 1, side, side) for sample in int8_samples or ()]
+    graph = graph_of(network, pictures, side * side + _SIZE_VALUES)
     pixels, size = graph.several("Split", 2, INPUT, [side * side, _SIZE_VALUES], axis=1)
     summary = graph("Flatten", graph.blocks(graph("Reshape", pixels, [-1, 1, side, side])))
     return graph.classify(graph("Add", summary, graph.linear("size", size)))

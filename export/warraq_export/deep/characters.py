@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from random import Random
 from types import ModuleType
 from typing import cast
@@ -23,8 +24,8 @@ from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.deep.character_network import CharacterNetwork, character_graph, resumed
 from warraq_export.deep.convert import load_weights, probabilities_of
 from warraq_export.deep.field_training import shuffled_batches
+from warraq_export.deep.integers import export_in_int8
 from warraq_export.deep.loop import Trainer, fast_precision
-from warraq_export.graph import export
 from warraq_export.recipes.request import Request
 from warraq_export.synth.cells import LABELS, CellMix, jitter, possible_labels
 from warraq_export.synth.filling.crowd import Crowd
@@ -94,7 +95,7 @@ def train(request: Request) -> None:
     if data.held:
         card = _calibrate(trained, features, card, data)
     probe = _features([data.mix.draw()[0] for _ in range(200)], features).numpy()
-    export(character_graph(trained), card, request.output, probe, probabilities_of(trained, probe))
+    export_in_int8(partial(character_graph, trained), card, request.output, probe, probabilities_of(trained, probe))
 
 
 def _fit(network: CharacterNetwork, data: CellData, request: Request, steps: int, rate: float) -> CharacterNetwork:

@@ -1,11 +1,13 @@
 """The networks that read forms, and their ONNX graphs."""
 
+import numpy as np
 import onnx
 import torch
 from torch import Tensor, nn
 
+from warraq.arrays import Array
 from warraq.features import cell_window, mark_window
-from warraq_export.deep.convert import NetworkGraph
+from warraq_export.deep.integers import graph_of
 from warraq_export.deep.networks import Block
 from warraq_export.graph import INPUT
 
@@ -50,8 +52,8 @@ class WindowNetwork(nn.Module):
         parts = logits.float().split([len(labels) for labels in self.questions.values()], dim=1)
         return torch.cat([part.log_softmax(1) for part in parts], dim=1)
 
-    def graph(self) -> onnx.ModelProto:
-        graph = NetworkGraph(self, 3, *self.size[::-1])
+    def graph(self, int8_samples: list[Array] | None) -> onnx.ModelProto:
+        graph = graph_of(self, int8_samples, 3, *self.size[::-1])
         logits = graph.linear("head", graph("Flatten", graph.blocks(INPUT)))
         lengths = [len(labels) for labels in self.questions.values()]
         parts = graph.several("Split", len(lengths), logits, lengths, axis=1)
@@ -85,8 +87,8 @@ class InkNetwork(nn.Module):
         fine = self.fine_again(fine + nn.functional.interpolate(middle, scale_factor=2))
         return nn.functional.pixel_shuffle(self.head(fine), _STEM)
 
-    def graph(self) -> onnx.ModelProto:
-        graph = NetworkGraph(self, 2, "height", "width")
+    def graph(self, int8_samples: list[Array] | None) -> onnx.ModelProto:
+        graph = graph_of(self, int8_samples, 2, "height", "width")
 
         def through(stage: str, x: str) -> str:
             for name, _ in self.get_submodule(stage).named_children():
@@ -94,12 +96,17 @@ class InkNetwork(nn.Module):
             return x
 
         def joined(skip: str, x: str) -> str:
-            return graph("Add", skip, graph.doubled(x))
+            return graph.added(skip, graph.doubled(x))
 
         fine = through("fine", INPUT)
         middle = through("middle", fine)
         fine = through("fine_again", joined(fine, through("middle_again", joined(middle, through("coarse", middle)))))
-        shares = graph("Sigmoid", graph("Conv", fine, graph.named("head.weight"), graph.named("head.bias")))
-        return graph.finish(
-            graph("Transpose", graph("DepthToSpace", shares, blocksize=_STEM, mode="CRD"), perm=[0, 2, 3, 1])
-        )
+        # The head and the shuffle with channels last, as the blocks leave them and as the answer is wanted.
+        labels = self.head.out_channels // _STEM**2
+        by_pixel = np.arange(self.head.out_channels).reshape(labels, -1).T.ravel()
+        weights, bias = (graph("Gather", graph.named(f"head.{name}"), by_pixel) for name in ("weight", "bias"))
+        fine = graph("Transpose", graph.floats(fine), perm=[0, 2, 3, 1])
+        logits = graph("Add", graph("MatMul", fine, graph("Transpose", graph("Flatten", weights))), bias)
+        rows = graph.several("Split", _STEM, graph("Sigmoid", logits), axis=3, num_outputs=_STEM)
+        shape = graph("Concat", graph("Gather", graph("Shape", INPUT), [0, 2, 3]), [labels], axis=0)
+        return graph.finish(graph("Reshape", graph("Concat", *rows, axis=2), shape))

@@ -20,7 +20,8 @@ from warraq.recognize.model import Model
 from warraq.recognize.order import to_logical
 from warraq.recognize.reading import Reading
 from warraq.script import plain
-from warraq_export.deep.convert import line_graph, load_weights, probabilities_of
+from warraq_export.deep.convert import load_weights, probabilities_of
+from warraq_export.deep.integers import line_graph
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import Block, LineNetwork, along_line, restore_normalisation
 from warraq_export.deep.text import LABELS, LineData, held_out_errors, line_loss, stacked

@@ -15,7 +15,7 @@ from warraq.imaging.ink import grow
 from warraq.recognize.card import Card
 from warraq_export.deep.field_networks import InkNetwork
 from warraq_export.deep.field_training import as_tensor, fit, seeded, shuffled_batches, with_ancestry
-from warraq_export.graph import export
+from warraq_export.deep.integers import export_in_int8
 from warraq_export.recipes.request import Request
 from warraq_export.synth.filling.crowd import Crowd
 from warraq_export.synth.filling.slips import KINDS, taught_slip
@@ -41,10 +41,10 @@ def train(request: Request) -> None:
 
     trained = fit(network, request, _STEPS, crowd.rng, loss, lambda average: _overlap(average, exam))
     card = Card("ink", "ink", field_view.NAME, field_view.VERSION, _LABELS, 0.5, request.corpus.used, notes=_NOTES)
-    probe = exam[:8, :2].contiguous()
+    probe = exam[:, :2].contiguous()
     with torch.no_grad():
         expected = trained(probe).sigmoid().permute(0, 2, 3, 1).numpy()
-    export(trained.graph(), with_ancestry(card, request), request.output, probe.numpy(), expected)
+    export_in_int8(trained.graph, with_ancestry(card, request), request.output, probe.numpy(), expected)
 
 
 def _patches(crowd: Crowd) -> Iterator[Array]:

@@ -1,6 +1,7 @@
 """The `lines` recipe: a U-net that finds the lines and rules of a page."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice, pairwise
 from random import Random
 
@@ -15,10 +16,11 @@ from warraq.features import page_view
 from warraq.features.page_view import MAPS
 from warraq.recognize.card import Card
 from warraq_export.data.samples import HELD_OUT, hold_out
-from warraq_export.deep.convert import NetworkGraph, load_weights
+from warraq_export.deep.convert import load_weights
+from warraq_export.deep.integers import export_in_int8, graph_of
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import Block
-from warraq_export.graph import INPUT, export
+from warraq_export.graph import INPUT
 from warraq_export.recipes.request import Request
 from warraq_export.synth.fonts import find_fonts, given_fonts, latin_fonts, training_fonts
 from warraq_export.synth.layouts import page_pieces
@@ -58,17 +60,17 @@ class FinderNetwork(nn.Module):
         return logits
 
 
-def finder_graph(network: FinderNetwork) -> onnx.ModelProto:
-    graph = NetworkGraph(network, 1, "rows", "columns")
+def finder_graph(network: nn.Module, int8_samples: list[Array] | None) -> onnx.ModelProto:
+    graph = graph_of(network, int8_samples, 1, "rows", "columns")
     x, skipped = graph.block("stem", INPUT), []
-    for level in range(len(network.down)):
+    for level in range(len(_WIDTHS) - 1):
         skipped.append(x)
         x = graph.block(f"look.{level}", graph.block(f"down.{level}", x))
     x = graph.block("bottom", x)
     for level in reversed(range(len(skipped))):
         doubled = graph.doubled(graph.block(f"narrow.{level}", x))
-        x = graph.block(f"up.{level}", graph("Add", skipped[level], doubled))
-    return graph.finish(graph("Sigmoid", graph.linear("head", graph("Transpose", x, perm=[0, 2, 3, 1]))))
+        x = graph.block(f"up.{level}", graph.added(skipped[level], doubled))
+    return graph.finish(graph("Sigmoid", graph.linear("head", graph("Transpose", graph.floats(x), perm=[0, 2, 3, 1]))))
 
 
 def train(request: Request) -> None:
@@ -100,10 +102,10 @@ def train(request: Request) -> None:
         training_data=request.corpus.used,
         notes="Finds a page's lines and rules for the line readers. Trained on drawn pages only.",
     )
-    probe = watched[0][:2]
+    probe = watched[0]
     with torch.no_grad():
         expected = trainer.average(probe).sigmoid().numpy()
-    export(finder_graph(trainer.average), card, request.output, probe.contiguous().numpy(), expected)
+    export_in_int8(partial(finder_graph, trainer.average), card, request.output, probe.contiguous().numpy(), expected)
 
 
 def _typecase(request: Request) -> Typecase:

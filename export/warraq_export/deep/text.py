@@ -23,7 +23,8 @@ from warraq.recognize.order import to_logical
 from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
 from warraq_export.alignment import cut_words, locate_glyphs
 from warraq_export.data.samples import HELD_OUT, hold_out
-from warraq_export.deep.convert import line_graph, load_weights, probabilities_of
+from warraq_export.deep.convert import load_weights, probabilities_of
+from warraq_export.deep.integers import line_graph
 from warraq_export.deep.loop import Trainer, fast_precision
 from warraq_export.deep.networks import LineNetwork
 from warraq_export.deep.text_calibration import UNCALIBRATED, calibrate, error_rate

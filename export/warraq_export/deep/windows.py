@@ -22,7 +22,7 @@ from warraq.script import DIGITS, LAM_ALEFS, LETTERS
 from warraq_export.data.samples import Sample
 from warraq_export.deep.field_networks import WindowNetwork, cell_network, mark_network
 from warraq_export.deep.field_training import as_tensor, fit, seeded, shuffled_batches, with_ancestry
-from warraq_export.graph import export
+from warraq_export.deep.integers import export_in_int8
 from warraq_export.recipes.request import Request
 from warraq_export.synth.digit_shapes import fit_hands
 from warraq_export.synth.filling.crowd import ARABIC_SHARE, Crowd
@@ -126,10 +126,10 @@ def _train(
         return -((_weights(batch, card.labels) + _SMOOTHING / len(card.labels)) * scores).sum() / len(batch)
 
     trained = fit(network, request, steps, crowd.rng, loss, lambda average: _marked(average, exam, card.labels))
-    probe = _windows(exam[:100])
+    probe = _windows(exam[:500])
     with torch.no_grad():
         expected = trained.answers(trained(probe)).exp().numpy()
-    export(trained.graph(), with_ancestry(card, request), request.output, probe.contiguous().numpy(), expected)
+    export_in_int8(trained.graph, with_ancestry(card, request), request.output, probe.contiguous().numpy(), expected)
 
 
 def _windows(lessons: list[_Lesson]) -> Tensor:
