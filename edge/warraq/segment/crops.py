@@ -17,6 +17,7 @@ _LEAST_HEIGHT = 32  # pixels; smaller print is enlarged as it is cut, so that it
 _MOST_HEIGHT, _MOST_WIDTH = 160, 16_000
 # In heights: from a band's centre line to its crop's top and to its core's; and from its ends to its crop's.
 REACH, _CORE, MARGIN = 0.85, 0.2, 0.6
+_WOBBLE = 0.18  # the finder's centre of a straight line strays this far, and following it would bend the line
 _SLACK = 0.3  # how far beyond a band's end its last dot may lie
 _OVERREACH = 0.15  # how far beyond its room a stroke of the line is followed
 _LONGEST_STROKE, _TALLEST_STROKE = 8, 1.45  # heights; anything straight and longer is a rule
@@ -96,21 +97,32 @@ def _cut(grey: Grey, to_picture: Array, band: Band, room: Room) -> Crop:
     height = min(max(native, _LEAST_HEIGHT), _MOST_HEIGHT, _MOST_WIDTH / length)
     columns, rows = round(length * height), round(2 * REACH * height)
     # The crop is turned to lie along the band, and what is left of the band's curve is taken out column by column.
-    slope, step = (band.ys[-1] - band.ys[0]) / band.width, band.height / height
+    is_level = np.ptp(band.ys) < _WOBBLE * band.height
+    slope, step = 0.0 if is_level else (band.ys[-1] - band.ys[0]) / band.width, band.height / height
     to_view = np.array([[step, -slope * step, 0], [slope * step, step, 0], [0, 0, 1]])
     to_view = sheet.shifting(x, y) @ to_view @ sheet.shifting(-columns / 2, -rows / 2)
     along = x + (np.arange(columns) + 0.5 - columns / 2) * step
-    sag = np.interp(along, band.xs, band.ys - y - slope * (band.xs - x)) / step
+    sag = None if is_level else np.interp(along, band.xs, band.ys - y - slope * (band.xs - x)) / step
     crop = Crop(np.zeros((rows, columns), np.uint8), to_picture @ to_view, sag)
+    if np.allclose(crop.to_picture[:, :2], np.eye(3, 2)):  # a straight scan's pixels are copied, and so not blurred
+        crop.to_picture[:2, 2] = crop.to_picture[:2, 2].round()
+    patch = _sampled(grey, crop, cv2.INTER_CUBIC if height > 1.2 * native else cv2.INTER_LINEAR)
+    crop.ink[:] = own_ink(255 - patch if band.light else patch, height, room)
+    return crop
+
+
+def _sampled(grey: Grey, crop: Crop, smooth: int) -> Grey:
+    rows, columns = crop.ink.shape
+    if crop.sag is None:
+        matrix = sheet.shifting(-0.5, -0.5) @ crop.to_picture @ sheet.shifting(0.5, 0.5)
+        flags = smooth | cv2.WARP_INVERSE_MAP
+        return cv2.warpPerspective(grey, matrix, (columns, rows), flags=flags, borderMode=cv2.BORDER_REPLICATE)
     top, bottom = (
         crop.in_picture(np.stack([np.arange(columns) + 0.5, np.full(columns, row)], 1)) for row in (0.5, rows - 0.5)
     )
     down = np.linspace(0, 1, rows, dtype=np.float32)
     xs, ys = np.stack([1 - down, down], 1) @ (np.stack([top.T, bottom.T], 1) - 0.5).astype(np.float32)
-    smooth = cv2.INTER_CUBIC if height > 1.2 * native else cv2.INTER_LINEAR
-    patch = cv2.remap(grey, xs, ys, smooth, borderMode=cv2.BORDER_REPLICATE)
-    crop.ink[:] = own_ink(255 - patch if band.light else patch, height, room)
-    return crop
+    return cv2.remap(grey, xs, ys, smooth, borderMode=cv2.BORDER_REPLICATE)
 
 
 def own_ink(patch: Grey, height: float, room: Room) -> Ink:
