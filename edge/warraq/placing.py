@@ -48,7 +48,9 @@ def _outlines(stretch: Stretch) -> Array:
     for left, right in [(0, width), *((word.left, word.right) for word in stretch.reading.words)]:
         start = min(max(0, int(left)), width - 1)
         window = written[:, start : max(start + 1, round(right))]
-        rows, columns = extent(window) if window.any() else (slice(0, height), slice(0, window.shape[1]))
+        rows, columns = extent(window)
+        if not rows.stop:
+            rows, columns = slice(0, height), slice(0, window.shape[1])
         rectangles.append([(start + x, y) for x in (columns.start, columns.stop) for y in (rows.start, rows.stop)])
     return stretch.crop.in_picture(np.array(rectangles))
 

@@ -64,8 +64,9 @@ def _user() -> str:
 
 
 def _give_back_freed_memory() -> None:
-    """Left alone, glibc keeps a page's large arrays after they are freed, and a heap for each thread."""
-    allocator.tune({allocator.TRIM_THRESHOLD: 8 << 20, allocator.MMAP_THRESHOLD: 2 << 20, allocator.ARENA_MAX: 1})
+    """Left alone, glibc keeps the largest arrays after they are freed, and a heap for each thread. One page's are
+    worth keeping, since faulting them in again takes a tenth of its time."""
+    allocator.tune({allocator.TRIM_THRESHOLD: 24 << 20, allocator.MMAP_THRESHOLD: 8 << 20, allocator.ARENA_MAX: 1})
 
 
 def main() -> None:

@@ -59,12 +59,12 @@ def squeeze_blanks(probabilities: Array) -> Array:
 def certainties(probabilities: Array, symbols: Array, frames: Array) -> Array:
     """For each symbol, how surely it is there and nothing else is, up to the next one."""
     at = np.arange(len(probabilities))
-    current = np.maximum(np.searchsorted(frames, at, "right") - 1, 0)
+    current = frames[1:].searchsorted(at, "right")
     following = np.minimum(current + 1, len(symbols) - 1)
-    own, coming = probabilities[at, symbols[current]], probabilities[at, symbols[following]]
-    coming = coming * (symbols[current] != symbols[following])
+    this, next_one = symbols[current], symbols[following]
+    own, coming = probabilities[at, this], probabilities[at, next_one] * (this != next_one)
     present = np.bincount(current, own, len(symbols)) + np.bincount(following, coming, len(symbols))
-    nothing_else = np.bincount(current, np.log(np.clip(probabilities[:, 0] + own + coming, 1e-6, 1)), len(symbols))
+    nothing_else = np.bincount(current, np.log((probabilities[:, 0] + own + coming).clip(1e-6, 1)), len(symbols))
     return np.minimum(np.minimum(present, 1), np.exp(nothing_else))
 
 

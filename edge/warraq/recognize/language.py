@@ -54,23 +54,27 @@ class LanguageModel:
         plain = list(zip(symbols.tolist(), frames.tolist(), strict=True))
         ends = [at + 1 for at, (symbol, _) in enumerate(plain[:-1]) if symbol == self._space and not doubtful[at]]
         found: list[tuple[int, int]] = []
-        history, start = " ", 0
         for first, last in pairwise([0, *ends, len(plain)]):
-            word, stop = plain[first:last], len(backwards)
-            if last < len(plain):  # up to the end of the space
-                stop = (
-                    word[-1][1] + 1 + int(np.argmin(backwards[word[-1][1] + 1 : plain[last][1] + 1, self._space] > 0.5))
-                )
-            kinds = [self._kinds[symbol] for symbol, _ in word]
-            if any(doubtful[first:last]) and "digit" not in kinds and kinds.count("latin") <= kinds.count("arabic"):
-                word = [
-                    (symbol, start + at)
-                    for symbol, at in self._search(backwards[start:stop], history, last == len(plain))
-                ]
+            word = plain[first:last]
+            if any(doubtful[first:last]) and self._is_arabic(word):
+                start, stop = (self._after_space(backwards, plain, at) for at in (first, last))
+                history = (" " + "".join([self._symbols[symbol] for symbol, _ in found[-CONTEXT:]]))[-CONTEXT:]
+                searched = self._search(backwards[start:stop], history, last == len(plain))
+                word = [(symbol, start + at) for symbol, at in searched]
             found += word
-            history, start = (history + "".join(self._symbols[symbol] for symbol, _ in word))[-CONTEXT:], stop
         symbols, frames = np.array(found[::-1], np.intp).reshape(-1, 2).T
         return symbols, len(backwards) - 1 - frames
+
+    def _is_arabic(self, word: list[tuple[int, int]]) -> bool:
+        kinds = [self._kinds[symbol] for symbol, _ in word]
+        return "digit" not in kinds and kinds.count("latin") <= kinds.count("arabic")
+
+    def _after_space(self, probabilities: Array, path: list[tuple[int, int]], at: int) -> int:
+        """The frame that follows the space before this symbol of the path; or else the line's start or end."""
+        if not 0 < at < len(path):
+            return len(probabilities) if at else 0
+        start = path[at - 1][1] + 1
+        return start + int(np.argmin(probabilities[start : path[at][1] + 1, self._space] > 0.5))
 
     def cost(self, before: str, character: str) -> float:
         """The negative log-probability of a letter or a space after some text."""
@@ -78,9 +82,11 @@ class LanguageModel:
 
     def surprise(self, word: str) -> float:
         """The mean cost of an Arabic word's letters and its end."""
-        total, context = 0, " "
+        total, context, rows = 0, " ", self._rows
         for letter in word + " ":
-            total += self._costs[self._row(context) + _COLUMNS[letter]]
+            while context not in rows:  # if it is not known, nor is anything that begins with it
+                context = context[1:]
+            total += self._costs[rows[context] + _COLUMNS[letter]]
             context = (context + letter)[-CONTEXT:]
         return COST_STEP * total / (len(word) + 1)
 

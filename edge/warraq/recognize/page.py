@@ -25,6 +25,7 @@ _ZOOMS = 1.0, 0.3, 0.1, 2.2  # where nothing is read at first, the writing may b
 _PROBES, _TELLING = 3, 23  # lines, and characters, from which to tell the way up
 _WIDER = 1.3  # than any space between words
 _RULE_GAP = 5  # cells
+_SCRIPTS = frozenset(LATIN_LETTERS), frozenset(LETTERS)
 
 
 class Stretch(NamedTuple):
@@ -182,8 +183,7 @@ def _legibility(readings: list[Reading]) -> tuple[float, int]:
 def _gap_between_scripts(stretch: Stretch) -> tuple[int, int] | None:
     """The columns of the line's widest gap, if that parts a Latin phrase on the left from an Arabic one."""
     words = stretch.reading.words
-    latin = [word for word in words if set(word.text) & set(LATIN_LETTERS)]
-    arabic = [word for word in words if set(word.text) & set(LETTERS)]
+    latin, arabic = ([word for word in words if not script.isdisjoint(word.text)] for script in _SCRIPTS)
     if min(len(latin), len(arabic)) < 2:
         return None
     gaps = runs(~(stretch.crop.ink > INK_LEVEL).any(axis=0))[1:-1].tolist()
