@@ -74,10 +74,12 @@ def from_sample(sample: Sample) -> Glyph | None:
     share = 0.3 if width > 40 else 0.6
     mask = (ink > _FAINTEST) & (ink > share * grow(ink, 9))
     glyph = _traced(sample.text, ink, mask, _PICTURE_SHARE.get(sample.source, 1.0) / _TRACING_SIDE)
-    if glyph and sample.text.isdigit() and sample.text != "٠" and not sample.source.startswith("madbase"):
-        depths = cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)[skeletonize(mask)]
-        return replace(glyph, is_blotted=bool(depths.max() > _BLOT * np.median(depths) + 1))
-    return glyph
+    if not glyph or not sample.text.isdigit() or sample.source.startswith("madbase"):
+        return glyph
+    if sample.text == "٠":  # the centre line of a spot is a tiny ٨, ٦ or ٥ that nobody wrote
+        return replace(glyph, is_blotted=True)
+    depths = cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)[skeletonize(mask)]
+    return replace(glyph, is_blotted=bool(depths.max() > _BLOT * np.median(depths) + 1))
 
 
 def _stretched(grey: Grey) -> Ink:

@@ -19,7 +19,7 @@ FONTS = "fonts"
 # How often each source writes, among those that have the script. A user's own set counts as _OWN_SHARE.
 _DIGIT_SHARES = {"hmbd": 26, "adbase": 20, "madbase": 6, "madbase_pool": 13, "mendeley_digits": 22, "mnist": 90}
 _LETTER_SHARES = {"hmbd": 56, "ahcd": 20, "hijja": 9, "dhad": 7}
-_FONT_SHARE, _OWN_SHARE = 9, 60
+_FONT_SHARE, _OWN_SHARE, _MOST_A_WRITER = 9, 60, 2
 _COARSE = ("mnist", "madbase", "madbase_pool", "dhad", "hijja")  # too few pixels to show their own pen
 _BUILT_FROM = {"ة": "ه", "آ": "ا", "ئ": "ى", "لإ": "لا", "إ": "ا", "ى": "ي"}
 _BOOK_FACES = ("naskh", "sans", "typewriter")  # whose ٢ is the printed shape, however flat its notch
@@ -137,13 +137,16 @@ class Writers:
         self._scripts: dict[str, dict[str, list[Script]]] = defaultdict(lambda: defaultdict(list))
         for (kind, source, _), script in scripts.items():
             self._scripts[kind][source].append(script)
+        # Few of a set's writers are held out, and one failing pen among them must not set every threshold.
+        named = {source: len(each) for source, each in self._scripts["arabic"].items() if len(each) > 1}
+        self._digit_shares = {s: min(w, _MOST_A_WRITER * named.get(s, w)) for s, w in _DIGIT_SHARES.items()}
         self._letters_of = {key[1:]: script for key, script in scripts.items() if key[0] == "letters"}
         if shaped:
             self._label_shapes([sample for sample in samples if sample.text in ("٢", "٣")])
 
     def writer(self, arabic: bool, source: str = "") -> Writer:
         """`source` names the set that the digits come from."""
-        digits = self._script("arabic" if arabic else "western", _DIGIT_SHARES, source)
+        digits = self._script("arabic" if arabic else "western", self._digit_shares, source)
         first = None if isinstance(digits, Font) else next(iter(digits.values()))[0]
         same_person = digits if first is None else self._letters_of.get((first.source, first.group))
         return Writer(self, digits, same_person or self._script("letters", _LETTER_SHARES, ""), arabic)
