@@ -42,10 +42,7 @@ def test_the_example_page():
     assert error_rate((EXAMPLES / "notice.txt").read_text("utf-8"), warraq.read(EXAMPLES / "notice.jpg").text) < 0.02
 
 
-LOSES_THE_BEH = pytest.mark.xfail(strict=True, reason="`print` is sure of وكار, so `text` is never asked")
-
-
-@pytest.mark.parametrize("model", ["text", pytest.param(None, marks=LOSES_THE_BEH)])
+@pytest.mark.parametrize("model", ["text", None])
 def test_a_beh_tucked_under_a_kaf(model):
     assert "وكبار" in warraq.read(EXAMPLES / "notice.jpg", model=model).text.split()
 

@@ -19,19 +19,24 @@ from warraq_export.recipes.request import Request
 from warraq_export.synth.cells import LABELS, CellMix
 
 
-@pytest.fixture(scope="module")
-def coarse(tmp_path_factory):
+def coarse_model(folder, sharpness=1):
     """A model of the first release's kind, on the feature set `cell`."""
     torch.manual_seed(0)
     network = CharacterNetwork(len(LABELS), cell)
-    network.head.weight.data *= 100  # so that its answers depend visibly on its input
-    path = tmp_path_factory.mktemp("coarse") / "characters.onnx"
+    network.head.weight.data *= sharpness
+    path = folder / "characters.onnx"
     card = Card("characters", "character", cell.NAME, 1, LABELS, 0.9, {})
     path.write_bytes(serialise(character_graph(network), card))
     return Model(path)
 
 
-def test_an_enlarged_network_starts_with_the_coarse_ones_answers(coarse):
+@pytest.fixture(scope="module")
+def coarse(tmp_path_factory):
+    return coarse_model(tmp_path_factory.mktemp("coarse"))
+
+
+def test_an_enlarged_network_starts_with_the_coarse_ones_answers(tmp_path):
+    coarse = coarse_model(tmp_path, 100)  # so that its answers depend visibly on its input
     mix = CellMix([], [FONT], Random(0))
     small = np.stack([cell.extract(mix.draw()[0]) for _ in range(16)])
     pixels = small[:, :-4].reshape(-1, cell.SIDE, cell.SIDE).repeat(2, 1).repeat(2, 2)

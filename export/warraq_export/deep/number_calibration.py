@@ -16,7 +16,7 @@ from warraq_export.graph import draft
 from warraq_export.measure.scoring import comparable
 
 _COMPOSED, _GLANCE = 600, 120
-_SHARPNESSES = (0.8, 0.9, 1.0, 1.1)
+_SHARPNESSES = (0.8, 0.9, 1.0, 1.1, 1.2, 1.35)
 
 
 class HeldOutNumbers:

@@ -70,10 +70,13 @@ class NumberData:
         return fit_hands(by_writer.values())
 
     def batches(self) -> Iterator[list[Example]]:
-        """Each of like widths, so that little of it is padding."""
+        """Each of like widths, so that little of it is padding. Drawing costs as much as learning, so every example
+        is used in two pools."""
+        half = _BATCH * _BATCHES_SORTED_TOGETHER // 2
+        fresh = [self.example() for _ in range(half)]
         while True:
-            pool = [self.example() for _ in range(_BATCH * _BATCHES_SORTED_TOGETHER)]
-            pool.sort(key=lambda example: example.pixels.shape[1])
+            earlier, fresh = fresh, [self.example() for _ in range(half)]
+            pool = sorted(earlier + fresh, key=lambda example: example.pixels.shape[1])
             for start in self.rng.sample(range(0, len(pool), _BATCH), _BATCHES_SORTED_TOGETHER):
                 yield pool[start : start + _BATCH]
 

@@ -9,7 +9,7 @@ from warraq_export.deep.convert import NetworkGraph
 from warraq_export.deep.networks import Block, along_line
 from warraq_export.graph import INPUT
 
-_WIDTH = 144
+_WIDTH = 176
 
 
 class NumberNetwork(nn.Module):
@@ -21,12 +21,14 @@ class NumberNetwork(nn.Module):
     def __init__(self, classes: int) -> None:
         super().__init__()
         self.near = nn.Sequential(
-            Block(1, 24, (4, 4), (2, 2)),
-            Block(24, 48, stride=(2, 2)),
-            Block(48, 48, residual=True),
-            Block(48, 72, stride=(2, 1)),
-            Block(72, 72, residual=True),
-            Block(72, _WIDTH, (4, 1), padding=(0, 0)),
+            Block(1, 32, (4, 4), (2, 2)),
+            Block(32, 64, stride=(2, 2)),
+            Block(64, 64, residual=True),
+            Block(64, 64, residual=True),
+            Block(64, 96, stride=(2, 1)),
+            Block(96, 96, residual=True),
+            Block(96, 96, residual=True),
+            Block(96, _WIDTH, (4, 1), padding=(0, 0)),
             along_line(_WIDTH, 1),
         )
         self.whole = nn.Conv2d(_WIDTH, _WIDTH, 1)

@@ -21,7 +21,7 @@ from warraq_export.deep.number_network import NumberNetwork, number_graph
 from warraq_export.graph import draft, export
 from warraq_export.recipes.request import Request
 
-_STEPS, _RATE = 6000, 4e-3
+_STEPS, _RATE = 24_000, 4e-3
 _TUNING_STEPS, _TUNING_RATE = 300, 3e-4
 _NOTES = (
     "Numbers and dates written freely, in either digit system. Apart from cheque amounts in Western digits, it learnt "

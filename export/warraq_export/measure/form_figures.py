@@ -18,6 +18,7 @@ from warraq_export.synth.filling.habits import HABITS
 from warraq_export.synth.filling.values import is_meant
 
 _RISKS = (DEFAULT_RISK, 0.002, 0.05)
+_SHEETS = 2000  # so that every kind of field has at least as many
 _HARD_PAPER = ("folded", "curled", "shadowed", "stretched", "faxed")
 STANDARD = """
     {name = "number", kind = "digits", cells = 10},
@@ -64,7 +65,7 @@ def standard_figures(material: Material) -> Iterator[Row]:
 
 def risk_figures(material: Material) -> Iterator[Row]:
     trial = Trial(material.data, material.held_out, seed=1)
-    outcomes = trial.run(measuring_form(_EVERY_KIND, material.corpus), 500, _RISKS).outcomes
+    outcomes = trial.run(measuring_form(_EVERY_KIND, material.corpus), _SHEETS, _RISKS).outcomes
     yield from _at_each_risk(outcomes, "")
     ten = [outcome for outcome in outcomes if _kind(outcome) == "ten digits"]
     yield from ((f"ten digits, {name}", summary(own, DEFAULT_RISK)) for name, own in _by(ten, lambda o: o.source))
@@ -72,7 +73,7 @@ def risk_figures(material: Material) -> Iterator[Row]:
 
 def stranger_figures(material: Material) -> Iterator[Row]:
     trial = Trial(material.data, material.held_out, seed=2)
-    outcomes = trial.run(measuring_form(_NUMBERS, material.corpus), 250, _RISKS, source=STRANGERS).outcomes
+    outcomes = trial.run(measuring_form(_NUMBERS, material.corpus), _SHEETS, _RISKS, source=STRANGERS).outcomes
     yield from _at_each_risk(outcomes, f"{STRANGERS}, ")
 
 

@@ -37,7 +37,7 @@ from warraq_export.synth.filling.habits import any_taught
 from warraq_export.synth.filling.slips import Sitting, Slip, taught_slip
 from warraq_export.synth.filling.values import is_meant, valid_value
 
-_FIELDS = 22_000
+_FIELDS = 30_000
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
 _ASSURANCE = 0.9  # of the upper bound on a group's error
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
