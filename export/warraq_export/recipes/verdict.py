@@ -40,6 +40,7 @@ from warraq_export.synth.filling.values import is_meant, valid_value
 _FIELDS = 30_000
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
 _ASSURANCE = 0.9  # of the upper bound on a group's error
+_AIM = 0.75  # of the risk. That bound takes fields as independent, but errors come by the writer, and writers are few
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
 _NEAR = 0.2  # fields with no more doubt than this show what small doubts come to
 _FIRMNESS = np.diag([25.0, 2.0])  # the prior's precision in that curve's slope and level
@@ -123,7 +124,7 @@ def most_doubts(doubt: Array, wrong: Array, own: Array | None = None) -> list[fl
     curves = _likely_curves(doubt[doubt <= _NEAR], wrong[doubt <= _NEAR])
     means = np.cumsum(np.exp(curves @ _terms(ordered).T), axis=1) / np.arange(1, len(ordered) + 1)
     bound = np.quantile(means, _ASSURANCE, axis=0)
-    allowed = [min(0.5, _MOST_DOUBT * r, ordered[bound <= r].max(initial=r / _MOST_DOUBT)) for r in RISKS]
+    allowed = [min(0.5, _MOST_DOUBT * r, ordered[bound <= _AIM * r].max(initial=r / _MOST_DOUBT)) for r in RISKS]
     return [float(f"{each:.3g}") for each in np.maximum.accumulate(allowed)]
 
 
