@@ -42,9 +42,10 @@ def test_the_example_page():
     assert error_rate((EXAMPLES / "notice.txt").read_text("utf-8"), warraq.read(EXAMPLES / "notice.jpg").text) < 0.02
 
 
+@pytest.mark.parametrize("word", ["وكبار", "أسابيع."])
 @pytest.mark.parametrize("model", ["text", None])
-def test_a_beh_tucked_under_a_kaf(model):
-    assert "وكبار" in warraq.read(EXAMPLES / "notice.jpg", model=model).text.split()
+def test_a_beh_tucked_into_a_ligature(model, word):
+    assert word in warraq.read(EXAMPLES / "notice.jpg", model=model).text.split()
 
 
 @pytest.mark.parametrize("turns", range(4))

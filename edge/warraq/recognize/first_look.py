@@ -39,7 +39,7 @@ class FirstLook(LineRecognizer):
         return reading or self._behind.read_strip(strip, ink.shape[1], lexicon, explain)
 
     def mended(self, strip: Strip, probabilities: Array, most_doubt: float) -> Reading | None:
-        """With each word that has a more doubtful character read again from behind. None if that is most of them."""
+        """With each word whose characters' doubts add up to more read again from behind. None if that is most of them."""
         passed = self.doubted(probabilities, most_doubt)
         if passed.mean() > _MOST_PASSED:
             return None
@@ -60,6 +60,6 @@ class FirstLook(LineRecognizer):
         spaces = frames[is_space][probabilities[frames[is_space], self._index[" "]] > _SURE_SPACE]
         # A space's frame ends a word: what is doubtful after it belongs to the next.
         words = np.searchsorted(spaces, np.arange(len(probabilities)), "right")
-        passed = (np.bincount(words[frames], doubts > most_doubt, len(spaces) + 1) > 0)[words]
+        passed = (np.bincount(words[frames], doubts, len(spaces) + 1) > most_doubt)[words]
         passed[spaces] = False
         return passed
