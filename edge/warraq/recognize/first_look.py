@@ -39,7 +39,7 @@ class FirstLook(LineRecognizer):
         return reading or self._behind.read_strip(strip, ink.shape[1], lexicon, explain)
 
     def mended(self, strip: Strip, probabilities: Array, most_doubt: float) -> Reading | None:
-        """With each word whose characters' doubts add up to more read again from behind. None if that is most of them."""
+        """With each word whose doubts add up to more read again from behind. None if that is most of them."""
         passed = self.doubted(probabilities, most_doubt)
         if passed.mean() > _MOST_PASSED:
             return None
