@@ -156,8 +156,11 @@ def test_a_whole_form_by_pen_and_tablet(running, new_tab, monkeypatch):
         expect(tab.locator("#pen-parts span")).to_have_text(["السنة", "الشهر", "اليوم"])
         look(tab, "pen", whole=True)
         press(tab, "التالي", "التالي", "أنثى", "التالي", "نعم", "التالي", "التالي")
+        # A signature's reading shows nothing, so the title's being drawn again tells that the page has taken it in.
+        expect(tab.locator("#pen-next")).to_have_text("حفظ")
+        tab.locator("#pen-title").evaluate("title => title.replaceChildren('…')")
         write(tab, [SEVEN + EIGHT], 1)
-        tab.wait_for_event("response", lambda response: "pen/read" in response.url)
+        expect(tab.locator("#pen-title")).not_to_have_text("…")
         press(tab, "حفظ")
         expect(tab.locator("#pen")).to_be_hidden()
         (record,) = kiosk.store.records()
