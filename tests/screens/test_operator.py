@@ -36,7 +36,9 @@ def test_the_queue_from_the_keyboard_alone(kiosk, new_tab, upload):
     look(tab, "review")
     enter(tab, "1990-13-45")
     expect(tab.locator(".current .problem")).to_have_text("التاريخ غير صحيح")
+    tab.locator(".current .problem").evaluate("problem => problem.replaceChildren()")
     enter(tab)
+    expect(tab.locator(".current .problem")).to_have_text("التاريخ غير صحيح")  # again, and it takes the focus
     tab.keyboard.press("Control+a")
     tab.keyboard.type("21/2/1987")
     tab.keyboard.press("Tab")
