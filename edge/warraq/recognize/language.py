@@ -82,11 +82,9 @@ class LanguageModel:
 
     def surprise(self, word: str) -> float:
         """The mean cost of an Arabic word's letters and its end."""
-        total, context, rows = 0, " ", self._rows
+        total, context = 0, " "
         for letter in word + " ":
-            while context not in rows:  # if it is not known, nor is anything that begins with it
-                context = context[1:]
-            total += self._costs[rows[context] + _COLUMNS[letter]]
+            total += self._costs[self._row(context) + _COLUMNS[letter]]
             context = (context + letter)[-CONTEXT:]
         return COST_STEP * total / (len(word) + 1)
 

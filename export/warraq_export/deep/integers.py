@@ -1,4 +1,4 @@
-"""The networks in int8, which is two to three times as fast on x86 and takes fewer instructions on a Pi 4."""
+"""The networks in int8, which is two to three times as fast on x86."""
 
 from collections.abc import Callable
 from pathlib import Path
