@@ -63,12 +63,14 @@ def turning(degrees: float, width: int, height: int) -> tuple[Array, tuple[int, 
     return shifting(*-low) @ matrix, (new_width, new_height)
 
 
-def warp(image: Array, matrix: Array, size: tuple[int, int], border: int | None = 0) -> Array:
-    """Resample by a map between pixel corners (OpenCV's own are between pixel centres).
+def between_centres(matrix: Array) -> Array:
+    """A map between pixel corners, as ours are, as one between pixel centres, as OpenCV's are."""
+    return np.asarray(shifting(-0.5, -0.5) @ matrix @ shifting(0.5, 0.5))
 
-    With no `border`, the edge is repeated.
-    """
-    centred = shifting(-0.5, -0.5) @ matrix @ shifting(0.5, 0.5)
+
+def warp(image: Array, matrix: Array, size: tuple[int, int], border: int | None = 0) -> Array:
+    """Resample by a map between pixel corners. With no `border`, the edge is repeated."""
+    centred = between_centres(matrix)
     mode, value = (cv2.BORDER_REPLICATE, (0,)) if border is None else (cv2.BORDER_CONSTANT, (border,))
     if np.abs(centred[2, :2]).max() < 1e-12:
         return cv2.warpAffine(image, centred[:2] / centred[2, 2], size, borderMode=mode, borderValue=value)

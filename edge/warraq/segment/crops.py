@@ -114,7 +114,7 @@ def _cut(grey: Grey, to_picture: Array, band: Band, room: Room) -> Crop:
 def _sampled(grey: Grey, crop: Crop, smooth: int) -> Grey:
     rows, columns = crop.ink.shape
     if crop.sag is None:
-        matrix = sheet.shifting(-0.5, -0.5) @ crop.to_picture @ sheet.shifting(0.5, 0.5)
+        matrix = sheet.between_centres(crop.to_picture)
         flags = smooth | cv2.WARP_INVERSE_MAP
         return cv2.warpPerspective(grey, matrix, (columns, rows), flags=flags, borderMode=cv2.BORDER_REPLICATE)
     top, bottom = (
