@@ -33,6 +33,7 @@ from warraq_export.synth.writers import Writers
 
 _SITES, _SHEETS = 200, 60
 _WRITERS = (10, 30, 100)
+_TIMED_WHOLE = 30  # with so many, `numbers` and the verdict are fitted too, as `adapt` does for a site
 _SHORT_RUN = 1000  # steps from nothing; the full recipes take hours
 
 
@@ -100,7 +101,8 @@ def collection_figures(material: Material) -> Iterator[Row]:
                 start, out = time.process_time(), folder / f"{count}-{from_nothing}"
                 request = Request(Corpus([folder / "site"]), out, steps=_SHORT_RUN if from_nothing else None)
                 library = Library(out / "installed")
-                for file in adapt(request, from_nothing, ("cells", "characters")):
+                is_whole = count == _TIMED_WHOLE and not from_nothing
+                for file in adapt(request, from_nothing, () if is_whole else ("cells", "characters")):
                     library.install(file)
                 way, minutes = "from nothing" if from_nothing else "fine-tuned", (time.process_time() - start) / 60
                 yield f"{count} writers, {way}", f"{measured(library)}; {minutes:.1f} min of one core"
