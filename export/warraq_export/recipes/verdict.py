@@ -43,7 +43,10 @@ _ASSURANCE = 0.9  # of the upper bound on a group's error
 _AIM = 0.75  # of the risk. That bound takes fields as independent, but errors come by the writer, and writers are few
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
 _NEAR = 0.2  # fields with no more doubt than this show what small doubts come to
-_FIRMNESS = np.diag([25.0, 2.0])  # the prior's precision in that curve's slope and level
+# Of that curve's slope and level: a prior's mean and precision. With no data, a doubt is what it says.
+_Belief = tuple[Array, Array]
+_AS_IT_SAYS: _Belief = np.array([1.0, 0.0]), np.diag([25.0, 2.0])
+_LIKE_THE_REST = np.diag([100.0, 10.0])  # the precision with which one kind of field follows the curve of all
 _HABITS_COUNTED = 0.2  # the model needs many to learn from, but towards a risk they count as one field in twenty
 _LEAN_PRIOR = 20  # holds that weight near nothing until there are notches enough
 _TIDY_SHARE = 0.5  # of sheets; the others are of any office, printer and camera
@@ -87,10 +90,11 @@ def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> N
     classes = pipeline.fit(evidence, labels).classes_.tolist()
     doubt, groups = 1 - unseen[:, classes.index(RIGHT)], np.array([case.group for case in cases])
     kin = np.array([_KIN.get(group, group) for group in groups])
+    usual = _fit_curve(doubt[groups != ""], labels[groups != ""] != RIGHT, _AS_IT_SAYS)[0], _LIKE_THE_REST
     doubts = {}
     for name in sorted(set(groups.tolist()) - {""}):
         alike = kin == _KIN.get(name, name)
-        doubts[name] = most_doubts(doubt[alike], labels[alike] != RIGHT, groups[alike] == name)
+        doubts[name] = most_doubts(doubt[alike], labels[alike] != RIGHT, groups[alike] == name, usual)
     for name, allowed in doubts.items():
         taken = (groups == name) & (doubt <= allowed[RISKS.index(DEFAULT_RISK)])
         note(f"{name}: {taken.sum()} of {(groups == name).sum()} accepted, {(labels[taken] != RIGHT).sum()} wrong")
@@ -114,33 +118,34 @@ def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> N
     export(graph.finish(chances), card, request.output, evidence[:500], pipeline.predict_proba(evidence[:500]))
 
 
-def most_doubts(doubt: Array, wrong: Array, own: Array | None = None) -> list[float]:
+def most_doubts(doubt: Array, wrong: Array, own: Array | None = None, prior: _Belief = _AS_IT_SAYS) -> list[float]:
     """For each risk, the most doubt at which a field of the group `own` may be accepted.
 
     That is as far as an upper bound on the error to be expected stays within the risk. One group has too few errors
     among its surest fields to show that, so what a doubt comes to is fitted on all the fields given, which are its kin.
+    Even they have few, and one writer's can tilt the curve, hence the `prior`.
     """
     ordered = np.sort(doubt if own is None else doubt[own])
-    curves = _likely_curves(doubt[doubt <= _NEAR], wrong[doubt <= _NEAR])
+    best, precision = _fit_curve(doubt, wrong, prior)
+    curves = np.random.default_rng(0).multivariate_normal(best, np.linalg.inv(precision), 400)
     means = np.cumsum(np.exp(curves @ _terms(ordered).T), axis=1) / np.arange(1, len(ordered) + 1)
     bound = np.quantile(means, _ASSURANCE, axis=0)
     allowed = [min(0.5, _MOST_DOUBT * r, ordered[bound <= _AIM * r].max(initial=r / _MOST_DOUBT)) for r in RISKS]
     return [float(f"{each:.3g}") for each in np.maximum.accumulate(allowed)]
 
 
-def _likely_curves(doubt: Array, wrong: Array) -> Array:
-    """(draws, 2) from the posterior of a power law from doubt to error. With no data, a doubt is what it says."""
-    terms, prior = _terms(doubt), np.array([1.0, 0.0])
+def _fit_curve(doubt: Array, wrong: Array, prior: _Belief) -> _Belief:
+    """The posterior of a power law from doubt to error."""
+    terms, wrong, (mean, precision) = _terms(doubt[doubt <= _NEAR]), wrong[doubt <= _NEAR], prior
 
     def surprise(curve: Array) -> float:
         rates = terms @ curve  # their logarithms
         return float(
-            (np.exp(rates.clip(max=5)) - wrong * rates).sum() + (curve - prior) @ _FIRMNESS @ (curve - prior) / 2
+            (np.exp(rates.clip(max=5)) - wrong * rates).sum() + (curve - mean) @ precision @ (curve - mean) / 2
         )
 
-    best = minimize(surprise, prior).x
-    spread = np.linalg.inv((terms.T * np.exp(terms @ best)) @ terms + _FIRMNESS)
-    return np.random.default_rng(0).multivariate_normal(best, spread, 400)
+    best = minimize(surprise, mean).x
+    return best, (terms.T * np.exp(terms @ best)) @ terms + precision
 
 
 def _terms(doubt: Array) -> Array:
