@@ -1,3 +1,5 @@
+import multiprocessing
+from itertools import islice
 from pathlib import Path
 from random import Random
 
@@ -35,6 +37,24 @@ def test_a_network_trains_from_nothing_as_it_is_shipped(tmp_path, no_data, name)
     card = train(name, tmp_path, no_data, steps=2).card
     assert card.labels == Library().load(name).card.labels
     assert card.training_data.keys() <= {"text"}
+
+
+def test_samples_drawn_on_another_core_follow_the_seed_and_do_not_repeat():
+    pytest.importorskip("torch")
+    from warraq_export.deep.field_training import drawn_ahead, shuffled_batches
+
+    def drawn(seed):
+        rng = Random(seed)
+        batches = shuffled_batches(drawn_ahead(iter(rng.random, None), rng), 10, rng, uses=1)
+        return [sample for batch in islice(batches, 50) for sample in batch]
+
+    assert drawn(1) == drawn(1)
+    assert len({*drawn(1), *drawn(2)}) == 1000
+
+
+def test_a_second_core_draws_for_the_network(tmp_path, no_data):
+    assert train("marks", tmp_path, no_data, steps=2, threads=2).card.labels == Library().load("marks").card.labels
+    assert not multiprocessing.active_children()
 
 
 def test_fine_tuned_field_models_and_their_own_verdict_read_a_form(tmp_path, no_data, intake, monkeypatch):
@@ -77,3 +97,11 @@ def test_a_threshold_keeps_the_error_within_the_risk_when_the_model_is_too_sure(
 def test_a_few_flawless_fields_do_not_loosen_a_threshold():
     allowed = doubts_at(np.linspace(0, 0.3, 50), np.zeros(50, bool))
     assert all(allowed[risk] < 2 * risk for risk in (0.002, 0.01))
+
+
+def test_a_few_unlucky_errors_do_not_close_a_kind_of_field():
+    doubt = np.geomspace(0.004, 0.2, 800)
+    wrong = np.isin(np.arange(800), [0, *range(100, 200, 20), *range(500, 800, 20)])
+    rest = np.array([1.2, 0.0]), np.diag([100.0, 10.0])
+    alone, held = (most_doubts(doubt, wrong, None, *prior)[RISKS.index(0.01)] for prior in ((), (rest,)))
+    assert alone < 0.01 < held

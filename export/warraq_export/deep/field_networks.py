@@ -61,7 +61,7 @@ class WindowNetwork(nn.Module):
 
 
 def cell_network(questions: dict[str, list[str]]) -> WindowNetwork:
-    return WindowNetwork((cell_window.SIDE,) * 2, (32, 64, 96, 128, 256), questions)
+    return WindowNetwork((cell_window.SIDE,) * 2, (48, 96, 160, 192, 256), questions)
 
 
 def mark_network(questions: dict[str, list[str]]) -> WindowNetwork:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from random import Random
 from typing import Any, TypeVar
 
 import torch
 from torch import Tensor, nn
+from torch.utils.data import DataLoader, IterableDataset
 
 from warraq.recognize.card import Card
 from warraq.recognize.model import Model
@@ -17,6 +18,7 @@ from warraq_export.progress import note
 from warraq_export.recipes.request import Request
 
 _MIXED_BATCHES = 30
+_HANDED_OVER = 64  # samples at a time, between processes
 T = TypeVar("T")
 Network = TypeVar("Network", bound=nn.Module)
 _RATE, _FINE_TUNING_RATE, _FINE_TUNING_STEPS = 4e-3, 3e-4, 200
@@ -30,11 +32,26 @@ def seeded(request: Request) -> Random:
 
 def shuffled_batches(samples: Iterator[T], size: int, rng: Random, uses: int = 2) -> Iterator[list[T]]:
     """A field's cells come together, so many batches are mixed. Drawing costs as much as learning, hence `uses`."""
-    waiting: list[T] = []
+    waiting = list(islice(samples, _MIXED_BATCHES * size if uses == 1 else 0))  # with one use it would never fill
     while True:
         waiting += list(islice(samples, size if len(waiting) < _MIXED_BATCHES * size else 0)) * uses
         rng.shuffle(waiting)
         yield [waiting.pop() for _ in range(size)]
+
+
+def drawn_ahead(samples: Iterator[T], rng: Random) -> Iterator[T]:
+    """The samples, drawn on a core of their own: a small network makes poor use of a second one."""
+    seed = rng.random()  # at the first draw, so that a resumed run does not repeat its samples
+
+    class Drawing(IterableDataset[T]):
+        def __iter__(self) -> Iterator[T]:
+            rng.seed(seed)
+            return samples
+
+    loader: DataLoader[T] = DataLoader(
+        Drawing(), _HANDED_OVER, num_workers=1, collate_fn=list, prefetch_factor=8, multiprocessing_context="fork"
+    )
+    yield from chain.from_iterable(loader)
 
 
 def fit(

@@ -21,8 +21,9 @@ from warraq.recognize.model import Model
 from warraq.script import DIGITS, LAM_ALEFS, LETTERS
 from warraq_export.data.samples import Sample
 from warraq_export.deep.field_networks import WindowNetwork, cell_network, mark_network
-from warraq_export.deep.field_training import as_tensor, fit, seeded, shuffled_batches, with_ancestry
+from warraq_export.deep.field_training import as_tensor, drawn_ahead, fit, seeded, shuffled_batches, with_ancestry
 from warraq_export.deep.integers import export_in_int8
+from warraq_export.deep.loop import fast_precision
 from warraq_export.recipes.request import Request
 from warraq_export.synth.digit_shapes import fit_hands
 from warraq_export.synth.filling.crowd import ARABIC_SHARE, Crowd
@@ -34,11 +35,11 @@ _CELL_QUESTIONS = {
     "letters": [EMPTY, SPOILED, *LETTERS, *LAM_ALEFS],
 }
 _MARK_QUESTIONS = {"mark": list(mark_window.MARKS), "signature": list(mark_window.SIGNATURES)}
-_CELL_STEPS, _MARK_STEPS, _BATCH = 14_000, 2000, 128
+_CELL_STEPS, _MARK_STEPS, _BATCH = 18_000, 2000, 128
 # What cannot pass for a character of the other question, and so also teaches it what "something else" is.
 _NO_DIGIT, _NO_LETTER = set("بتثجخذزسشصضطظغفقكنيةئؤ"), {*"235678٨", SHAPES[2]}
 _ASIDE = 0.2  # the weight of those lessons
-_SMOOTHING = 0.01
+_SMOOTHING = 0.002  # more would put a floor under each cell's doubt, and a row adds ten of those up
 
 
 @dataclass(frozen=True)
@@ -118,11 +119,17 @@ def _train(
     card.labels.extend(f"{question}/{label}" for question, labels in network.questions.items() for label in labels)
     card.training_data.update(request.corpus.used)
     exam = list(islice(lessons(held), 20 if request.steps and request.steps < 100 else 2000))
-    batches = shuffled_batches(lessons(crowd), _BATCH, crowd.rng)
+    if request.threads > 1:
+        torch.set_num_threads(request.threads - 1)
+        batches = shuffled_batches(drawn_ahead(lessons(crowd), crowd.rng), _BATCH, crowd.rng, uses=1)
+    else:
+        batches = shuffled_batches(lessons(crowd), _BATCH, crowd.rng)
 
     def loss() -> Tensor:
         batch = next(batches)
-        scores = network.answers(network(_windows(batch)))
+        with fast_precision():
+            logits = network(_windows(batch))
+        scores = network.answers(logits)
         return -((_weights(batch, card.labels) + _SMOOTHING / len(card.labels)) * scores).sum() / len(batch)
 
     trained = fit(network, request, steps, crowd.rng, loss, lambda average: _marked(average, exam, card.labels))
