@@ -39,7 +39,7 @@ _CELL_STEPS, _MARK_STEPS, _BATCH = 18_000, 2000, 128
 # What cannot pass for a character of the other question, and so also teaches it what "something else" is.
 _NO_DIGIT, _NO_LETTER = set("بتثجخذزسشصضطظغفقكنيةئؤ"), {*"235678٨", SHAPES[2]}
 _ASIDE = 0.2  # the weight of those lessons
-_SMOOTHING = 0.002  # more would put a floor under each cell's doubt, and a row adds ten of those up
+_SMOOTHING = {"cells": 0.002, "marks": 0.01}  # it puts a floor under each doubt, and a row of cells adds ten of them up
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ def _train(
         with fast_precision():
             logits = network(_windows(batch))
         scores = network.answers(logits)
-        return -((_weights(batch, card.labels) + _SMOOTHING / len(card.labels)) * scores).sum() / len(batch)
+        return -((_weights(batch, card.labels) + _SMOOTHING[card.name] / len(card.labels)) * scores).sum() / len(batch)
 
     trained = fit(network, request, steps, crowd.rng, loss, lambda average: _marked(average, exam, card.labels))
     probe = _windows(exam[:500])
