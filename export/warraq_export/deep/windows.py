@@ -39,7 +39,7 @@ _CELL_STEPS, _MARK_STEPS, _BATCH = 18_000, 2000, 128
 # What cannot pass for a character of the other question, and so also teaches it what "something else" is.
 _NO_DIGIT, _NO_LETTER = set("بتثجخذزسشصضطظغفقكنيةئؤ"), {*"235678٨", SHAPES[2]}
 _ASIDE = 0.2  # the weight of those lessons
-_SMOOTHING = {"cells": 0.002, "marks": 0.01}  # it puts a floor under each doubt, and a row of cells adds ten of them up
+_CELL_SMOOTHING, _MARK_SMOOTHING = 0.002, 0.01  # it puts a floor under each doubt, and a row of cells adds ten up
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def train_cells(request: Request) -> None:
     calibration = {"hands": hands, "arabic_share": ARABIC_SHARE}
     card = Card("cells", "cells", cell_window.NAME, cell_window.VERSION, [], 0.9, {}, calibration, notes=notes)
     held = Crowd.held_out(request.corpus, [], Random(1), shaped=True)
-    _train(cell_network(_CELL_QUESTIONS), card, request, _CELL_STEPS, _cell_lessons, crowd, held)
+    _train(cell_network(_CELL_QUESTIONS), card, request, _CELL_STEPS, _CELL_SMOOTHING, _cell_lessons, crowd, held)
 
 
 def train_marks(request: Request) -> None:
@@ -71,7 +71,8 @@ def train_marks(request: Request) -> None:
     notes = "Tells a tick, bubble or signature from an empty, cancelled or unclear one. Trained on simulated fields."
     card = Card("marks", "marks", mark_window.NAME, mark_window.VERSION, [], 0.9, {}, notes=notes)
     own = [_own_mark(sample) for sample in request.corpus.own("marks")]
-    _train(mark_network(_MARK_QUESTIONS), card, request, _MARK_STEPS, partial(_mark_lessons, own), crowd, crowd)
+    lessons = partial(_mark_lessons, own)
+    _train(mark_network(_MARK_QUESTIONS), card, request, _MARK_STEPS, _MARK_SMOOTHING, lessons, crowd, crowd)
 
 
 def _own_mark(sample: Sample) -> _Lesson:
@@ -112,6 +113,7 @@ def _train(
     card: Card,
     request: Request,
     steps: int,
+    smoothing: float,
     lessons: Callable[[Crowd], Iterator[_Lesson]],
     crowd: Crowd,
     held: Crowd,
@@ -130,7 +132,7 @@ def _train(
         with fast_precision():
             logits = network(_windows(batch))
         scores = network.answers(logits)
-        return -((_weights(batch, card.labels) + _SMOOTHING[card.name] / len(card.labels)) * scores).sum() / len(batch)
+        return -((_weights(batch, card.labels) + smoothing / len(card.labels)) * scores).sum() / len(batch)
 
     trained = fit(network, request, steps, crowd.rng, loss, lambda average: _marked(average, exam, card.labels))
     probe = _windows(exam[:500])
