@@ -35,6 +35,7 @@ from warraq_export.synth.fonts import find_fonts, given_fonts, training_fonts
 _BATCH, _LIFTED = 128, 48  # of which so many are from simulated forms
 _STEPS, _RATE = 13400, 3e-3
 _FURTHER_STEPS, _FURTHER_RATE = 6000, 1.2e-3
+_SMOOTHING = 0.002  # more would make a sure answer and a nearly sure one look alike
 _NOT_FOR_CALIBRATION = ("hijja", "dhad", "madbase_pool")  # children, and a set whose hard cases were dropped
 _NOTES = (
     "A small CNN for one boxed letter or digit. No data set holds ة, a lone آ, an isolated ئ or لإ: "
@@ -64,7 +65,7 @@ def _features(cells: Sequence[Grey], features: ModuleType = fine_cell) -> Tensor
     return torch.from_numpy(values.reshape(-1, features.LENGTH))
 
 
-def set_loss(logits: Tensor, possible: Array, smoothing: float = 0.03) -> Tensor:
+def set_loss(logits: Tensor, possible: Array, smoothing: float = _SMOOTHING) -> Tensor:
     """Cross-entropy against a set of possible labels."""
     scores = logits.float().log_softmax(1)
     hit = scores.masked_fill(torch.from_numpy(~possible), -1e9).logsumexp(1)
@@ -107,8 +108,8 @@ def _fit(network: CharacterNetwork, data: CellData, request: Request, steps: int
     lifted = shuffled_batches(lifted_cells(crowd, (request.library or Library()).load("ink")), _LIFTED, rng)
 
     def batch_loss() -> Tensor:
-        # Distortion teaches what does not matter, but blurs close pairs such as ر and د; the last tenth sharpens them.
-        data.mix.gentle = trainer.step > 0.89 * steps
+        # Distortion teaches what does not matter, but blurs close pairs such as ر and د; the last fifth sharpens them.
+        data.mix.gentle = trainer.step > 0.8 * steps
         from_forms = [(jitter(cell, rng) if rng.random() < 0.5 else cell, label) for cell, label in next(lifted)]
         cells, choices = zip(*from_forms, *(data.mix.draw() for _ in range(_BATCH - _LIFTED)), strict=True)
         with fast_precision():
