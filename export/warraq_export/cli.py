@@ -28,6 +28,7 @@ _FIGURES = {
     "numbers": "numbers:number_figures",
     "form": "form_figures:standard_figures",
     "risks": "form_figures:risk_figures",
+    "rare-words": "form_figures:rare_word_figures",
     "strangers": "form_figures:stranger_figures",
     "habits": "form_figures:habit_figures",
     "paper": "form_figures:paper_figures",

@@ -19,8 +19,9 @@ from warraq.features.strip import HEIGHT, make_strip
 from warraq.recognize import ctc
 from warraq.recognize.card import Card
 from warraq.recognize.model import Model
+from warraq.recognize.names import SETTING, pack_names
 from warraq.recognize.order import to_logical
-from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS
+from warraq.script import ARABIC_DIGITS, WESTERN_DIGITS, plain
 from warraq_export.alignment import cut_words, locate_glyphs
 from warraq_export.data.samples import HELD_OUT, hold_out
 from warraq_export.deep.convert import load_weights, probabilities_of
@@ -161,7 +162,7 @@ def _new_card(request: Request, data: LineData) -> Card:
         reject_threshold=0.9,
         training_data=request.corpus.used,
         calibration=UNCALIBRATED,
-        settings={"language_weights": [0.3, 0.7]},
+        settings={"language_weights": [0.3, 0.7], SETTING: pack_names(map(plain, phrases.names + phrases.places))},
         notes="A convolutional and recurrent line reader for print and handwriting. Vowel marks are read past.",
         language_model=build_language_model(sentences) if len(phrases.sentences) > 1000 else "",
     )

@@ -79,7 +79,7 @@ def _tune_language(model: Model, lines: list[Example], handwriting: list[Example
         decode = LineRecognizer(model).decode
         return character_error_rate((line.glyphs, "".join(card.labels[s] for s in decode(p)[0])) for line, p in scored)
 
-    candidates = [replace(card, settings={"language_weights": list(weights)}) for weights in _LANGUAGE_WEIGHTS]
+    candidates = [replace(card, settings=card.settings | {"language_weights": list(w)}) for w in _LANGUAGE_WEIGHTS]
     rates = [rate_with(candidate) for candidate in candidates]
     note(f"held-out CER {rate_with(replace(card, language_model='')):.2%}, with the language model {min(rates):.2%}")
     return candidates[int(np.argmin(rates))]

@@ -1,8 +1,9 @@
 """The tables on forms in docs/benchmarks.md."""
 
 import json
+import re
 import tempfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -69,6 +70,17 @@ def risk_figures(material: Material) -> Iterator[Row]:
     yield from _at_each_risk(outcomes, "")
     ten = [outcome for outcome in outcomes if _kind(outcome) == "ten digits"]
     yield from ((f"ten digits, {name}", summary(own, DEFAULT_RISK)) for name, own in _by(ten, lambda o: o.source))
+
+
+def rare_word_figures(material: Material) -> Iterator[Row]:
+    """Boxed words that no list of names has: those used only once in some prose."""
+    trial = Trial(material.data, material.held_out, seed=5)
+    prose = trial.corpus.text_lines(f"wiki_{'train' if material.held_out else 'test'}.txt*")
+    counts = Counter(re.findall(f"[{LETTERS}]{{3,}}", plain(" ".join(prose))))
+    trial.write_only_unknown(word for word, count in counts.items() if count == 1)
+    fields = "".join(f'{{name = "rare word {number}", kind = "letters", cells = 12}},' for number in (1, 2, 3, 4))
+    outcomes = trial.run(measuring_form(fields, material.corpus), _SHEETS // 4, _RISKS).outcomes
+    yield from ((f"rare word at {risk}", summary(outcomes, risk)) for risk in sorted(_RISKS))
 
 
 def stranger_figures(material: Material) -> Iterator[Row]:

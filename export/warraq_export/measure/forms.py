@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
@@ -138,6 +138,10 @@ class Trial:
                 if self._keep and not is_right:
                     note(f"{number:03} {entry.spec.name}: {entry.value} read as {read.value} ({read.status})")
         return tally
+
+    def write_only_unknown(self, words: Iterable[str]) -> None:
+        """From now on, people have for names those of the `words` that the reader does not know as names."""
+        self._crowd.words.names = [word for word in words if word not in (self._reader.names or ())]
 
     def _person(self, arabic: bool, source: str) -> Person:
         """Some writers lack some digits, and a date cannot be written without these three."""

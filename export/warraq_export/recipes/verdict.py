@@ -37,7 +37,7 @@ from warraq_export.synth.filling.habits import any_taught
 from warraq_export.synth.filling.slips import Sitting, Slip, taught_slip
 from warraq_export.synth.filling.values import is_meant, valid_value
 
-_FIELDS = 30_000
+_FIELDS = 50_000
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
 _ASSURANCE = 0.9  # of the upper bound on a group's error
 _AIM = 0.75  # of the risk. That bound takes fields as independent, but errors come by the writer, and writers are few
@@ -50,7 +50,7 @@ _LIKE_THE_REST = np.diag([100.0, 10.0])  # the precision with which one kind of 
 _HABITS_COUNTED = 0.2  # the model needs many to learn from, but towards a risk they count as one field in twenty
 _LEAN_PRIOR = 20  # holds that weight near nothing until there are notches enough
 _TIDY_SHARE = 0.5  # of sheets; the others are of any office, printer and camera
-_HABIT_SHARE, _EMPTY_SHARE, _UNLISTED_SHARE = 0.22, 0.06, 0.1
+_HABIT_SHARE, _EMPTY_SHARE, _UNLISTED_SHARE, _CODE_SHARE = 0.22, 0.06, 0.1, 0.08
 _KINDS = {"digits": 30, "date": 9, "letters": 21, "free digits": 4, "free date": 3, "text": 9}
 _KINDS |= {"checkbox": 5, "choice": 6, "signature": 3}
 _KIN = dict.fromkeys(("short digits", "middling digits", "long digits", "date"), "digits")
@@ -70,6 +70,7 @@ def train(request: Request) -> None:
     lines = hold_out(corpus.public("cursive", ("khatt_lines",)), HELD_OUT["cursive"])[1]
     lines += hold_out(corpus.own("lines"), HELD_OUT["own"])[1]
     crowd = Crowd.held_out(corpus, words_in(lines, reader.lines), Random(request.seed), shaped=True)
+    reader.names = reader.names and reader.names.half_forgotten()
     weights = {question: _fit_opinions(reader, crowd, question, count // 8) for question in ("digits", "letters")}
     weights["digits"].append(_fit_lean(reader, crowd, count // 100))
     places = [plain(place) for place in corpus.text_lines("places.tsv")]
@@ -225,7 +226,8 @@ def _with_rules(spec: FieldSpec, lexicon: Lexicon, rng: Random) -> FieldSpec:
 
 def _slip(sitting: Sitting, spec: FieldSpec) -> Slip:
     rng, names = sitting.rng, sitting.person.words.names
-    if (spec.kind == "letters" and spec.cells < 3) or (spec.kind not in ("letters", "text") and not spec.lexicon):
+    is_code = spec.kind == "letters" and (spec.cells < 3 or rng.random() < _CODE_SHARE)
+    if not spec.lexicon and (is_code or spec.kind not in ("letters", "text")):
         return taught_slip(sitting, spec, _HABIT_SHARE, rng)
     if spec.kind == "text" and not spec.lexicon and rng.random() < 0.85:
         return taught_slip(sitting, spec, _HABIT_SHARE, rng)

@@ -1,9 +1,6 @@
 """Names written a letter a cell, alone or against a list."""
 
 from collections import defaultdict
-from collections.abc import Callable
-from functools import partial
-from math import exp
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,23 +11,20 @@ from warraq.features.field_evidence import Support
 from warraq.forms.design.template import FieldSpec
 from warraq.forms.reading.guess import ALTERNATIVES, Guess, certainties_of, search
 from warraq.forms.reading.opinions import Opinions
-from warraq.recognize.language import LanguageModel
 from warraq.recognize.lexicon import SPELLING_VARIANTS, Lexicon
+from warraq.recognize.names import Names
 from warraq.script import LAM_ALEFS, bare_alef, glyphs
 
 _UNLISTED = 0.0015  # how often a name that is not in the list comes this close to one that is
 _TOO_FAR = 0.02  # an entry less likely than this, beside the plainest reading, is not what was written
 _VARIANT = 0.4  # how far a letter counts as another way of spelling it
-_LANGUAGE_WEIGHT, _USUAL_COST = 0.4, 2.0  # names are less predictable than the prose that the language model knows
 _spellings: WeakKeyDictionary[Lexicon, dict[int, tuple[Array, Array]]] = WeakKeyDictionary()
 
 
-def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], language: LanguageModel | None) -> Guess:
+def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], names: Names | None) -> Guess:
     table = np.column_stack([opinions.together(weights), opinions.empty]) + 1e-9
     table /= table.sum(axis=1, keepdims=True)
-    weigh: Callable[[str, str], float] | None = (
-        partial(_plausibility, language) if language and not spec.lexicon else None
-    )
+    weigh = names.weigher() if names and not spec.lexicon else None
     readings: dict[str, float] = defaultdict(float)
     for cells, probability in search(table, (*opinions.labels, " "), weigh).items():
         readings[" ".join(cells.split())] += probability
@@ -53,16 +47,6 @@ def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], lang
     reason = "scribble" if opinions.spoiled.max() > 0.5 else reason
     certainties = certainties_of(text, readings.items())
     return Guess(value, text, support, reason, tuple(filter(None, others)), used, opinions.samples(used), certainties)
-
-
-def _plausibility(language: LanguageModel, before: str, symbol: str) -> float:
-    before = " " + before.lstrip()
-    if symbol == " " and before.endswith(" "):
-        return 1.0
-    cost = language.cost(before, symbol[0])
-    if len(symbol) > 1:  # lam and alef
-        cost += language.cost(before + symbol[0], symbol[1])
-    return exp(_LANGUAGE_WEIGHT * (_USUAL_COST - cost))
 
 
 def _best_entry(lexicon: Lexicon, table: Array, labels: list[str]) -> tuple[str | None, float, float]:

@@ -27,6 +27,7 @@ from warraq.recognize.finder import LineFinder
 from warraq.recognize.library import Library
 from warraq.recognize.line import LineRecognizer
 from warraq.recognize.model import Model
+from warraq.recognize.names import SETTING, Names
 from warraq.recognize.numbers import NumberRecognizer
 from warraq.recognize.windows import Question
 from warraq.results import Field
@@ -85,6 +86,11 @@ class FieldReader:
     @cached_property
     def lines(self) -> LineRecognizer:
         return LineRecognizer(self.model("text"))
+
+    @cached_property
+    def names(self) -> Names | None:
+        card = self.model("text").card
+        return Names.unpacked(self.lines.language, card.settings.get(SETTING, "")) if card.language_model else None
 
     @cached_property
     def numbers(self) -> NumberRecognizer:
@@ -147,8 +153,7 @@ class FieldReader:
         """A field that owes nothing to the rest of its sheet."""
         spec = writing.view.spec
         if opinions:
-            language = self.lines.language if not spec.lexicon and self.model("text").card.language_model else None
-            return read_letters(spec, opinions, weights, language)
+            return read_letters(spec, opinions, weights, None if spec.lexicon else self.names)
         if spec.kind in NUMBERS:
             return read_number(spec, writing.own, self.numbers) if writing.own.any() else NOTHING_WRITTEN
         if spec.kind != "text":
