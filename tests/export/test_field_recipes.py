@@ -99,6 +99,14 @@ def test_a_few_flawless_fields_do_not_loosen_a_threshold():
     assert all(allowed[risk] < 2 * risk for risk in (0.002, 0.01))
 
 
+def test_a_kind_that_errs_more_than_its_kin_is_held_to_its_own_errors():
+    rng = np.random.default_rng(0)
+    doubt, own = rng.random(40_000) ** 3 / 10, np.arange(40_000) < 6000
+    rate = doubt * np.where(own, 2.5, 1)
+    allowed = most_doubts(doubt, rng.random(len(doubt)) < rate, own)[RISKS.index(0.01)]
+    assert 0.004 < rate[own & (doubt <= allowed)].mean() <= 0.01
+
+
 def test_a_few_unlucky_errors_do_not_close_a_kind_of_field():
     doubt = np.geomspace(0.004, 0.2, 800)
     wrong = np.isin(np.arange(800), [0, *range(100, 200, 20), *range(500, 800, 20)])

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
+from scipy.special import gammaincinv
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
@@ -47,6 +48,7 @@ _NEAR = 0.2  # fields with no more doubt than this show what small doubts come t
 _Belief = tuple[Array, Array]
 _AS_IT_SAYS: _Belief = np.array([1.0, 0.0]), np.diag([25.0, 2.0])
 _LIKE_THE_REST = np.diag([100.0, 10.0])  # the precision with which one kind of field follows the curve of all
+_CURVE_WORTH = 10  # a group's own errors have as much say as the curve once this many are expected
 _HABITS_COUNTED = 0.2  # the model needs many to learn from, but towards a risk they count as one field in twenty
 _LEAN_PRIOR = 20  # holds that weight near nothing until there are notches enough
 _TIDY_SHARE = 0.5  # of sheets; the others are of any office, printer and camera
@@ -124,13 +126,19 @@ def most_doubts(doubt: Array, wrong: Array, own: Array | None = None, prior: _Be
 
     That is as far as an upper bound on the error to be expected stays within the risk. One group has too few errors
     among its surest fields to show that, so what a doubt comes to is fitted on all the fields given, which are its kin.
-    Even they have few, and one writer's can tilt the curve, hence the `prior`.
+    Even they have few, and one writer's can tilt the curve, hence the `prior`. A group may also lie off that curve, so
+    its own errors up to each doubt correct what the curve expects there.
     """
-    ordered = np.sort(doubt if own is None else doubt[own])
+    members = np.arange(len(doubt)) if own is None else np.flatnonzero(own)
+    members = members[doubt[members].argsort()]
+    ordered, rng = doubt[members], np.random.default_rng(0)
     best, precision = _fit_curve(doubt, wrong, prior)
-    curves = np.random.default_rng(0).multivariate_normal(best, np.linalg.inv(precision), 400)
-    means = np.cumsum(np.exp(curves @ _terms(ordered).T), axis=1) / np.arange(1, len(ordered) + 1)
-    bound = np.quantile(means, _ASSURANCE, axis=0)
+    curves = rng.multivariate_normal(best, np.linalg.inv(precision), 400)
+    expected = np.cumsum(np.exp(curves @ _terms(ordered).T), axis=1)
+    # The same draws at every doubt, so that the bound is smooth.
+    shares = gammaincinv(_CURVE_WORTH + np.arange(wrong[members].sum() + 1), rng.random((len(curves), 1)))
+    expected *= shares[:, np.cumsum(wrong[members])] / (_CURVE_WORTH + expected)
+    bound = np.quantile(expected, _ASSURANCE, axis=0) / np.arange(1, len(ordered) + 1)
     allowed = [min(0.5, _MOST_DOUBT * r, ordered[bound <= _AIM * r].max(initial=r / _MOST_DOUBT)) for r in RISKS]
     return [float(f"{each:.3g}") for each in np.maximum.accumulate(allowed)]
 
