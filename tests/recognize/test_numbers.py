@@ -8,6 +8,7 @@ import pytest
 
 import warraq
 from helpers import FONT, line, run, saved
+from warraq.recognize.number_forms import weighed_by_form
 from warraq_export.synth.numbers import write_number
 from warraq_export.synth.surroundings import dotted
 from warraq_export.synth.writers import Writers
@@ -42,6 +43,28 @@ def test_the_era_after_a_year_is_read_past(numbers, era):
 @pytest.mark.parametrize("text", ["٢٠٢٤/٠٣/١٧", "0791234567", "1,250.75"])
 def test_a_printed_number(numbers, text):
     assert numbers.read(line(text)).text == text
+
+
+@pytest.mark.parametrize(
+    ("usual", "other"),
+    [
+        ("٢٠١٩/٦/١٤", "٣٠١٩/٦/١٤"),
+        ("14/06/1987", "14106/1987"),
+        ("9-11-53", "9-81-53"),
+        ("18:30", "18030"),
+        ("852,300", "852,30,"),
+        ("0240", "02.4/0"),
+    ],
+)
+def test_a_close_call_goes_to_the_usual_form(usual, other):
+    weighed = weighed_by_form({usual: 0.3, other: 0.5})
+    assert weighed[usual] > weighed[other]
+    assert sum(weighed.values()) == pytest.approx(0.8)
+
+
+@pytest.mark.parametrize("text", ["2024/17/45", "١٤٤٥/١٧/٨", "1918165"])
+def test_a_reference_number_is_not_made_into_a_date(numbers, text):
+    assert numbers.read(handwritten(text)).text == text
 
 
 def test_a_struck_out_number_is_doubted(numbers):

@@ -1,6 +1,5 @@
 """Reading a number or a date that is written freely."""
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import product
@@ -14,19 +13,17 @@ from warraq.recognize import ctc
 from warraq.recognize.hands import HOOK, NOTCH, TOOTHED
 from warraq.recognize.lexicon import Lexicon
 from warraq.recognize.model import Model
+from warraq.recognize.number_forms import weighed_by_form
 from warraq.recognize.number_labels import ARABIC, ERA, INDEX, LABELS, NOT_A_NUMBER, PRINTED, SEPARATORS, digits_alone
 from warraq.recognize.order import to_display, to_logical
 from warraq.recognize.reading import NOTHING, Reading, Span, as_entry, restriction
 from warraq.script import DIGITS, WESTERN_DIGITS, western_digits
 
-VIEWS = ((1.0, 1.0), (0.82, 0.9), (1.2, 1.08))  # across and down; their probabilities are averaged
+VIEWS = ((1.0, 1.0), (0.82, 0.9), (1.2, 1.08), (1.45, 1.1))  # across and down; their probabilities are averaged
 _BEAM, _NEGLIGIBLE = 10, 1e-3
 _MOST_CANDIDATES = 20
 _BESIDE_WORDS = 0.05  # what remains of a number's probability for each frame of other writing with it
 _MOST_NOTCHES = 6  # weighed one by one; more are taken to be all alike
-_DAY, _MONTH, _YEAR = "(0?[1-9]|[12][0-9]|3[01])", "(0?[1-9]|1[0-2])", "((1?[349]|20|0)?[0-9][0-9])"
-_DATE = re.compile(f"{_YEAR}[/.,-]{_MONTH}[/.,-]{_DAY}|{_DAY}[/.,-]{_MONTH}[/.,-]{_YEAR}")
-_DATE_ODDS = 30  # where one way to take the notches makes a date and another does not: there is no year ٣٠١٩
 _UNLISTED = 0.02  # a list says what should be there, so this little of the other readings' probability remains as doubt
 _SYSTEMS = [[0, *(INDEX[label] for label in (*digits, *SEPARATORS))] for digits in (ARABIC, WESTERN_DIGITS)]
 
@@ -59,8 +56,9 @@ class NumberRecognizer:
         """
         return self.candidates_in(self.look(ink))
 
-    def candidates_in(self, sight: Sight | None) -> list[tuple[str, float]]:
-        return [(text, share) for text, share in self._readings(sight) if text] if sight else []
+    def candidates_in(self, sight: Sight | None, by_form: bool = True) -> list[tuple[str, float]]:
+        """Without `by_form`, a reading is no likelier for being a date, a time or an amount."""
+        return [(text, share) for text, share in self._readings(sight, by_form) if text] if sight else []
 
     def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
         return self.interpret(self.look(ink), lexicon)
@@ -90,7 +88,7 @@ class NumberRecognizer:
         free = Reading([word], confidence, confidence ** (1 / len(text)), others)
         return free if lexicon is None else self._listed(sight, free, lexicon.near(free.text))
 
-    def _readings(self, sight: Sight) -> list[tuple[str, float]]:
+    def _readings(self, sight: Sight, by_form: bool = True) -> list[tuple[str, float]]:
         """As `candidates`, with "" for no number."""
         found = sorted({path for view in sight.views for system in _SYSTEMS for path in _beam_search(view, system)})
         trie = ctc.Trie(found)
@@ -102,7 +100,8 @@ class NumberRecognizer:
                 if self._allowed.issuperset(kept):
                     # A dash or a slash closes an amount, so that nothing can be added to it.
                     readings[kept.rstrip(SEPARATORS).lstrip("/:٬")] += likelihood * share
-        ranked = sorted(readings.items(), key=lambda reading: -reading[1])[:_MOST_CANDIDATES]
+        weighed = weighed_by_form(readings) if by_form else readings
+        ranked = sorted(weighed.items(), key=lambda reading: -reading[1])[:_MOST_CANDIDATES]
         total = max(1.0, sum(share for _, share in ranked))  # rounding
         return [(text, share / total) for text, share in ranked if share > 0]
 
@@ -118,7 +117,6 @@ class NumberRecognizer:
         threes = np.array([[way.count("٣")] for way in ways])
         texts = [pattern.format(*way) for way in ways]
         by_hand = (notched_two ** (notches - threes) * notched_three**threes) @ kinds + 1e-300
-        by_hand *= [_DATE_ODDS if _DATE.fullmatch(western_digits(text)) else 1 for text in texts]
         shares = (1 - printed) * by_hand / by_hand.sum() + printed * (threes[:, 0] == 0)
         return list(zip(texts, shares.tolist(), strict=True))
 

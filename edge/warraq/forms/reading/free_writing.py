@@ -66,7 +66,7 @@ def _or_number(numbers: NumberRecognizer, line: Ink, reading: Reading) -> tuple[
 
 def read_number(spec: FieldSpec, ink: Ink, numbers: NumberRecognizer) -> Guess:
     sight = numbers.look(ink)
-    candidates = numbers.candidates_in(sight)
+    candidates = numbers.candidates_in(sight, by_form=spec.kind != "digits")
     if not sight or not candidates:
         return Guess(None, "", Support(0.0), "unsure")
     readings: dict[str, float] = defaultdict(float)
