@@ -106,7 +106,7 @@ def adapt(
     from_nothing: Annotated[bool, typer.Option("--from-nothing", help="Keep nothing of the shipped weights.")] = False,
     font: Annotated[list[Path] | None, typer.Option(metavar="FILE|DIR", help="Fonts to learn. Repeatable.")] = None,
     steps: Annotated[int | None, typer.Option(min=1, help="Updates of each network.")] = None,
-    fields: Annotated[int, typer.Option(min=1, help="Simulated fields to fit the thresholds on.")] = 6000,
+    fields: Annotated[int | None, typer.Option(min=1, help="Simulated fields to fit the thresholds on.")] = None,
     threads: Annotated[int, typer.Option(min=1, help="Cores for a network.")] = 1,
     seed: Seed = 0,
 ) -> None:

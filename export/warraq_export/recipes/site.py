@@ -12,6 +12,7 @@ from warraq_export.recipes.request import Request
 
 FROM_NOTHING = ("ink", "marks", "cells", "characters", "numbers")
 FINE_TUNED = {"cells": 800, "characters": 300, "numbers": 300}  # with their steps; the others owe little to the hand
+_FIELDS = 6000  # a site has few writers to hold out, and more fields would only repeat them
 
 
 def adapt(request: Request, from_nothing: bool, names: tuple[str, ...] = (), fields: int | None = None) -> list[Path]:
@@ -35,7 +36,7 @@ def adapt(request: Request, from_nothing: bool, names: tuple[str, ...] = (), fie
             corpus, output = replace(request.corpus, used={}), request.output / f"{name}.onnx"
             own = replace(request, corpus=corpus, output=output, library=library)
             if name == "verdict":
-                own = replace(own, steps=fields)
+                own = replace(own, steps=fields or _FIELDS)
             elif not from_nothing:
                 own = replace(own, steps=request.steps or FINE_TUNED[name], start_from=Path(name))
             catalogue.train(name, own)
