@@ -42,6 +42,7 @@ _FIELDS = 50_000
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
 _ASSURANCE = 0.9  # of the upper bound on a group's error
 _AIM = 0.75  # of the risk. That bound takes fields as independent, but errors come by the writer, and writers are few
+_AIM_IN_CELLS = 0.5  # where one writer's odd character recurs; at _AIM, one unseen crowd in eight went over the risk
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
 _NEAR = 0.2  # fields with no more doubt than this show what small doubts come to
 # Of that curve's slope and level: a prior's mean and precision. With no data, a doubt is what it says.
@@ -97,7 +98,8 @@ def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> N
     doubts = {}
     for name in sorted(set(groups.tolist()) - {""}):
         alike = kin == _KIN.get(name, name)
-        doubts[name] = most_doubts(doubt[alike], labels[alike] != RIGHT, groups[alike] == name, usual)
+        aim = _AIM_IN_CELLS if name in _KIN else _AIM
+        doubts[name] = most_doubts(doubt[alike], labels[alike] != RIGHT, groups[alike] == name, usual, aim)
     for name, allowed in doubts.items():
         taken = (groups == name) & (doubt <= allowed[RISKS.index(DEFAULT_RISK)])
         note(f"{name}: {taken.sum()} of {(groups == name).sum()} accepted, {(labels[taken] != RIGHT).sum()} wrong")
@@ -121,13 +123,15 @@ def _fit(cases: list[_Case], calibration: dict[str, Any], request: Request) -> N
     export(graph.finish(chances), card, request.output, evidence[:500], pipeline.predict_proba(evidence[:500]))
 
 
-def most_doubts(doubt: Array, wrong: Array, own: Array | None = None, prior: _Belief = _AS_IT_SAYS) -> list[float]:
+def most_doubts(
+    doubt: Array, wrong: Array, own: Array | None = None, prior: _Belief = _AS_IT_SAYS, aim: float = _AIM
+) -> list[float]:
     """For each risk, the most doubt at which a field of the group `own` may be accepted.
 
-    That is as far as an upper bound on the error to be expected stays within the risk. One group has too few errors
-    among its surest fields to show that, so what a doubt comes to is fitted on all the fields given, which are its kin.
-    Even they have few, and one writer's can tilt the curve, hence the `prior`. A group may also lie off that curve, so
-    its own errors up to each doubt correct what the curve expects there.
+    That is as far as an upper bound on the error to be expected stays within the share `aim` of the risk. One group has
+    too few errors among its surest fields to show that, so what a doubt comes to is fitted on all the fields given,
+    which are its kin. Even they have few, and one writer's can tilt the curve, hence the `prior`. A group may also lie
+    off that curve, so its own errors up to each doubt correct what the curve expects there.
     """
     members = np.arange(len(doubt)) if own is None else np.flatnonzero(own)
     members = members[doubt[members].argsort()]
@@ -139,7 +143,7 @@ def most_doubts(doubt: Array, wrong: Array, own: Array | None = None, prior: _Be
     shares = gammaincinv(_CURVE_WORTH + np.arange(wrong[members].sum() + 1), rng.random((len(curves), 1)))
     expected *= shares[:, np.cumsum(wrong[members])] / (_CURVE_WORTH + expected)
     bound = np.quantile(expected, _ASSURANCE, axis=0) / np.arange(1, len(ordered) + 1)
-    allowed = [min(0.5, _MOST_DOUBT * r, ordered[bound <= _AIM * r].max(initial=r / _MOST_DOUBT)) for r in RISKS]
+    allowed = [min(0.5, _MOST_DOUBT * r, ordered[bound <= aim * r].max(initial=r / _MOST_DOUBT)) for r in RISKS]
     return [float(f"{each:.3g}") for each in np.maximum.accumulate(allowed)]
 
 
