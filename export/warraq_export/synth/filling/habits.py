@@ -404,3 +404,16 @@ def _arrow_swaps_two_digits(filler: Filler, entry: Entry) -> None:
     place = Rect(slot.centre[0], slot.y - 3.5, slot.width, 4.5)
     filler.layers.draw(filler.layers.writing, scrawls.swap_arrow(filler.rng, place))
     entry.value = "swapped"
+
+
+@_habit(*_MARKS, weight=2.5)
+def _writing_in_the_box(filler: Filler, entry: Entry) -> None:
+    """A rank, a count or an initial. Characters that are themselves a tick, a ring or a dot are left out."""
+    _leave_empty(filler, entry)
+    rng, index = filler.rng, filler.rng.randrange(len(entry.view.targets))
+    digits = "٢٣٤٦٩" if filler.person.writer.arabic else "234569"
+    target = entry.view.targets[index]
+    cell = _square(*target.centre, min(max(min(target[2:]), 4.5), 9) * rng.uniform(1, 1.5))
+    x, y = (middle + rng.gauss(0, 0.07 * cell.width) for middle in target.centre)
+    filler.character(rng.choice(rng.choice((digits, "أبتجخذزسشصعغفقكلمنوي"))), cell, x, y)
+    entry.labels[index], entry.reason, entry.value = UNCLEAR, "mark", "written"
