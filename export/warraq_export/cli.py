@@ -64,6 +64,9 @@ def train(
     start_from: Annotated[
         Path | None, typer.Option("--from", metavar="MODEL", help="Fine-tune or retrain this.")
     ] = None,
+    keep: Annotated[
+        float, typer.Option(min=0, max=1, metavar="SHARE", help="Mix this much of the --from weights back in.")
+    ] = 0.0,
     as_published: Annotated[bool, typer.Option("--as-published", help="Follow the method's paper.")] = False,
     steps: Annotated[int | None, typer.Option(min=1, help="Updates of a network, or lines to render.")] = None,
     threads: Annotated[int, typer.Option(min=1, help="Cores for a network.")] = 1,
@@ -77,7 +80,8 @@ def train(
     if not data and not font:
         raise UsageError("give --data DIR")
     corpus = Corpus(data or [], without or [])
-    catalogue.train(recipe, Request(corpus, output, seed, steps, threads, as_published, start_from, tuple(font or ())))
+    fonts = tuple(font or ())
+    catalogue.train(recipe, Request(corpus, output, seed, steps, threads, as_published, start_from, fonts, keep=keep))
     print(f"wrote {output}")
 
 

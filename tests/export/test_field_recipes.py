@@ -9,6 +9,7 @@ import pytest
 import warraq
 from form_helpers import values
 from helpers import EXAMPLES, FONT, VALUES, photo, saved
+from warraq.errors import UsageError
 from warraq.recognize.hands import HOOK, NOTCH, SHAPES, TOOTHED
 from warraq.recognize.library import Library
 from warraq_export.data.corpus import Corpus
@@ -55,6 +56,28 @@ def test_samples_drawn_on_another_core_follow_the_seed_and_do_not_repeat():
 def test_a_second_core_draws_for_the_network(tmp_path, no_data):
     assert train("marks", tmp_path, no_data, steps=2, threads=2).card.labels == Library().load("marks").card.labels
     assert not multiprocessing.active_children()
+
+
+def test_keeping_all_of_the_old_weights_undoes_a_fine_tuning(tmp_path, no_data):
+    pytest.importorskip("torch")
+    from warraq_export.deep.convert import load_weights
+    from warraq_export.deep.windows import _MARK_QUESTIONS, mark_network
+
+    def weights(model):
+        load_weights(network := mark_network(_MARK_QUESTIONS), model.path)
+        return np.concatenate([each.numpy().ravel() for each in network.state_dict().values()])
+
+    def moved(keep):
+        tuned = train("marks", tmp_path, no_data, start_from=Path("marks"), steps=20, keep=keep)
+        return np.abs(weights(tuned) - weights(Library().load("marks"))).mean()
+
+    assert moved(1) < moved(0) / 10
+
+
+@pytest.mark.parametrize(("name", "parent"), [("marks", None), ("text", Path("text"))])
+def test_keep_is_refused_where_it_would_do_nothing(tmp_path, no_data, name, parent):
+    with pytest.raises(UsageError, match="--keep goes with --from"):
+        train(name, tmp_path, no_data, start_from=parent, keep=0.5)
 
 
 def test_fine_tuned_field_models_and_their_own_verdict_read_a_form(tmp_path, no_data, intake, monkeypatch):

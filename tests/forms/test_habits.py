@@ -53,10 +53,7 @@ def test_a_tidy_sheet_is_right_and_its_marks_are_accepted(form):
     assert {fields[name].status for name in ("amount", "agree", "state", "sign")} == {"accepted"}
 
 
-MISREAD = {"question mark": pytest.mark.xfail(strict=True, reason="never taught; in an option's box it is a tick")}
-
-
-@pytest.mark.parametrize("habit", [pytest.param(h, id=h.name, marks=MISREAD.get(h.name, ())) for h in HABITS])
+@pytest.mark.parametrize("habit", HABITS, ids=lambda habit: habit.name)
 def test_no_habit_gives_a_wrong_value(form, habit):
     reader, template, blank = form
     picture, entries = filled(template, blank, person(HABITS.index(habit)), FIELDS.values(), habit)

@@ -66,10 +66,15 @@ def fit(
     if request.start_from:
         load_weights(network, request.start_from)
         note(f"before: {report(network)}")
+    before = {name: weights.clone() for name, weights in network.state_dict().items()}
     trainer = Trainer(network, _FINE_TUNING_RATE if request.start_from else _RATE, request.checkpoint, rng)
     steps = request.steps or (_FINE_TUNING_STEPS if request.start_from else steps)
     trainer.run(steps, loss, lambda: report(trainer.average))
     network.load_state_dict(trainer.average.state_dict())
+    if request.keep:
+        for name, weights in network.state_dict().items():
+            weights.lerp_(before[name], request.keep)
+        note(f"mixed: {report(network.eval())}")
     return network.eval()
 
 

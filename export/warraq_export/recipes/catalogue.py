@@ -13,6 +13,7 @@ from warraq_export.recipes.request import Request
 
 _PUBLISHED = ("directional-mlp", "frames-mlp", "print-svm", "thuluth-match", "moments-pnn")
 _SELF_REPORTING = ("cells", "marks", "ink", "verdict", "lines")  # decoders that turn no lone picture into text
+_MIXABLE = ("cells", "marks", "ink")
 _MEASURED_ON = {
     "character": ("cells", "characters", ("ahcd", "hmbd")),
     "numbers": ("numbers", "cursive", ("orand_car",)),
@@ -37,6 +38,8 @@ def train(name: str, request: Request) -> None:
         raise UsageError(f"there is no recipe '{name}'; there are {', '.join(RECIPES)}")
     if request.as_published and name not in _PUBLISHED:
         raise UsageError(f"--as-published is for {', '.join(_PUBLISHED)}")
+    if request.keep and not (request.start_from and name in _MIXABLE):
+        raise UsageError(f"--keep goes with --from, for {', '.join(_MIXABLE)}")
     if request.output.is_dir():
         raise UsageError(f"{request.output}: -o needs a file name")
     request.output.parent.mkdir(parents=True, exist_ok=True)

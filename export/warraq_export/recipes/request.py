@@ -19,6 +19,7 @@ class Request:
     fonts: tuple[Path, ...] = ()
     checkpoint_folder: Path | None = None
     library: Library | None = None  # the models that this one is fitted to, if not the installed ones
+    keep: float = 0.0  # the share of the way back from the fine-tuned weights to those of `start_from`
 
     @property
     def checkpoint(self) -> Path:

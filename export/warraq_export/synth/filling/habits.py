@@ -383,12 +383,16 @@ def _cup_ring(filler: Filler, entry: Entry) -> None:
     accidents.cup_ring(filler.layers, filler.rng, entry.spec.box)
 
 
-@_habit(*_WRITTEN, *_MARKS, taught=False)
+@_habit(*_WRITTEN, *_MARKS, weight=2.5)
 def _question_mark(filler: Filler, entry: Entry) -> None:
     _leave_empty(filler, entry)
-    target = filler.rng.choice(entry.view.targets)
-    place = _square(*target.centre, min(9, 0.85 * min(target[2:])))
-    filler.layers.draw(filler.layers.writing, scrawls.question_mark(filler.rng, place))
+    rng, targets = filler.rng, entry.view.targets
+    first = rng.randrange(len(targets))
+    for target in targets[first : first + (rng.choice((1, 1, 2, 3)) if entry.spec.kind != "choice" else 1)]:
+        side = min(9, 0.85 * min(target[2:])) * rng.uniform(0.75, 1.1)
+        x, y = (middle + rng.gauss(0, 0.07 * side) for middle in target.centre)
+        filler.layers.draw(filler.layers.writing, scrawls.question_mark(rng, _square(x, y, side)))
+        _spoil(entry, _square(*target.centre, 1), "mark" if entry.spec.kind in _MARKS else "scribble")
 
 
 @_habit(*_WRITTEN, "choice", taught=False)

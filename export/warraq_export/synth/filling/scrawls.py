@@ -111,9 +111,12 @@ def wave(rng: Random, place: Rect) -> Figure:
 
 
 def question_mark(rng: Random, place: Rect) -> Figure:
-    hook = [(0.75, 0.25), (0.55, 0.02), (0.28, 0.15), (0.33, 0.4), (0.5, 0.52), (0.5, 0.72)]
-    flip = rng.random() < 0.4
-    paths = [(1 - x if flip else x, y) for x, y in hook], [(0.5, 0.93), (0.51, 0.96)]
+    """Arabic or Latin. Its dot is always apart, since the hook alone may be a 9 or a 2."""
+    u = rng.uniform
+    foot, width, lean = u(0.58, 0.72), u(0.8, 1.3) * rng.choice((1, 1, 1, -1, -1)), rng.gauss(0, 0.12)
+    hook = [(0.25, u(0.12, 0.3)), (0.05, 0.02), (-0.22, 0.15), (-0.17, 0.55 * foot), (0, 0.72 * foot), (0, foot)]
+    dot = [(0, 0.93), (u(0.01, 0.05), 0.96)]
+    paths = ([(0.5 + width * x + lean * (0.5 - y), y) for x, y in path] for path in (hook, dot))
     return placed(rng, place, *paths, shake=0.02, smooth=True)
 
 
