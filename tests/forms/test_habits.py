@@ -53,6 +53,15 @@ def test_a_tidy_sheet_is_right_and_its_marks_are_accepted(form):
     assert {fields[name].status for name in ("amount", "agree", "state", "sign")} == {"accepted"}
 
 
+@pytest.mark.parametrize("slope", [-2, -0.6, 0.6, 2])
+def test_the_edge_of_a_hard_shadow_is_not_writing(form, slope):
+    reader, template, blank = form
+    y, x = np.indices(blank.shape)
+    shaded = np.where(y - 560 > slope * (x - 900), blank * 0.45, blank).astype(np.uint8)
+    amount = reader.read(filled(template, shaded, person(), FIELDS.values())[0]).fields["amount"]
+    assert (amount.value, amount.status) == ("5784", "accepted")
+
+
 @pytest.mark.parametrize("habit", HABITS, ids=lambda habit: habit.name)
 def test_no_habit_gives_a_wrong_value(form, habit):
     reader, template, blank = form

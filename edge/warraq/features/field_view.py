@@ -5,7 +5,7 @@ import numpy as np
 
 from warraq.arrays import Array, Grey, Ink
 from warraq.imaging.ink import resize
-from warraq.imaging.light import darkness
+from warraq.imaging.light import darkness_against, shaded_paper_level
 
 NAME, VERSION = "field-view", 1
 MULTIPLE = 16  # the ink network halves its input four times
@@ -16,7 +16,7 @@ Place = tuple[float, float, float, float]  # x, y, width and height, in pixels
 
 
 def field_darkness(grey: Grey) -> Ink:
-    return darkness(grey, _WIDEST_MARK)
+    return darkness_against(shaded_paper_level(grey, _WIDEST_MARK), grey)
 
 
 def planes(dark: Ink, printed: Ink) -> Array:

@@ -6,6 +6,8 @@ import numpy as np
 from warraq.arrays import Array, Grey, Ink
 from warraq.imaging.ink import resize
 
+_GRAIN = 0.12  # share by which the brightest specks of dim, noisy paper outshine it
+
 
 def thumbnail(image: Array, side: int) -> Array:
     """Reduced by a whole factor until no side is much over `side`."""
@@ -49,10 +51,26 @@ def paper_level(grey: Grey, reach: int) -> Grey:
     return cv2.resize(paper, grey.shape[::-1], interpolation=cv2.INTER_LINEAR)
 
 
+def shaded_paper_level(grey: Grey, reach: int) -> Grey:
+    """The same, but true to a hard shadow: `paper_level` smears its edge, and fills in its corners and its ends."""
+    factor = max(1, reach // 20)
+    radius = reach // factor // 2
+    # A shadow goes on past the border, where it would otherwise look narrow enough to be a mark.
+    small = shrink(np.pad(grey, radius * factor, mode="edge"), factor)
+    disc = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * radius + 1,) * 2)
+    paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, disc)
+    sharp = cv2.resize(paper[radius:, radius:], None, fx=factor, fy=factor)[: len(grey), : grey.shape[1]]
+    # Grain lifts the sharp estimate, so the smooth one stands wherever the two nearly agree.
+    return cv2.max(cv2.min(paper_level(grey, reach), sharp), cv2.convertScaleAbs(sharp, alpha=1 - _GRAIN))
+
+
 def darkness(grey: Grey, reach: int = 0) -> Ink:
     """How much darker than its own patch of paper each pixel is, with black as 255."""
     reach = reach or max(15, max(grey.shape) // 45, min(min(grey.shape) // 2, 61))
-    paper = paper_level(grey, reach)
+    return darkness_against(paper_level(grey, reach), grey)
+
+
+def darkness_against(paper: Grey, grey: Grey) -> Ink:
     # In a dark surround, dividing by the true level would turn noise into ink.
     floor = max(1.0, 0.35 * float(paper[::8, ::8].max()))
     return cv2.divide(cv2.subtract(paper, grey), np.maximum(paper, np.uint8(floor)), scale=255)
