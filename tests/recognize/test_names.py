@@ -1,4 +1,5 @@
 import base64
+import gc
 
 import numpy as np
 import pytest
@@ -52,3 +53,13 @@ def test_a_card_holds_four_bytes_a_word_and_no_name():
 
 def test_a_very_long_row_can_still_be_weighed(shipped):
     assert read(shipped, *"ظ" * 200) == "ظ" * 200
+
+
+def test_weighing_a_name_leaves_nothing_for_the_collector(shipped):
+    gc.collect()
+    gc.disable()
+    try:
+        assert read(shipped, *"سلمى") == "سلمى"
+        assert gc.collect() == 0
+    finally:
+        gc.enable()

@@ -43,24 +43,26 @@ class Names:
 
     def weigher(self) -> Callable[[str, str], float]:
         """Scores a letter or a space after some text. It remembers its answers, so it is for one field."""
-
-        @cache
-        def in_prose(start: str) -> float:
-            if not start:
-                return 1.0
-            return in_prose(start[:-1]) * _PER_LETTER * exp(-self.language.cost(" " + start[:-1], start[-1]))
+        in_prose = {"": 1.0}
 
         @cache
         def score(start: str) -> float:
             as_code = _CODES * (_PER_LETTER / len(SYMBOLS)) ** len(start)
             as_name = _EACH_NAME * _PER_LETTER ** len(start) if start.endswith(" ") and start[:-1] in self else 0
-            return float((in_prose(start) + as_code + as_name) ** _WEIGHT)
+            return float((self._in_prose(start, in_prose) + as_code + as_name) ** _WEIGHT)
 
         def weigh(before: str, symbol: str) -> float:
             start = before.rpartition(" ")[2]
             return score(start + symbol) / score(start) if start or symbol != " " else 1.0
 
         return weigh
+
+    def _in_prose(self, start: str, known: dict[str, float]) -> float:
+        # Not a closure: one that calls itself is a cycle, and its answers would pile up until a full collection.
+        if start not in known:
+            cost = self.language.cost(" " + start[:-1], start[-1])
+            known[start] = self._in_prose(start[:-1], known) * _PER_LETTER * exp(-cost)
+        return known[start]
 
 
 def _checksum(word: str) -> int:
