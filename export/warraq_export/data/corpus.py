@@ -60,6 +60,11 @@ class Corpus:
     def has_parts(self) -> bool:
         return any(map(is_site, self.roots))
 
+    @property
+    def is_public(self) -> bool:
+        """The collection, with nothing of the user's own beside it."""
+        return bool(self.roots) and all(map(_is_collection, self.roots))
+
     def public(self, kind: str, names: tuple[str, ...] = ()) -> list[Sample]:
         """Training samples from the collection's sets of one kind."""
         samples = []

@@ -61,13 +61,16 @@ def fit(
     rng: Random,
     loss: Callable[[], Tensor],
     report: Callable[[Any], str],
+    further_rate: float = _FINE_TUNING_RATE,
 ) -> Network:
-    """From nothing for `steps`, or briefly from the model given as --from."""
+    """From nothing for `steps`, or from the model given as --from: at `further_rate` if on the collection alone."""
+    rate = _RATE
     if request.start_from:
         load_weights(network, request.start_from)
+        rate = further_rate if request.corpus.is_public else _FINE_TUNING_RATE
         note(f"before: {report(network)}")
     before = {name: weights.clone() for name, weights in network.state_dict().items()}
-    trainer = Trainer(network, _FINE_TUNING_RATE if request.start_from else _RATE, request.checkpoint, rng)
+    trainer = Trainer(network, rate, request.checkpoint, rng)
     steps = request.steps or (_FINE_TUNING_STEPS if request.start_from else steps)
     trainer.run(steps, loss, lambda: report(trainer.average))
     network.load_state_dict(trainer.average.state_dict())

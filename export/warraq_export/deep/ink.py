@@ -22,7 +22,7 @@ from warraq_export.synth.filling.slips import KINDS, taught_slip
 from warraq_export.synth.fonts import given_fonts
 
 _LABELS = ["pen", "spoiling"]
-_STEPS, _BATCH = 10_000, 20
+_STEPS, _BATCH, _FURTHER_RATE = 10_000, 20, 1e-3
 _HEIGHT, _WIDTH = 128, 144
 _KIND_SHARES = 4, 1, 4, 2, 2, 8, 1, 2, 1
 _VISIBLE = 40  # in the darkness plane; on bare paper it hardly matters what the network says
@@ -39,7 +39,7 @@ def train(request: Request) -> None:
         weights = 0.03 + ((patches[:, :1] > _VISIBLE / 255) | (patches[:, 2:3] > 0))
         return 5 * nn.functional.binary_cross_entropy_with_logits(network(patches[:, :2]), patches[:, 2:], weights)
 
-    trained = fit(network, request, _STEPS, crowd.rng, loss, lambda average: _overlap(average, exam))
+    trained = fit(network, request, _STEPS, crowd.rng, loss, lambda average: _overlap(average, exam), _FURTHER_RATE)
     card = Card("ink", "ink", field_view.NAME, field_view.VERSION, _LABELS, 0.5, request.corpus.used, notes=_NOTES)
     probe = exam[:, :2].contiguous()
     with torch.no_grad():

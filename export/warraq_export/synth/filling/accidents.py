@@ -59,6 +59,15 @@ def specks(layers: Layers, rng: Random, within: Rect) -> None:
         window[top : top + height, left : left + width] = rng.randint(60, 240)
 
 
+def flecks(layers: Layers, rng: Random, within: Rect, is_tall: bool) -> None:
+    """Black spots of a copier or a bad line, few but as large as a pen's dot."""
+    window = layers.stains[layers.window(within)]
+    for _ in range(round(within.width * within.height * rng.uniform(0, 0.002)) * bool(window.size)):
+        centre, radius = (rng.randrange(window.shape[1]), rng.randrange(len(window))), rng.uniform(0.1, 0.28)
+        axes = round(radius * layers.scale), round(radius * layers.scale * (1 + is_tall))
+        cv2.ellipse(window, centre, axes, 0, 0, 360, (rng.randint(140, 255),), -1)
+
+
 def show_through(layers: Layers, words: Words, within: Rect) -> None:
     """Print on the back, or pencil that was rubbed out."""
     rng = words.rng

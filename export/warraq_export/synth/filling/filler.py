@@ -189,7 +189,8 @@ class Filler:
         # People write smaller in small cells, but not in proportion, and keep more or less inside them.
         side = shrink * person.size * 11 * (min(cell.width * 1.15, cell.height) / 11) ** 0.75
         side = min(side, *(1.02 * np.array(cell[2:]) / (glyph.size + 1e-3)))
-        return glyph.label, person.writer.draw(glyph, side * scale, person.pen.width * scale)
+        ink = person.writer.draw(glyph, side * scale, person.pen.width * scale)
+        return glyph.label, person.pen.broken(ink, scale, self.rng)
 
 
 def chosen(entry: Entry) -> list[int]:

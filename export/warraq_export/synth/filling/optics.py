@@ -17,9 +17,7 @@ class Optics:
     def __init__(self, pen: Pen, rng: Random, is_tidy: bool = False) -> None:
         self._rng, self._is_tidy, u = rng, is_tidy, rng.uniform
         is_firm = pen.darkness > 0.6
-        self.way = rng.choices(
-            ("camera", "scanner", "copier", "fax", "tablet"), (62, 14, 9 * is_firm, 12 * is_firm, 3)
-        )[0]
+        self.way = rng.choices(("camera", "scanner", "copier", "fax", "tablet"), (62, 14, 9 * is_firm, 12, 3))[0]
         self._resolution = rng.choices((1, u(0.6, 1), u(0.45, 0.6)), (5, 4, is_firm + 0.2))[0]
         self._blur = (
             u(0.4, 0.8) if self.way != "camera" else rng.choice((u(0.5, 1.1), u(0.5, 1.1), u(0.9, 1.4 + is_firm / 3)))
@@ -28,9 +26,16 @@ class Optics:
         self._toner = rng.choices((u(0.85, 1.15), u(0.4, 0.9), u(1.1, 2)), (6, 2, 2))[0]
         self._miss = rng.choices((0.08, 0.2, 0.45), (6, 3, 1))[0] * SCALE
         self._sharpening, self._level = rng.choice((0, 0, u(0.3, 1.2))), u(0.2, 0.42) * pen.darkness
+        if self.way == "fax" and rng.random() < 0.3:  # set so light that strokes break up
+            self._level = u(0.5, 0.8) * pen.darkness
         if is_tidy:
             self.way, self._paper, self._noise = "camera", u(130, 240), u(0.7, 3)
             self._resolution, self._blur, self._toner, self._miss = u(0.75, 1), u(0.5, 1.1), u(0.85, 1.15), 0.08 * SCALE
+
+    @property
+    def halves_rows(self) -> bool:
+        """As a fax does in its standard mode."""
+        return self.way == "fax" and self._resolution < 1
 
     def printed(self, expected: Ink) -> Grey:
         """The print as it really is: paler or darker, patchy, and not quite where registration puts it."""
@@ -63,7 +68,7 @@ class Optics:
 
     def _copied(self, grey: Grey) -> Grey:
         height, width = grey.shape
-        if self.way == "fax" and self._resolution < 1:
+        if self.halves_rows:
             grey = cv2.resize(grey, (width, round(height * 0.55)))
         steepness = 50 if self.way == "fax" else 2.5
         tones = (np.arange(256) - 255 * (1 - self._level)) * steepness + (128 if self.way == "fax" else 190)

@@ -20,6 +20,7 @@ from warraq_export.synth.filling.values import any_value
 
 KINDS = ("digits", "date", "letters", "free digits", "free date", "text", "checkbox", "choice", "signature")
 _APART = 500  # mm between the slips of one sheet
+_FAILING_PENS = 0.07
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Sitting:
 
     def __init__(self, person: Person, is_tidy: bool = False) -> None:
         self.person, self.rng, self._is_tidy = person, person.rng, is_tidy
+        if not is_tidy and self.rng.random() < _FAILING_PENS:
+            person.pen = replace(person.pen, width=self.rng.uniform(0.2, 0.45), skips=self.rng.uniform(0.08, 0.3))
         self.stationery, self.optics = Stationery(person.words, self.rng), Optics(person.pen, self.rng, is_tidy)
         while is_tidy and not self.stationery.is_ours:
             self.stationery = Stationery(person.words, self.rng)
@@ -87,6 +90,8 @@ class Sitting:
     def _soil(self, layers: Layers, area: Rect) -> None:
         if self.optics.way in ("copier", "fax") or self.rng.random() < 0.06:
             accidents.specks(layers, self.rng, area)
+        if self.optics.way in ("copier", "fax") and self.rng.random() < 0.6:
+            accidents.flecks(layers, self.rng, area, is_tall=self.optics.halves_rows)
         if self.rng.random() < 0.06:
             accidents.show_through(layers, self.person.words, area)
         if self.rng.random() < 0.05:
