@@ -37,7 +37,7 @@ class Pen:
             return ink
         labels, stats = components(ink > 0)
         strokes = select(labels, stats[:, 2:4].max(axis=1) > _LONGEST_DOT * scale)
-        flow = degrade.smooth_noise(rng, *ink.shape, rng.uniform(0.8, 1.5) * scale)
+        flow = degrade.smooth_noise(rng, len(ink), ink.shape[1], rng.uniform(0.8, 1.5) * scale)
         return ink * ~(strokes & (flow < np.quantile(flow[strokes], self.skips))) if strokes.any() else ink
 
 
