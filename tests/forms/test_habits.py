@@ -53,7 +53,7 @@ def test_a_tidy_sheet_is_right_and_its_marks_are_accepted(form):
     assert {fields[name].status for name in ("amount", "agree", "state", "sign")} == {"accepted"}
 
 
-@pytest.mark.parametrize("slope", [-2, -0.6, 0.6, 2])
+@pytest.mark.parametrize("slope", [-2, -0.6, -0.3, 0.6, 2])
 def test_the_edge_of_a_hard_shadow_is_not_writing(form, slope):
     reader, template, blank = form
     y, x = np.indices(blank.shape)
