@@ -5,12 +5,12 @@ from random import Random
 
 import cv2
 
-from warraq.forms.design.parse import load_template
+from warraq.forms.template_file import load_template
 from warraq.results import Value
-from warraq_export.synth.camera import photograph_sheet
-from warraq_export.synth.fonts import shipped_font
-from warraq_export.synth.forms import FontHand, FormFiller
-from warraq_export.synth.pages import set_page
+from warraq_export.synth.capture.camera import photograph_sheet
+from warraq_export.synth.forms.font_filler import FontHand, FormFiller
+from warraq_export.synth.pages.prose import set_page
+from warraq_export.synth.text.fonts import shipped_font
 
 HERE = Path(__file__).parent
 VALUES: dict[str, Value] = {

@@ -6,8 +6,8 @@ from hypothesis import settings
 
 import warraq
 from helpers import EXAMPLES, FONT
-from warraq.forms.design.parse import load_template
-from warraq_export.synth.forms import FontHand, FormFiller
+from warraq.forms.template_file import load_template
+from warraq_export.synth.forms.font_filler import FontHand, FormFiller
 
 pytest_plugins = ["kiosk_fixtures", "browser_fixtures"]
 

@@ -5,11 +5,11 @@ from random import Random
 from PIL import Image
 
 from helpers import FONT
-from warraq_export.synth.filling.filler import Person
-from warraq_export.synth.filling.layers import Pen
-from warraq_export.synth.filling.words import Words
-from warraq_export.synth.forms import FontHand, FormFiller
-from warraq_export.synth.writers import Writers
+from warraq_export.synth.capture.pen import Pen
+from warraq_export.synth.forms.filler import Person
+from warraq_export.synth.forms.font_filler import FontHand, FormFiller
+from warraq_export.synth.forms.words import Words
+from warraq_export.synth.handwriting.writers import Writers
 
 NAMES = ["محمد", "سعد", "خالد", "سلمى", "مريم", "عمر"]
 BALLPOINT, PENCIL = Pen(0.4, 0.75, 0.05), Pen(0.45, 0.42, 0.15)

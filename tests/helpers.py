@@ -7,11 +7,11 @@ from random import Random
 import cv2
 import numpy as np
 
-from warraq_export.measure.processes import WARRAQ
-from warraq_export.measure.scoring import character_error_rate
-from warraq_export.synth.camera import photograph_sheet
-from warraq_export.synth.fonts import shipped_font
-from warraq_export.synth.pages import set_page
+from warraq_export.evaluate.system.processes import WARRAQ
+from warraq_export.scoring.metrics import character_error_rate
+from warraq_export.synth.capture.camera import photograph_sheet
+from warraq_export.synth.pages.prose import set_page
+from warraq_export.synth.text.fonts import shipped_font
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"

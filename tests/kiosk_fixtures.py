@@ -9,7 +9,7 @@ import fake_libcamera
 from helpers import EXAMPLES, VALUES, encoded, photo
 from warraq.config import Config
 from warraq.service import Kiosk
-from warraq_export.measure.processes import wait_for
+from warraq_export.evaluate.system.processes import wait_for
 
 
 @pytest.fixture(scope="session")

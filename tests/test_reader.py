@@ -7,9 +7,9 @@ import pytest
 import warraq
 from helpers import EXAMPLES, FONT, PROSE, encoded, error_rate, line, page, photo
 from warraq.imaging import sheet
-from warraq_export.synth import degrade
-from warraq_export.synth.forms import FontHand
-from warraq_export.synth.pages import set_page
+from warraq_export.synth.capture import augment
+from warraq_export.synth.forms.font_filler import FontHand
+from warraq_export.synth.pages.prose import set_page
 
 KNOWN_FAULTS = {
     "reversed number": "رقم الهوية 9871234560",
@@ -123,7 +123,7 @@ def test_margins_and_dust_do_not_matter_to_a_line(lines):
 
 
 def _halftone():
-    return 255 - degrade.halftone(Random(0), 1000, 1400)
+    return 255 - augment.halftone(Random(0), 1000, 1400)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def _halftone():
         lambda: photo(np.full((1100, 800), 255, np.uint8)),
         lambda: np.random.default_rng(0).integers(0, 256, (1200, 900), np.uint8),
         lambda: (np.random.default_rng(0).random((1200, 900)) > 0.2).astype(np.uint8) * 255,
-        lambda: (degrade.smooth_noise(Random(0), 1200, 900, 7) * 70 + 128).clip(0, 255).astype(np.uint8),
+        lambda: (augment.smooth_noise(Random(0), 1200, 900, 7) * 70 + 128).clip(0, 255).astype(np.uint8),
         _halftone,
     ],
     ids=["white", "black", "one pixel", "sliver", "photographed", "noise", "pepper", "blotches", "halftone"],
@@ -194,7 +194,7 @@ def test_size_in_the_cell_tells_zero_from_five():
 def test_an_empty_or_scribbled_cell_is_no_character():
     reader = warraq.Reader(unit="char")
     assert reader.read(np.full((64, 64), 240, np.uint8)).text == ""
-    assert reader.read(255 - np.pad(degrade.scribble(Random(0), 50, 50, 20), 7)).text == ""
+    assert reader.read(255 - np.pad(augment.scribble(Random(0), 50, 50, 20), 7)).text == ""
 
 
 @pytest.mark.parametrize("model", ["gradient-svm", "gradient-mlp", "directional-mlp", "moments-pnn"])

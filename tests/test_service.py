@@ -9,10 +9,10 @@ import pytest
 from helpers import EXAMPLES, content, run
 from warraq import UsageError
 from warraq.config import load_config
-from warraq.recognize.library import SHIPPED
+from warraq.inference.library import SHIPPED
 from warraq.records.store import Store
-from warraq_export.measure.endurance import kill_benchmark
-from warraq_export.measure.processes import KioskProcess
+from warraq_export.evaluate.system.endurance import kill_benchmark
+from warraq_export.evaluate.system.processes import KioskProcess
 
 
 def test_it_notifies_systemd_survives_a_damaged_model_and_stops_cleanly(tmp_path, upload):

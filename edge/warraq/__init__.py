@@ -32,10 +32,10 @@ from warraq.errors import InputError, ModelError, UsageError, WarraqError
 from warraq.results import Box, Field, Form, Line, Page, Table, Word
 
 if TYPE_CHECKING:
-    from warraq.forms.reading.reader import FormReader
+    from warraq.forms.reader import FormReader
     from warraq.reader import Reader, read
 
-_LOADED_ON_USE = {"Reader": "warraq.reader", "read": "warraq.reader", "FormReader": "warraq.forms.reading.reader"}
+_LOADED_ON_USE = {"Reader": "warraq.reader", "read": "warraq.reader", "FormReader": "warraq.forms.reader"}
 
 
 def __getattr__(name: str) -> Any:

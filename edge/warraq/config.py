@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from warraq.errors import UsageError
-from warraq.textfile import read_text
-from warraq.tomlfile import Table
+from warraq.support.textfile import read_text
+from warraq.support.tomlfile import Table
 
 CONFIG_VERSION = 1
 _KEYS: tuple[str, ...] = ("version", "state_dir", "listen", "forms", "risk", "retention_days", "clear_after", "hosts")

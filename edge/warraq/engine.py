@@ -13,22 +13,22 @@ from warraq.errors import UsageError
 from warraq.features.cell import cell_ink
 from warraq.imaging.ink import resize, to_ink
 from warraq.imaging.light import cell_dark_on_light, dark_on_light
+from warraq.inference.library import Library
+from warraq.inference.model import Model
 from warraq.inputs.picture import Picture
-from warraq.placing import placed_page
+from warraq.page.coordinates import placed_page
+from warraq.page.crops import Crop
+from warraq.page.detection import LineFinder
+from warraq.page.page_reader import PageReader, PageReading, Stretch
+from warraq.page.single_line import single_line
 from warraq.recognize.any_number import AnyNumberRecognizer
+from warraq.recognize.cascade import FirstLook
 from warraq.recognize.character import CharacterRecognizer
-from warraq.recognize.finder import LineFinder
-from warraq.recognize.first_look import FirstLook
-from warraq.recognize.lexicon import load_lexicon
-from warraq.recognize.library import Library
+from warraq.recognize.decoding.lexicon import load_lexicon
 from warraq.recognize.line import LineRecognizer
-from warraq.recognize.model import Model
 from warraq.recognize.numbers import NumberRecognizer
-from warraq.recognize.page import PageReader, PageReading, Stretch
 from warraq.recognize.reading import Reading, Recognizer
 from warraq.results import Page
-from warraq.segment.crops import Crop
-from warraq.segment.single import single_line
 
 Unit = Literal["page", "line", "word", "char"]
 
@@ -138,11 +138,11 @@ def _line_recognizer(model: Model, only: str | None, unit: Unit) -> Recognizer:
     if model.card.decoder == "numbers":
         return NumberRecognizer(model, only)
     if model.card.decoder == "frames":
-        from warraq.recognize.methods.frames import FrameRecognizer
+        from warraq.classic.recognize.frames import FrameRecognizer
 
         return FrameRecognizer(model, only)
     if "segmenter" not in model.card.settings:
         raise UsageError(f"the model {model.card.name} reads single characters; give --unit char")
-    from warraq.recognize.methods.pieces import PieceRecognizer
+    from warraq.classic.recognize.pieces import PieceRecognizer
 
     return PieceRecognizer(model, only, one_piece=unit == "char")

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable, Iterator
 
 from warraq.engine import Engine, Unit
+from warraq.inference.model import Model
 from warraq.inputs.files import Source, load_pages, only_page, source_name
-from warraq.recognize.model import Model
 from warraq.results import Page
 
 

@@ -74,8 +74,8 @@ def train(
 ) -> None:
     """Train a model. A network's run that was cut short resumes from the .checkpoint beside the output."""
     from warraq_export.data.corpus import Corpus
-    from warraq_export.recipes import catalogue
-    from warraq_export.recipes.request import Request
+    from warraq_export.train import catalogue
+    from warraq_export.train.request import Request
 
     if not data and not font:
         raise UsageError("give --data DIR")
@@ -116,8 +116,8 @@ def adapt(
 ) -> None:
     """Fine-tune the field models on your own writers, or train them anew, and refit the thresholds."""
     from warraq_export.data.corpus import Corpus
-    from warraq_export.recipes import site
-    from warraq_export.recipes.request import Request
+    from warraq_export.train import site
+    from warraq_export.train.request import Request
 
     request = Request(Corpus(data), output, seed, steps, threads, fonts=tuple(font or ()))
     print("wrote", *site.adapt(request, from_nothing, fields=fields))
@@ -137,11 +137,11 @@ def evaluate(
     split: Split = "test",
 ) -> None:
     """Measure a model through the device's own code."""
-    from warraq.recognize.lexicon import load_lexicon
-    from warraq.recognize.library import Library
+    from warraq.inference.library import Library
+    from warraq.recognize.decoding.lexicon import load_lexicon
     from warraq_export.data.samples import load_samples
-    from warraq_export.measure.evaluate import evaluate
-    from warraq_export.measure.report import html_report
+    from warraq_export.evaluate.report import html_report
+    from warraq_export.scoring.evaluation import evaluate
 
     entries = load_lexicon(lexicon).entries if lexicon else None
     result = evaluate(
@@ -160,7 +160,7 @@ def features(
     """Vet feature sets on labelled characters with Gaussian and kernel-density naive Bayes."""
     from warraq.features import registry
     from warraq_export.data.samples import hold_out, load_samples
-    from warraq_export.measure.vetting import vet
+    from warraq_export.evaluate.feature_screening import vet
 
     known = registry.OF_CHARACTERS + registry.OF_PIECES + registry.OF_FRAMES
     training, testing = hold_out(load_samples(data, "train"), 0.2)
@@ -188,10 +188,10 @@ def simulate(
     seed: Seed = 0,
 ) -> None:
     """Fill a form with real handwriting, photograph it, and measure how it reads."""
-    from warraq.forms.design.parse import checked_risk, load_template
+    from warraq.forms.template_file import checked_risk, load_template
     from warraq_export.data.corpus import Corpus
-    from warraq_export.measure.form_figures import STANDARD, measuring_form
-    from warraq_export.measure.forms import Trial, report
+    from warraq_export.evaluate.accuracy.form_figures import STANDARD, measuring_form
+    from warraq_export.evaluate.accuracy.forms import Trial, report
 
     form = load_template(template) if template else measuring_form(STANDARD, Corpus([data]))
     risk = checked_risk(risk) or form.risk
@@ -209,7 +209,7 @@ def figures(
     """Measure the accuracy figures of the docs."""
     import cv2
 
-    from warraq_export.measure.figures import Material
+    from warraq_export.evaluate.accuracy.figures import Material
 
     cv2.setNumThreads(1)
     material = Material(data, held_out, models)
@@ -217,7 +217,9 @@ def figures(
         if group not in _FIGURES:
             raise UsageError(f"there is no group '{group}'; there are {', '.join(_FIGURES)}")
         module, function = _FIGURES[group].split(":")
-        for title, result in getattr(importlib.import_module(f"warraq_export.measure.{module}"), function)(material):
+        for title, result in getattr(importlib.import_module(f"warraq_export.evaluate.accuracy.{module}"), function)(
+            material
+        ):
             print(f"{group}: {title}: {result}", flush=True)
 
 
@@ -236,7 +238,7 @@ def bench(
     scale: Annotated[float, typer.Option(min=0.001, help="A share of the full run, for a quick look.")] = 1.0,
 ) -> None:
     """Speed beside Tesseract; the kiosk's timing and memory; its SIGKILLs; delivery under kills; or exports."""
-    from warraq_export.measure import delivery, endurance, exporting, speed
+    from warraq_export.evaluate.system import delivery, endurance, exporting, speed
 
     def scaled(count: int) -> int:
         return max(1, round(count * scale))

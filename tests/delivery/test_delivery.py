@@ -15,7 +15,7 @@ from warraq.delivery.broker import Link
 from warraq.delivery.outbox import Courier
 from warraq.kiosk.doctor import examine
 from warraq.records.store import Store
-from warraq_export.measure.processes import Broker, KioskProcess, collector, wait_for
+from warraq_export.evaluate.system.processes import Broker, KioskProcess, collector, wait_for
 
 
 @contextmanager

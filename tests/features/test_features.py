@@ -4,11 +4,11 @@ import pytest
 from skimage import measure
 
 from helpers import line, shape
+from warraq.classic.features import directional, frames, moments, statistical
+from warraq.classic.segment.frames import Framed
+from warraq.classic.segment.letters import Piece
 from warraq.features import cell, gradient
-from warraq.features.methods import directional, frames, moments, statistical
 from warraq.features.strip import HEIGHT, make_strip
-from warraq.segment.methods.frames import Framed
-from warraq.segment.methods.letters import Piece
 
 LEVEL, UPRIGHT, RISING, FALLING = range(4)
 

@@ -4,10 +4,10 @@ import pytest
 from skimage import filters, measure, morphology
 
 from helpers import line, shape
-from warraq.imaging import posture, sheet, skeleton
+from warraq.imaging import deskew, sheet, skeleton
 from warraq.imaging.ink import components, median_otsu
 from warraq.imaging.light import darkness
-from warraq.imaging.rules import find_rules, stroke_width
+from warraq.imaging.ruled_lines import find_rules, stroke_width
 
 WORD = line("مستشفى صغير", 70) < 128
 
@@ -52,18 +52,18 @@ def test_turning_points():
 def test_pen_width_and_baselines():
     mask = np.zeros((50, 100), bool)
     mask[36:40], mask[15:18, 10:50], mask[5:40, 90:94] = True, True, True
-    assert (posture.pen_width(mask), posture.baseline(mask)) == (4, 36)
-    assert posture.baselines(mask) == pytest.approx((16, 37.5), abs=0.5)
+    assert (deskew.pen_width(mask), deskew.baseline(mask)) == (4, 36)
+    assert deskew.baselines(mask) == pytest.approx((16, 37.5), abs=0.5)
     assert stroke_width(mask) == pytest.approx(4, abs=0.6)
 
 
 def test_slope_and_slant_are_measured_and_undone():
     comb = np.zeros((60, 300), np.uint8)
     comb[45:49], comb[8:45, (np.arange(300) % 40 > 35)] = 255, 255
-    assert posture.slope(posture.shear(comb, slope=-0.08)[0] > 128) == pytest.approx(0.08, abs=0.01)
-    leaning = posture.shear(comb, slant=-0.3)[0] > 128
-    assert posture.slant(leaning) == pytest.approx(0.3, abs=0.04)
-    assert posture.slant(posture.upright(leaning)) == pytest.approx(0, abs=0.04)
+    assert deskew.slope(deskew.shear(comb, slope=-0.08)[0] > 128) == pytest.approx(0.08, abs=0.01)
+    leaning = deskew.shear(comb, slant=-0.3)[0] > 128
+    assert deskew.slant(leaning) == pytest.approx(0.3, abs=0.04)
+    assert deskew.slant(deskew.upright(leaning)) == pytest.approx(0, abs=0.04)
 
 
 def test_uneven_light_is_undone():

@@ -14,7 +14,7 @@ from warraq.config import load_config
 from warraq.inputs.camera import DeviceError, PiCamera, ReplayCamera, UsbCamera
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.devices import open_camera
-from warraq_export.measure.processes import wait_for
+from warraq_export.evaluate.system.processes import wait_for
 
 SCENE = np.tile(np.arange(1000, dtype=np.uint8), (750, 1))
 

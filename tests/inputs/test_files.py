@@ -10,7 +10,7 @@ from PIL import Image, ImageOps, TiffImagePlugin
 from helpers import FONT, PROSE, encoded, error_rate, page
 from warraq import InputError
 from warraq.inputs.files import list_folder, load_pages
-from warraq_export.synth.pages import set_page
+from warraq_export.synth.pages.prose import set_page
 
 GREY = page()
 IMAGE = Image.fromarray(GREY)

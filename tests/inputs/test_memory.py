@@ -4,8 +4,8 @@ import pytest
 from PIL import Image
 
 from helpers import PROSE, error_rate, page
-from warraq_export.measure.processes import WARRAQ
-from warraq_export.measure.speed import measure
+from warraq_export.evaluate.system.processes import WARRAQ
+from warraq_export.evaluate.system.speed import measure
 
 LIMIT = 500  # MB
 

@@ -9,7 +9,7 @@ from helpers import EXAMPLES
 from warraq.config import CameraConfig, Config
 from warraq.kiosk.devices import Supervisor
 from warraq.kiosk.doctor import examine
-from warraq_export.measure.processes import wait_for
+from warraq_export.evaluate.system.processes import wait_for
 
 CAMERA = CameraConfig("picamera2", "0")
 DESK = np.full((1944, 1458), 100, np.uint8)

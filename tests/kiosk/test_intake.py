@@ -4,11 +4,11 @@ import pytest
 
 from form_helpers import TWO_PAGES, filled_pages, scanned_file, template_file
 from helpers import EXAMPLES, VALUES, page, photo, run, saved
-from warraq.forms.design.parse import load_template
+from warraq.forms.template_file import load_template
 from warraq.records import scans
-from warraq.records.backups import back_up, restore
+from warraq.records.recovery.backups import back_up, restore
 from warraq.records.store import Store
-from warraq_export.measure.processes import wait_for
+from warraq_export.evaluate.system.processes import wait_for
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import pytest
 
 from helpers import EXAMPLES
-from warraq.forms.design.description import layout_of
-from warraq.forms.design.parse import load_template
+from warraq.forms.schema.description import layout_of
+from warraq.forms.template_file import load_template
 from warraq.kiosk.values import BadValueError, Rules, settle, specs_for
 
 

@@ -9,9 +9,9 @@ import pytest
 import warraq
 from helpers import FONT, line, run, saved
 from warraq.recognize.number_forms import weighed_by_form
-from warraq_export.synth.numbers import write_number
-from warraq_export.synth.surroundings import dotted
-from warraq_export.synth.writers import Writers
+from warraq_export.synth.handwriting.numbers import write_number
+from warraq_export.synth.handwriting.writers import Writers
+from warraq_export.synth.pages.surroundings import dotted
 
 
 @pytest.fixture(scope="module")

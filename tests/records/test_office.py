@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 
 from helpers import ROOT, content, run
-from warraq.records import audit
 from warraq.records.bundles import import_bundle, write_bundle
-from warraq.records.exports import write_workbook
+from warraq.records.reports import audit
+from warraq.records.reports.exports import write_workbook
 from warraq.records.selection import EVERYTHING
 from warraq.records.store import Store
 

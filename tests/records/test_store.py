@@ -8,9 +8,9 @@ import pytest
 
 from helpers import content, run
 from warraq.records import database
-from warraq.records.audit import find_gaps, notices
 from warraq.records.database import StorageError
-from warraq.records.dataset import write_dataset
+from warraq.records.reports.audit import find_gaps, notices
+from warraq.records.reports.dataset import write_dataset
 from warraq.records.selection import Selection
 from warraq.records.store import Origin, ReusedKeyError, Store
 

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import warraq
+from warraq.classic.segment.frames import frame_word
+from warraq.classic.segment.letters import cut_joins
 from warraq.config import load_config
 from warraq.features import (
     cell_window,
@@ -21,12 +23,10 @@ from warraq.features import (
     registry,
 )
 from warraq.features.strip import make_strip
-from warraq.forms.design.template import Rect
-from warraq.records.backups import restore
+from warraq.forms.schema.template import Rect
 from warraq.records.bundles import import_bundle
+from warraq.records.recovery.backups import restore
 from warraq.records.store import Store
-from warraq.segment.methods.frames import frame_word
-from warraq.segment.methods.letters import cut_joins
 from warraq.web.operators import Operators
 from warraq_export.data.collecting import collect
 

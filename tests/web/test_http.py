@@ -11,9 +11,9 @@ from helpers import EXAMPLES, PROSE, VALUES, content, encoded, page, photo
 from warraq.config import MqttConfig
 from warraq.kiosk.worker import QUEUE_LENGTH
 from warraq.records.database import StorageError
-from warraq.records.dataset import write_dataset
+from warraq.records.reports.dataset import write_dataset
 from warraq_export.data.corpus import Corpus
-from warraq_export.measure.processes import free_port, wait_for
+from warraq_export.evaluate.system.processes import free_port, wait_for
 
 
 def test_reading_stores_nothing(kiosk):

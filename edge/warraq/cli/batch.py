@@ -13,11 +13,11 @@ from typing import Any, BinaryIO, Generic, TypeVar
 
 import cv2
 
-from warraq.arrays import Array
-from warraq.durable import replacing
 from warraq.errors import InputError, UsageError
 from warraq.inputs.files import list_folder, load_pages, standard_input_pages
 from warraq.inputs.picture import Picture
+from warraq.support.arrays import Array
+from warraq.support.durable import replacing
 
 T = TypeVar("T")
 

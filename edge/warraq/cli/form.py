@@ -11,7 +11,7 @@ from warraq.cli.read import Annotate, Inputs, Output, Threads
 from warraq.errors import UsageError
 
 if TYPE_CHECKING:
-    from warraq.forms.design.template import Template
+    from warraq.forms.schema.template import Template
 
 app = typer.Typer(help="Design and print forms, and read them once they are filled in.", no_args_is_help=True)
 TemplateFile = Annotated[Path, typer.Argument(metavar="TEMPLATE", help="The form's .toml file.")]
@@ -44,7 +44,7 @@ def import_form(
     output: Annotated[Path, typer.Option("--output", "-o", metavar="TEMPLATE")],
 ) -> None:
     """Make a template from an XLSForm, and list what paper cannot do."""
-    from warraq.forms.drafting.xlsform import import_xlsform
+    from warraq.forms.xlsform.importing import import_xlsform
 
     if (
         output.is_dir()
@@ -68,7 +68,7 @@ def print_form(
     duplex: Duplex = False,
 ) -> None:
     """Make the blank form. Several pages as PNG become FILE-1.png, FILE-2.png and so on."""
-    from warraq.forms.design.parse import load_template
+    from warraq.forms.template_file import load_template
 
     _print(load_template(template), output, dpi, copies, duplex)
 
@@ -76,16 +76,16 @@ def print_form(
 @app.command()
 def collection(output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.pdf")], copies: Copies = 1) -> None:
     """Print sheets that gather local handwriting, for `warraq-export collect`. One copy is for one writer."""
-    from warraq.forms.design.collection import collection_template
+    from warraq.forms.render.collection import collection_template
 
     _print(collection_template(), output, 300, copies, duplex=False)
 
 
 def _print(form: "Template", output: Path, dpi: int, copies: int | None, duplex: bool) -> None:
     from warraq.cli.batch import destination
-    from warraq.forms.design.clashes import printable
-    from warraq.forms.design.printing import form_pdf, form_pngs
-    from warraq.forms.design.serials import new_serials
+    from warraq.forms.layout.serials import new_serials
+    from warraq.forms.render.clashes import printable
+    from warraq.forms.render.printing import form_pdf, form_pngs
 
     if output.suffix.lower() not in (".pdf", ".png"):
         raise UsageError(f"{output}: the output's name must end in .pdf or .png")
@@ -122,8 +122,8 @@ def read_forms(
     """Read filled-in sheets into checked values. The pages of one form give one result."""
     from warraq.cli.batch import destination
     from warraq.cli.form_results import FormBatch, write_forms
-    from warraq.forms.design.parse import checked_risk, load_template
-    from warraq.forms.reading.sheets import SheetReader
+    from warraq.forms.sheets import SheetReader
+    from warraq.forms.template_file import checked_risk, load_template
 
     if format is Format.xlsx and output is None and sys.stdout.isatty():
         raise UsageError("a workbook cannot be shown here; give -o FILE.xlsx")

@@ -7,11 +7,11 @@ from typing import BinaryIO
 
 from warraq.cli.batch import Batch, Failure, PictureFolder
 from warraq.engine import available_cores
-from warraq.forms.design.description import layouts_of
-from warraq.forms.design.template import Template
-from warraq.forms.reading.collating import Collator, Gathered
-from warraq.forms.reading.refusals import PROBLEMS
-from warraq.forms.reading.sheets import BlankSide, Sheet, SheetReader
+from warraq.forms.collating import Collator, Gathered
+from warraq.forms.registration.refusals import PROBLEMS
+from warraq.forms.schema.description import layouts_of
+from warraq.forms.schema.template import Template
+from warraq.forms.sheets import BlankSide, Sheet, SheetReader
 from warraq.output import tables
 from warraq.results import Form
 
@@ -46,7 +46,7 @@ class FormBatch:
 
     def _save_pictures(self, sheet: Sheet) -> None:
         if self._pictures and sheet.fields:
-            from warraq.forms.reading.annotate import annotate_sheet
+            from warraq.forms.annotate import annotate_sheet
 
             self._pictures.save(sheet.form.source, sheet.form.page, annotate_sheet(sheet))
         for read in sheet.fields:

@@ -45,7 +45,7 @@ def collect(
     from warraq.config import load_config
     from warraq.delivery import collector
     from warraq.kiosk.worker import stop_on_signals
-    from warraq.records import audit
+    from warraq.records.reports import audit
     from warraq.records.store import Store
 
     logging.getLogger("warraq").setLevel(logging.INFO)

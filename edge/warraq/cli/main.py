@@ -10,9 +10,10 @@ from typing import Annotated
 
 import typer
 
-from warraq import __version__, allocator
+from warraq import __version__
 from warraq.cli import form, kiosk, models, operators, read, records
 from warraq.errors import InputError, WarraqError
+from warraq.support import allocator
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's 700, importing alone sets off over a hundred
 

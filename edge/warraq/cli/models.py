@@ -8,7 +8,7 @@ import typer
 from warraq.errors import ModelError
 
 if TYPE_CHECKING:
-    from warraq.recognize.library import Library
+    from warraq.inference.library import Library
 
 app = typer.Typer()
 KioskConfig = Annotated[
@@ -17,7 +17,7 @@ KioskConfig = Annotated[
 
 
 def _library(config: Path | None) -> "Library":
-    from warraq.recognize.library import Library
+    from warraq.inference.library import Library
 
     if config is None:
         return Library()

@@ -10,14 +10,14 @@ import typer
 
 from warraq.cli.kiosk import ConfigFile
 from warraq.cli.read import Output
-from warraq.durable import PRIVATE
 from warraq.errors import InputError, UsageError
+from warraq.support.durable import PRIVATE
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from warraq.config import Config
-    from warraq.forms.design.template import Template
+    from warraq.forms.schema.template import Template
     from warraq.records.store import Store
 
 app = typer.Typer(help="Add, export, back up and delete stored records.", no_args_is_help=True)
@@ -102,7 +102,7 @@ def export(
     from warraq.cli.batch import destination
     from warraq.records.bundles import BUNDLE_SUFFIX, write_bundle
     from warraq.records.database import StorageError
-    from warraq.records.exports import export_lines, write_workbook
+    from warraq.records.reports.exports import export_lines, write_workbook
     from warraq.records.selection import EVERYTHING, Selection
     from warraq.records.store import BUNDLED
 
@@ -129,7 +129,7 @@ def export(
 
 
 def _templates(settings: "Config") -> "Iterator[Template]":
-    from warraq.forms.design.parse import load_template
+    from warraq.forms.template_file import load_template
 
     for path in settings.forms:
         with suppress(UsageError):  # records can be exported without it
@@ -153,8 +153,8 @@ def accuracy(
 @app.command()
 def backup(file: Path, config: ConfigFile = None) -> None:
     """Copy the whole store, pictures included, to one file. An older one is replaced only if nothing is lost by it."""
-    from warraq.records.backups import back_up
     from warraq.records.folder import has_store
+    from warraq.records.recovery.backups import back_up
 
     settings = _settings(config)
     if not has_store(settings.state_dir):
@@ -169,8 +169,8 @@ def backup(file: Path, config: ConfigFile = None) -> None:
 @app.command()
 def restore(file: Path, config: ConfigFile = None) -> None:
     """Add the records of a back-up. Those already here stay."""
-    from warraq.records import backups
     from warraq.records.folder import LostStoreError
+    from warraq.records.recovery import backups
 
     settings = _settings(config)
     backups.check_backup(file)
@@ -187,9 +187,9 @@ def salvage(
     config: ConfigFile = None,
 ) -> None:
     """Set a damaged store aside, and start a new one with all that can be read of it. Stop the kiosk first."""
-    from warraq.records import salvage
     from warraq.records.database import DamageError
     from warraq.records.folder import FILE_NAME, LostStoreError
+    from warraq.records.recovery import salvage
 
     settings = _settings(config)
     if file and file.resolve() != (settings.state_dir / FILE_NAME).resolve():
@@ -206,7 +206,7 @@ def salvage(
 
 def _replace_store(settings: "Config") -> "Store":
     from warraq.records.folder import start_afresh
-    from warraq.records.salvage import salvage
+    from warraq.records.recovery.salvage import salvage
 
     damaged = start_afresh(settings.state_dir)
     store = _store(settings)
@@ -233,7 +233,7 @@ def delete(names: Annotated[list[str], typer.Argument(metavar="NUMBER|ID...")], 
 @app.command()
 def dataset(folder: Path, config: ConfigFile = None) -> None:
     """Write the corrected and confirmed writing as samples for `warraq-export train --data FOLDER`."""
-    from warraq.records.dataset import write_dataset
+    from warraq.records.reports.dataset import write_dataset
 
     counts = write_dataset(_store(_settings(config)), folder)
     print(f"{', '.join(f'{count} {part}' for part, count in counts.items())} are in {folder}")

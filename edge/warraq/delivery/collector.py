@@ -10,9 +10,9 @@ from typing import Any
 from warraq.config import MqttConfig
 from warraq.delivery import broker
 from warraq.delivery.broker import Answer, BrokerError, Link
-from warraq.records import audit
 from warraq.records.database import StorageError
 from warraq.records.events import decode_event, encode
+from warraq.records.reports import audit
 from warraq.records.store import Store
 
 _QUIET, _ASK_EVERY, _ANSWER_WITHIN, _AFTER_FAILURE = 1.0, 8.0, 10.0, 5.0  # seconds

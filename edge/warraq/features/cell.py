@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey, Ink
 from warraq.imaging.ink import components, extent, fit_square, resize, select
+from warraq.support.arrays import Array, Grey, Ink
 
 NAME, VERSION = "cell", 1
 SIDE = 32

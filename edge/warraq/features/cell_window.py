@@ -1,7 +1,7 @@
 """The cell reader's input: one cell with its borders and a little of its neighbours."""
 
-from warraq.arrays import Array
 from warraq.features.field_view import Place, window
+from warraq.support.arrays import Array
 
 NAME, VERSION = "cell-window", 1
 SIDE = 80

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from warraq.arrays import Array
+from warraq.support.arrays import Array
 
 NAME, VERSION = "field-evidence", 1
 FAMILIES = ("digits", "letters", "number", "text", "listed", "marks", "signature")

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey, Ink
 from warraq.imaging.ink import resize
 from warraq.imaging.light import darkness_against, shaded_paper_level
+from warraq.support.arrays import Array, Grey, Ink
 
 NAME, VERSION = "field-view", 1
 MULTIPLE = 16  # the ink network halves its input four times

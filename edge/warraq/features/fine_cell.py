@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey, Ink
 from warraq.features.cell import edges_of_box, size_in_cell
 from warraq.imaging.ink import components, extent, resize, select
+from warraq.support.arrays import Array, Grey, Ink
 
 NAME, VERSION = "fine-cell", 1
 SIDE = 64

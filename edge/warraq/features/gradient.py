@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey, Ink
 from warraq.features import cell
+from warraq.support.arrays import Array, Grey, Ink
 
 NAME, VERSION = "gradient", 1
 _POOL = np.exp(-0.5 * ((np.arange(cell.SIDE) - np.linspace(2.5, 28.5, 8)[:, None]) / 2.0) ** 2).astype(np.float32)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from warraq.arrays import Array
 from warraq.features.field_view import Place, window
+from warraq.support.arrays import Array
 
 NAME, VERSION = "mark-window", 1
 SIZE = 96, 48

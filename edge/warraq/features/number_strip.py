@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Ink
 from warraq.imaging.ink import extent, resize
+from warraq.support.arrays import Array, Ink
 
 NAME, VERSION = "number-strip", 1
 HEIGHT = 32

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey
+from warraq.support.arrays import Array, Grey
 
 NAME, VERSION = "page-view", 1
 STRIDE = 4  # pixels to one cell of the maps

@@ -26,5 +26,6 @@ def feature_set(name: str) -> ModuleType | None:
     """The module with the set's NAME, VERSION and extraction."""
     if name not in (*_OF_LINES_AND_PAGES, *_OF_FIELDS, *OF_CHARACTERS, *OF_PIECES, *OF_FRAMES):
         return None
-    module = f"methods.{_OF_THE_METHODS[name]}" if name in _OF_THE_METHODS else name.replace("-", "_")
-    return importlib.import_module(f"warraq.features.{module}")
+    if name in _OF_THE_METHODS:
+        return importlib.import_module(f"warraq.classic.features.{_OF_THE_METHODS[name]}")
+    return importlib.import_module(f"warraq.features.{name.replace('-', '_')}")

@@ -6,8 +6,8 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Ink
 from warraq.imaging.ink import INK_LEVEL, extent, resize
+from warraq.support.arrays import Array, Ink
 
 NAME, VERSION = "strip", 1
 HEIGHT = 48

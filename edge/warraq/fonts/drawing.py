@@ -8,8 +8,8 @@ from typing import Any
 import cv2
 import numpy as np
 
-from warraq.arrays import Array
 from warraq.fonts import FONT_FILE
+from warraq.support.arrays import Array
 
 _BEZIER_STEPS = np.linspace(0, 1, 6)[1:, None]
 
@@ -63,7 +63,7 @@ def shape(font: Any, text: str, direction: str) -> tuple[list[tuple[int, list[Ar
 
 def outlines(text: str) -> tuple[list[list[Array]], float]:
     """The contours of each glyph of a line in the shipped font, and the line's width, in ems."""
-    from warraq.recognize.order import to_display
+    from warraq.support.bidi import to_display
 
     glyphs, x = [], 0.0
     for index, run in enumerate(re.split("([ء-ْ]+)", to_display(text))):

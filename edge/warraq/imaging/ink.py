@@ -5,7 +5,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey, Ink, Mask
+from warraq.support.arrays import Array, Grey, Ink, Mask
 
 INK_LEVEL = 96  # an Ink pixel above this counts as written
 _MIN_CONTRAST = 24  # grey levels; anything fainter is paper texture

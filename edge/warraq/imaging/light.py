@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey, Ink
 from warraq.imaging.ink import resize
+from warraq.support.arrays import Array, Grey, Ink
 
 _GRAIN = 0.12  # share by which the brightest specks of dim, noisy paper outshine it
 

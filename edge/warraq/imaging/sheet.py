@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey
 from warraq.imaging.light import thumbnail
+from warraq.support.arrays import Array, Grey
 
 
 def find_sheet(grey: Grey) -> Array | None:

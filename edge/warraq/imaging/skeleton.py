@@ -3,8 +3,8 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Mask
 from warraq.imaging.ink import components, grow
+from warraq.support.arrays import Array, Mask
 
 # Row and column steps of a link: level, upright, rising to the right, falling to the right.
 LINK_STEPS = ((0, 1), (1, 0), (1, -1), (1, 1))

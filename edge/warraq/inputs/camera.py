@@ -9,10 +9,10 @@ from typing import Any, Protocol
 
 import cv2
 
-from warraq.arrays import Array, Grey
 from warraq.errors import InputError, WarraqError
 from warraq.imaging.light import thumbnail
 from warraq.inputs.files import list_folder, load_pages
+from warraq.support.arrays import Array, Grey
 
 PREVIEW_SIDE = 640
 _WAIT = 3.0  # seconds; a capture can otherwise hang for ever

@@ -11,11 +11,11 @@ from typing import BinaryIO, TypeAlias
 
 import numpy as np
 
-from warraq.arrays import Array
 from warraq.errors import InputError
 from warraq.inputs.images import SIGNATURES, image_pages
 from warraq.inputs.picture import MAX_BYTES, MAX_PEN_BYTES, Picture, check_size
 from warraq.inputs.pixels import reduced_array, to_grey
+from warraq.support.arrays import Array
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | Array
 

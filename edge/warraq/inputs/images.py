@@ -9,10 +9,10 @@ from typing import Any, BinaryIO
 import numpy as np
 from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError, features
 
-from warraq.arrays import Grey
 from warraq.errors import InputError
 from warraq.inputs.picture import MAX_PAGES, MAX_PIXELS, WORKING_PIXELS, Picture, check_size
 from warraq.inputs.pixels import reduced_array, reduced_image, reduction, to_grey
+from warraq.support.arrays import Grey
 
 SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8", b"RIFF")
 # Named, because Pillow's other decoders include one that runs Ghostscript.

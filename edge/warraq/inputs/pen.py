@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
-from warraq.arrays import Array
 from warraq.errors import InputError
 from warraq.inputs.picture import MAX_PEN_BYTES, MAX_POINTS, MAX_STROKES, Picture
-from warraq.textfile import decode_text
+from warraq.support.arrays import Array
+from warraq.support.textfile import decode_text
 
 _LETTER_HEIGHT = 42  # pixels, whatever the tablet's units
 _PEN = 3

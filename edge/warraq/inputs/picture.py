@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from warraq.arrays import Grey
 from warraq.errors import InputError
+from warraq.support.arrays import Grey
 
 MAX_BYTES = 256 * 2**20
 MAX_PIXELS = 128_000_000

@@ -6,8 +6,8 @@ from typing import TypeAlias
 import numpy as np
 from PIL import Image
 
-from warraq.arrays import Array, Grey
 from warraq.inputs.picture import LONGEST_SIDE, WORKING_PIXELS
+from warraq.support.arrays import Array, Grey
 
 Box: TypeAlias = tuple[int, int, int, int]  # left, top, right, bottom
 

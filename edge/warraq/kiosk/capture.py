@@ -6,8 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 
-from warraq.arrays import Array, Grey
-from warraq.forms.reading.registration import SheetError, find_marks
+from warraq.forms.registration.register import SheetError, find_marks
 from warraq.inputs.camera import Camera
 from warraq.kiosk.desk import BlankError, Desk
 from warraq.kiosk.pages import Form, ShownPages
@@ -17,6 +16,7 @@ from warraq.kiosk.watcher import Watcher, ink_print, same_sheet
 from warraq.kiosk.worker import BusyError, Worker
 from warraq.records.database import StorageError
 from warraq.records.events import Json
+from warraq.support.arrays import Array, Grey
 
 _FRAME_PERIOD = 0.15
 _RETRIES = (1.0, 2.0, 4.0, 15.0)  # seconds, while focus or light may still settle

@@ -7,18 +7,18 @@ from typing import Any
 from warraq.config import Config
 from warraq.engine import Engine, Unit
 from warraq.errors import InputError, UsageError
-from warraq.forms.design.description import layout_of
-from warraq.forms.design.parse import load_template
-from warraq.forms.design.template import FieldSpec, Template
-from warraq.forms.reading.collating import Collator, Gathered
-from warraq.forms.reading.fields import ReadField
-from warraq.forms.reading.refusals import SheetError
-from warraq.forms.reading.sheets import Sheet, SheetReader
+from warraq.forms.collating import Collator, Gathered
+from warraq.forms.fields.reader import ReadField
+from warraq.forms.registration.refusals import SheetError
+from warraq.forms.schema.description import layout_of
+from warraq.forms.schema.template import FieldSpec, Template
+from warraq.forms.sheets import Sheet, SheetReader
+from warraq.forms.template_file import load_template
+from warraq.inference.library import Library
 from warraq.inputs.files import load_pages
 from warraq.inputs.pen import draw_strokes, to_strokes
 from warraq.kiosk import recording
 from warraq.kiosk.values import Rules, settle
-from warraq.recognize.library import Library
 from warraq.records.events import Json
 from warraq.records.pictures import sheet_part
 from warraq.records.store import Images, Origin, Store

@@ -10,23 +10,23 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from warraq.arrays import Grey
 from warraq.config import Config, MqttConfig
 from warraq.errors import WarraqError
-from warraq.forms.design.parse import load_template
-from warraq.forms.design.template import Template
-from warraq.forms.reading.registration import SheetError, register
-from warraq.forms.reading.views import view_fields
-from warraq.forms.reasons import REASONS
+from warraq.forms.fields.crops import view_fields
+from warraq.forms.registration.register import SheetError, register
+from warraq.forms.schema.reasons import REASONS
+from warraq.forms.schema.template import Template
+from warraq.forms.template_file import load_template
+from warraq.inference.library import Library
 from warraq.inputs.camera import DeviceError
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.devices import open_camera
-from warraq.recognize.library import Library
 from warraq.records.database import Database
 from warraq.records.events import stamp
 from warraq.records.folder import FILE_NAME, has_store
 from warraq.records.retention import EARLIEST
 from warraq.records.store import RESERVE
+from warraq.support.arrays import Grey
 
 _GOOD_RESOLUTION = 5.0  # pixels a millimetre, at which the dot-like zero is safe from dust
 _UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_SINCE_BOOT = 1, 1 << 16

@@ -14,11 +14,10 @@ import cv2
 import numpy as np
 from rapidfuzz import fuzz, process
 
-from warraq.arrays import Array, Grey
 from warraq.errors import InputError
-from warraq.forms.reading.collating import Collator, Gathered
-from warraq.forms.reading.refusals import SheetError
-from warraq.forms.reading.sheets import Sheet
+from warraq.forms.collating import Collator, Gathered
+from warraq.forms.registration.refusals import SheetError
+from warraq.forms.sheets import Sheet
 from warraq.imaging.light import thumbnail
 from warraq.inputs.files import list_folder, load_pages
 from warraq.kiosk.desk import BlankError, Desk
@@ -26,6 +25,7 @@ from warraq.kiosk.recording import from_png, page_picture, png
 from warraq.kiosk.watcher import ink_print, same_sheet
 from warraq.records import scans
 from warraq.records.scans import ScannedPage, Unread
+from warraq.support.arrays import Array, Grey
 
 _DOCUMENTS = (".doc", ".docx", ".odt", ".rtf", ".xps", ".oxps", ".zip")  # which a person may have meant as scans
 _LARGEST_KEPT = 24 * 2**20  # bytes of a file that does not open

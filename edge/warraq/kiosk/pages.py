@@ -2,12 +2,12 @@
 
 import time
 
-from warraq.arrays import Array
-from warraq.forms.reading.collating import Collator, Gathered
-from warraq.forms.reading.sheets import Sheet
+from warraq.forms.collating import Collator, Gathered
+from warraq.forms.sheets import Sheet
 from warraq.kiosk.recording import page_picture
 from warraq.kiosk.watcher import same_sheet
 from warraq.records.events import Json
+from warraq.support.arrays import Array
 
 Form = tuple[Gathered, dict[int, bytes]]  # with the picture of each page
 

@@ -7,15 +7,15 @@ import cv2
 import numpy as np
 
 from warraq import __version__
-from warraq.arrays import Array
-from warraq.forms.design.description import layout_of
-from warraq.forms.design.template import Rect, Template
-from warraq.forms.reading.fields import FieldReader, ReadField
-from warraq.forms.reading.pose import SCALE
-from warraq.forms.reading.sheets import Sheet
+from warraq.forms.fields.reader import FieldReader, ReadField
+from warraq.forms.registration.pose import SCALE
+from warraq.forms.schema.description import layout_of
+from warraq.forms.schema.template import Rect, Template
+from warraq.forms.sheets import Sheet
 from warraq.imaging.ink import resize
 from warraq.imaging.light import darkness
 from warraq.records.events import Json
+from warraq.support.arrays import Array
 
 _CROP_SCALE, _PAGE_SCALE = 5, 4  # pixels a millimetre: with sixteen greys, plenty to check by eye
 _PAPER_GRAIN = 14  # darkness; left in, it would treble a page's size

@@ -4,10 +4,10 @@ import threading
 import time
 from collections import deque
 
-from warraq.arrays import Grey
 from warraq.inputs.tablet import Stroke
 from warraq.kiosk.tokens import Tokens
 from warraq.records.events import Json
+from warraq.support.arrays import Grey
 
 STILL_THERE = 10.0  # seconds that the screen asks so before it clears
 _STROKE_LIFE = 3.0  # seconds

@@ -5,13 +5,13 @@ from enum import Enum, auto
 from typing import Any
 
 from warraq.errors import UsageError
-from warraq.forms.design.description import layout_of
-from warraq.forms.design.rules import amount_value, broken_by_value
-from warraq.forms.design.template import FieldSpec, Rect, Template
-from warraq.forms.reasons import REASONS
+from warraq.forms.schema.description import layout_of
+from warraq.forms.schema.reasons import REASONS
+from warraq.forms.schema.template import FieldSpec, Rect, Template
+from warraq.forms.schema.validation import amount_value, broken_by_value
 from warraq.records.events import Json
 from warraq.results import Value
-from warraq.script import plain, western_digits
+from warraq.support.script import plain, western_digits
 
 _LONGEST_TEXT = 2000
 _YEARS = range(1250, 2151)  # of either calendar

@@ -3,10 +3,10 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array, Grey
-from warraq.forms.reading.clarity import is_too_dark
-from warraq.forms.reading.sheets import Sheet
+from warraq.forms.registration.image_quality import is_too_dark
+from warraq.forms.sheets import Sheet
 from warraq.imaging.ink import components, grow, resize
+from warraq.support.arrays import Array, Grey
 
 STILL_FOR = 0.3  # seconds
 _NEW_INK = 14  # pixels of one stroke that the other sheet does not have

@@ -3,13 +3,13 @@
 import cv2
 import numpy as np
 
-from warraq.arrays import Array
 from warraq.fonts.drawing import draw_text, outlines
 from warraq.imaging import sheet
 from warraq.imaging.ink import resize
 from warraq.inputs.picture import Picture
-from warraq.recognize.page import Stretch
+from warraq.page.page_reader import Stretch
 from warraq.results import Box, Page
+from warraq.support.arrays import Array
 
 SURE, DOUBTFUL, NEUTRAL = (60, 140, 20), (20, 90, 230), (130, 130, 130)  # BGR
 _UNREAD = 0, 0, 220

@@ -14,8 +14,8 @@ import numpy as np
 
 from warraq.fonts import FONT_FILE
 from warraq.inputs.picture import Picture
-from warraq.recognize.order import to_display
 from warraq.results import Box, Page, Word
+from warraq.support.bidi import to_display
 
 _CATALOG, _PAGES, _FONT = 1, 2, 3
 _TO_UNICODE = (

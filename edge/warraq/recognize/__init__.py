@@ -1,3 +1,3 @@
-"""Running models and decoding their scores. Private: see `warraq.__all__`."""
+"""From a crop to its text: one recogniser for each kind of model."""
 
 __all__: list[str] = []

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from warraq.arrays import Ink
-from warraq.recognize.lexicon import Lexicon
+from warraq.inference.model import Model
+from warraq.recognize.decoding.lexicon import Lexicon
 from warraq.recognize.line import LineRecognizer
-from warraq.recognize.model import Model
 from warraq.recognize.number_labels import SEPARATORS
 from warraq.recognize.numbers import NumberRecognizer
 from warraq.recognize.reading import Reading
-from warraq.script import DIGITS
+from warraq.support.arrays import Ink
+from warraq.support.script import DIGITS
 
 _MAY_BE_PRINT = 0.2
 

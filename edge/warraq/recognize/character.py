@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from warraq.arrays import Array, Grey
 from warraq.features.cell import cell_ink
 from warraq.imaging.ink import INK_LEVEL, median_otsu
-from warraq.recognize.lexicon import Lexicon
-from warraq.recognize.model import Model
+from warraq.inference.model import Model
+from warraq.recognize.decoding.lexicon import Lexicon
 from warraq.recognize.reading import NOTHING, Reading, Span, restriction
+from warraq.support.arrays import Array, Grey
 
 # --only says what should be there, so this little of the other classes' probability remains as doubt.
 _OUTSIDE_WEIGHT = 0.002
@@ -43,7 +43,7 @@ class CharacterRecognizer:
         word = Span(self.labels[best], confidence, 0, cell.shape[1])
         working = None
         if explain and self.model.card.settings.get("thins"):
-            from warraq.recognize.methods.working import draw_skeleton
+            from warraq.imaging.skeleton_diagram import draw_skeleton
 
             working = draw_skeleton(median_otsu(cell, median=False))
         return Reading([word], confidence, confidence, alternatives, working)

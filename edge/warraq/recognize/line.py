@@ -8,15 +8,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from warraq.arrays import Array, Ink
 from warraq.features.strip import Strip, make_strip
-from warraq.recognize import ctc
-from warraq.recognize.language import LanguageModel
-from warraq.recognize.lexicon import SPELLING_VARIANTS, Lexicon
-from warraq.recognize.model import Model
-from warraq.recognize.order import to_display
+from warraq.inference.model import Model
+from warraq.recognize.decoding import ctc
+from warraq.recognize.decoding.language import LanguageModel
+from warraq.recognize.decoding.lexicon import SPELLING_VARIANTS, Lexicon
 from warraq.recognize.reading import NOTHING, Glyph, Reading, Span, as_entry, assemble, logistic, logit, restriction
-from warraq.script import ARABIC_DIGITS, LETTERS, WESTERN_DIGITS
+from warraq.support.arrays import Array, Ink
+from warraq.support.bidi import to_display
+from warraq.support.script import ARABIC_DIGITS, LETTERS, WESTERN_DIGITS
 
 # The widest strip (twice that, if it holds a number) and the highest certainty that get a second look.
 _SHORT, _SETTLED = 260, 0.95

@@ -2,7 +2,7 @@
 
 import re
 
-from warraq.script import western_digits
+from warraq.support.script import western_digits
 
 _DAY, _MONTH = "(0?[1-9]|[12][0-9]|3[01])", "(0?[1-9]|1[0-2])"
 

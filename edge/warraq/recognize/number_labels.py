@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from warraq.arrays import Array
-from warraq.recognize.hands import HOOK, NOTCH, SHAPES, TOOTHED
-from warraq.script import WESTERN_DIGITS, western_digits
+from warraq.recognize.writer_style import HOOK, NOTCH, SHAPES, TOOTHED
+from warraq.support.arrays import Array
+from warraq.support.script import WESTERN_DIGITS, western_digits
 
 SEPARATORS = "/-.,٫٬:"
 ERA = "era"  # the هـ or م beside a year

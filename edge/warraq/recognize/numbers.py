@@ -7,17 +7,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from warraq.arrays import Array, Ink
 from warraq.features.number_strip import as_input, make_strip
-from warraq.recognize import ctc
-from warraq.recognize.hands import HOOK, NOTCH, TOOTHED
-from warraq.recognize.lexicon import Lexicon
-from warraq.recognize.model import Model
+from warraq.inference.model import Model
+from warraq.recognize.decoding import ctc
+from warraq.recognize.decoding.lexicon import Lexicon
 from warraq.recognize.number_forms import weighed_by_form
 from warraq.recognize.number_labels import ARABIC, ERA, INDEX, LABELS, NOT_A_NUMBER, PRINTED, SEPARATORS, digits_alone
-from warraq.recognize.order import to_display, to_logical
 from warraq.recognize.reading import NOTHING, Reading, Span, as_entry, restriction
-from warraq.script import DIGITS, WESTERN_DIGITS, western_digits
+from warraq.recognize.writer_style import HOOK, NOTCH, TOOTHED
+from warraq.support.arrays import Array, Ink
+from warraq.support.bidi import to_display, to_logical
+from warraq.support.script import DIGITS, WESTERN_DIGITS, western_digits
 
 VIEWS = ((1.0, 1.0), (0.82, 0.9), (1.2, 1.08), (1.45, 1.1))  # across and down; their probabilities are averaged
 _BEAM, _NEGLIGIBLE = 10, 1e-3

@@ -9,11 +9,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from warraq.arrays import Array, Ink
 from warraq.errors import UsageError
-from warraq.recognize.lexicon import Lexicon
-from warraq.recognize.order import logical_order
-from warraq.script import DIGITS, HONORIFIC, LETTERS, bare_alef, plain
+from warraq.recognize.decoding.lexicon import Lexicon
+from warraq.support.arrays import Array, Ink
+from warraq.support.bidi import logical_order
+from warraq.support.script import DIGITS, HONORIFIC, LETTERS, bare_alef, plain
 
 _WORD = re.compile("[^ ]+")
 

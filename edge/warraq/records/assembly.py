@@ -1,6 +1,6 @@
 """A record from its events, the same in whatever order they came."""
 
-from warraq.forms.reasons import REASONS
+from warraq.forms.schema.reasons import REASONS
 from warraq.records.events import Json
 
 CONFLICT = "two corrections disagree, and neither knew of the other"

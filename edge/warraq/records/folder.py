@@ -9,9 +9,9 @@ import weakref
 from contextlib import closing, suppress
 from pathlib import Path
 
-from warraq.durable import PRIVATE, replacing, sync_folder
 from warraq.records import schema
 from warraq.records.database import Database, StorageError, WriterLock, explained
+from warraq.support.durable import PRIVATE, replacing, sync_folder
 
 FILE_NAME = "records.sqlite"
 _WITNESS = "records.exist"  # outlives the store, and is locked by all who have the store open

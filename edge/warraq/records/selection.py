@@ -6,7 +6,7 @@ from typing import Any
 
 from warraq.errors import UsageError
 from warraq.records.events import stamp
-from warraq.script import bare_alef, plain, western_digits
+from warraq.support.script import bare_alef, plain, western_digits
 
 
 @dataclass(frozen=True)

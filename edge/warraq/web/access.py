@@ -12,9 +12,9 @@ from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse, Response
 
 from warraq.config import Config
-from warraq.durable import PRIVATE, write_atomically
 from warraq.kiosk.tokens import Tokens
-from warraq.textfile import read_text
+from warraq.support.durable import PRIVATE, write_atomically
+from warraq.support.textfile import read_text
 from warraq.web.guard import foreign_refusal
 from warraq.web.operators import OPERATOR, Operators
 

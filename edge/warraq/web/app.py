@@ -5,10 +5,10 @@ from starlette.routing import Route
 
 from warraq.web.context import Context
 from warraq.web.guard import guarded_app, page
-from warraq.web.operator import OperatorRoutes
-from warraq.web.review import ReviewRoutes
-from warraq.web.scans import ScanRoutes
-from warraq.web.visitor import VisitorRoutes
+from warraq.web.routes.operator import OperatorRoutes
+from warraq.web.routes.review import ReviewRoutes
+from warraq.web.routes.scans import ScanRoutes
+from warraq.web.routes.visitor import VisitorRoutes
 
 
 def make_app(kiosk: Context) -> Starlette:

@@ -19,12 +19,12 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from warraq.errors import UsageError
-from warraq.forms.design.parse_fields import FIELD_KEYS
-from warraq.forms.design.rules import CHECKSUMS
-from warraq.forms.design.template import PAPERS
 from warraq.forms.drafting.document import Values
 from warraq.forms.drafting.draft import Draft
-from warraq.forms.reasons import REASONS
+from warraq.forms.schema.parse_fields import FIELD_KEYS
+from warraq.forms.schema.reasons import REASONS
+from warraq.forms.schema.template import PAPERS
+from warraq.forms.schema.validation import CHECKSUMS
 from warraq.inputs.picture import MAX_BYTES
 from warraq.web.guard import foreign_refusal, guarded_app, page
 

@@ -8,9 +8,9 @@ import unicodedata
 from pathlib import Path
 from typing import Any
 
-from warraq.durable import PRIVATE, write_atomically
 from warraq.errors import UsageError
 from warraq.records.folder import give_to_owner
+from warraq.support.durable import PRIVATE, write_atomically
 
 OPERATOR = "operator"  # who holds the device's own secret
 _VERSION = 1

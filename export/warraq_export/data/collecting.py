@@ -11,18 +11,18 @@ import cv2
 import numpy as np
 from rapidfuzz import fuzz
 
-from warraq.arrays import Grey
-from warraq.durable import write_atomically
 from warraq.errors import InputError
 from warraq.features import mark_window
 from warraq.features.mark_window import CANCELLED, TICKED, UNTICKED
-from warraq.forms.design import collection
-from warraq.forms.reading.fields import FieldReader, ReadField
-from warraq.forms.reading.lifting import Writing
-from warraq.forms.reading.sheets import Sheet, SheetReader
+from warraq.forms.fields.ink_segmentation import Writing
+from warraq.forms.fields.reader import FieldReader, ReadField
+from warraq.forms.render import collection
+from warraq.forms.sheets import Sheet, SheetReader
 from warraq.imaging.ink import extent
 from warraq.inputs.files import load_pages
-from warraq.recognize.windows import Question
+from warraq.recognize.patch_classifier import Question
+from warraq.support.arrays import Grey
+from warraq.support.durable import write_atomically
 from warraq_export.data.samples import PARTS, WRITER_MARK
 
 ASIDE = "aside"

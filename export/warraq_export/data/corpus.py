@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from warraq.errors import UsageError
-from warraq.textfile import read_text
+from warraq.support.textfile import read_text
 from warraq_export.data.samples import Sample, load_samples, set_name
 
 _KINDS = ("characters", "cursive", "printed")

@@ -12,10 +12,10 @@ from urllib.parse import unquote
 import cv2
 import numpy as np
 
-from warraq.arrays import Grey
 from warraq.errors import UsageError
-from warraq.script import plain
-from warraq.textfile import decode_text, read_text
+from warraq.support.arrays import Grey
+from warraq.support.script import plain
+from warraq.support.textfile import decode_text, read_text
 
 # The share of each kind of data that the networks leave out, to calibrate and choose settings on.
 HELD_OUT = {"characters": 0.05, "cursive": 0.06, "printed": 0.015, "own": 0.15}

@@ -9,25 +9,25 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from warraq.arrays import Array
-from warraq.durable import write_atomically
 from warraq.engine import Engine
 from warraq.errors import UsageError
-from warraq.forms.design.blanks import blank_page, blank_sizes
-from warraq.forms.design.clashes import printable
-from warraq.forms.design.parse import TEMPLATE_VERSION, parse_template
-from warraq.forms.design.printing import form_image, form_pdf
-from warraq.forms.design.template import PAPERS, Template
+from warraq.forms.annotate import annotate_sheet
 from warraq.forms.drafting.document import Values, as_toml, with_origins, without_origins
 from warraq.forms.drafting.proposals import propose
 from warraq.forms.drafting.straightening import straighten
-from warraq.forms.reading.annotate import annotate_sheet
-from warraq.forms.reading.refusals import SheetError
-from warraq.forms.reading.sheets import Sheet, SheetReader
+from warraq.forms.registration.refusals import SheetError
+from warraq.forms.render.clashes import printable
+from warraq.forms.render.printing import form_image, form_pdf
+from warraq.forms.schema.blanks import blank_page, blank_sizes
+from warraq.forms.schema.template import PAPERS, Template
+from warraq.forms.sheets import Sheet, SheetReader
+from warraq.forms.template_file import TEMPLATE_VERSION, parse_template
 from warraq.imaging.ink import resize
 from warraq.inputs.files import load_pages
-from warraq.textfile import read_text
-from warraq.tomlfile import Table
+from warraq.support.arrays import Array
+from warraq.support.durable import write_atomically
+from warraq.support.textfile import read_text
+from warraq.support.tomlfile import Table
 
 _SCALE = 6  # pixels a millimetre on the screen
 

@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from warraq.forms.design.template import Rect
-from warraq.forms.drafting.figures import Figures, Line, over_a_floor, part
+from warraq.forms.drafting.ruling_detection import Figures, Line, over_a_floor, part
+from warraq.forms.schema.template import Rect
 
 _WIDEST_CELL, _TALLEST_CELL, _LARGEST_TICK = 13.5, 17.0, 9.6  # mm
 _TOUCHING, _SEPARATOR = 2.2, 7.0

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from warraq.arrays import Grey
 from warraq.engine import Engine
-from warraq.forms.design.shapes import is_arabic
-from warraq.forms.design.template import Rect
-from warraq.forms.drafting.figures import SCALE, Figures
+from warraq.forms.drafting.ruling_detection import SCALE, Figures
+from warraq.forms.layout.shapes import is_arabic
+from warraq.forms.schema.template import Rect
 from warraq.imaging.ink import grow, resize
 from warraq.inputs.picture import Picture
+from warraq.support.arrays import Grey
 
 _WORD_GAP = 4.0  # mm within one phrase
 _OVERLAP = 1.5  # mm by which a word's box may reach into what it names

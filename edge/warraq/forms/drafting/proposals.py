@@ -7,13 +7,13 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from warraq.arrays import Grey
 from warraq.engine import Engine
-from warraq.forms.design.template import Rect
 from warraq.forms.drafting.document import Values
-from warraq.forms.drafting.figures import find_figures
 from warraq.forms.drafting.grouping import Place, find_places
 from warraq.forms.drafting.lettering import Lettering, Phrase
+from warraq.forms.drafting.ruling_detection import find_figures
+from warraq.forms.schema.template import Rect
+from warraq.support.arrays import Grey
 
 _MEANINGS = {  # the first that a label mentions decides
     "signature": "توقيع|امضاء|إمضاء|signature|signed",

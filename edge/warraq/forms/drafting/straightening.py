@@ -8,13 +8,13 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from warraq.arrays import Grey
-from warraq.forms.design.blanks import MOST_PAGES
-from warraq.forms.design.template import PAPERS
+from warraq.forms.schema.blanks import MOST_PAGES
+from warraq.forms.schema.template import PAPERS
 from warraq.imaging import sheet
 from warraq.imaging.light import darkness, ink_threshold, thumbnail
 from warraq.inputs.files import Source, load_pages
 from warraq.inputs.picture import Picture
+from warraq.support.arrays import Grey
 
 _SCALE = 8  # pixels a millimetre of a page that had to be redrawn
 _LEAST_SKEW, _MOST_SKEW = 0.1, 8.0  # degrees

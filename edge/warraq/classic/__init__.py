@@ -1,0 +1,3 @@
+"""What only the five published methods use."""
+
+__all__: list[str] = []

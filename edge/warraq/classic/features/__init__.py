@@ -1,0 +1,3 @@
+"""The feature sets of the five published methods."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The decoders of the five published methods."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The segmenters of the five published methods."""
+
+__all__: list[str] = []

@@ -1,0 +1,37 @@
+"""Checkboxes, choices and signatures."""
+
+import numpy as np
+
+from warraq.features import mark_window
+from warraq.features.field_evidence import Support
+from warraq.features.mark_window import CANCELLED, NO_SIGNATURE, SIGNED, TICKED, UNCLEAR, UNSIGNED, UNTICKED
+from warraq.forms.fields.crops import Sight
+from warraq.forms.fields.hypothesis import Guess
+from warraq.inference.model import Model
+from warraq.recognize.patch_classifier import Question
+from warraq.results import Value
+
+_REASONS = {CANCELLED: "cancelled", UNCLEAR: "mark", NO_SIGNATURE: "mark"}
+
+
+def read_marks(sight: Sight, model: Model) -> Guess:
+    spec, windows = sight.view.spec, sight.mark_windows()
+    name, yes, no = ("signature", SIGNED, UNSIGNED) if spec.kind == "signature" else ("mark", TICKED, UNTICKED)
+    question = Question(model, name)
+    answers = question.ask(windows)
+    marked, unmarked = (answers[:, question.answers.index(answer)] for answer in (yes, no))
+    used = tuple(((marked > unmarked) & (marked > 1 - marked - unmarked)).tolist())
+    chances = np.where(used, marked, unmarked)
+    reason = next(filter(None, (_REASONS.get(question.answers[best]) for best in answers.argmax(axis=1))), "")
+    options = [option for option, is_used in zip(spec.options, used, strict=False) if is_used]
+    value: Value
+    if spec.kind != "choice":
+        value = used[0] if spec.kind == "checkbox" else used[0] or None
+    elif spec.multiple or not options:
+        value = options or None
+    else:
+        value, reason = spec.options[int(marked.argmax())], "several" if len(options) > 1 else reason
+    rivals = len(options) if reason == "several" else 1
+    support = Support(chances.prod() / rivals, chances.min(), 1.0, (1 - marked - unmarked).max(), sum(used))
+    samples = () if spec.kind == "signature" else tuple(map(mark_window.as_picture, windows))  # a signature is private
+    return Guess(value, "، ".join(options), support, reason, (), used, samples)

@@ -1,0 +1,56 @@
+"""Recognising a sheet by its print alone, as an office's own form must be."""
+
+from operator import attrgetter
+
+import numpy as np
+
+from warraq.forms.registration.coarse_alignment import Scene
+from warraq.forms.registration.dewarp import Fit, follow
+from warraq.forms.registration.image_quality import check_sharp
+from warraq.forms.registration.landmarks import tiles
+from warraq.forms.registration.pose import Pose
+from warraq.forms.registration.refusals import SheetError, names_of
+from warraq.forms.schema.template import Template
+
+PLAINLY_FOUND, _BARELY_FOUND = 0.9, 0.55  # shares of a form's print
+_GLIMPSED = 0.25  # correlation that print keeps through heavy blur
+_MOST_CONTRADICTED = 0.12
+_SAME_PRINT = 0.005  # two turns that differ by less than this share of the print cannot be told apart
+
+
+def office_form(scene: Scene, templates: list[Template]) -> tuple[Template, Pose] | None:
+    """An office's own form."""
+    fits = [(fit, template) for template, fit in find_by_print(scene, templates).items()]
+    if not fits:
+        return None
+    fit, template = max(fits, key=lambda pair: np.count_nonzero(pair[0].found) - np.count_nonzero(~pair[0].found))
+    check_sharp(fit)
+    if fit.contradicted > _MOST_CONTRADICTED:
+        raise SheetError("other_form", names_of(templates))
+    return template, fit.pose
+
+
+def find_by_print(scene: Scene, templates: list[Template], thorough: bool = True) -> dict[Template, Fit]:
+    glimpsed = {template: fit for template in templates if (fit := _located(scene, template, thorough))}
+    found = {template: fit for template, fit in glimpsed.items() if fit.share > _BARELY_FOUND}
+    if glimpsed and not found:
+        check_sharp(max(glimpsed.values(), key=attrgetter("share")))  # blur may be why
+    return found
+
+
+def _located(scene: Scene, template: Template, thorough: bool) -> Fit | None:
+    best = None
+    for poses in scene.guesses(template, thorough) if tiles(template) else []:
+        fits = sorted((follow(pose, template, wide=True) for pose in poses), key=_likeness, reverse=True)
+        if len(fits) > 1 and fits[1].share > PLAINLY_FOUND and _likeness(fits[0]) - _likeness(fits[1]) < _SAME_PRINT:
+            raise SheetError("symmetric", f"'{template.id}'")
+        if fits and fits[0].likeness.mean() > _GLIMPSED and (not best or fits[0].share > best.share):
+            best = fits[0]
+            if best.share > PLAINLY_FOUND:
+                break
+    return best
+
+
+def _likeness(fit: Fit) -> float:
+    """Finer than the share that is found: a letter upside down in its bubble lowers it."""
+    return float(fit.share + fit.likeness.mean())

@@ -1,0 +1,32 @@
+"""Which form a picture shows, and where each millimetre of it lies."""
+
+from warraq.forms.registration.coarse_alignment import Scene
+from warraq.forms.registration.fiducials import find_marks, top_sheet
+from warraq.forms.registration.image_quality import is_too_dark
+from warraq.forms.registration.markerless import office_form
+from warraq.forms.registration.own_sheets import by_marks, without_marks
+from warraq.forms.registration.pose import SCALE, Pose
+from warraq.forms.registration.refusals import PROBLEMS, SheetError
+from warraq.forms.schema.template import Template
+from warraq.support.arrays import Grey
+
+__all__ = ["PROBLEMS", "SCALE", "Pose", "SheetError", "find_marks", "register"]
+
+
+def register(grey: Grey, templates: list[Template]) -> tuple[Template, Pose]:
+    """The page of one of the forms, and where it lies. Raises SheetError, saying what to do."""
+    if is_too_dark(grey[::16, ::16]):
+        raise SheetError("too_dark")
+    own = [template for template in templates if template.blank is None]
+    blanks = [page for template in templates if template.blank for page in template.pages]
+    scene = Scene(grey)
+    try:
+        if own and (marked := top_sheet(grey)):
+            return by_marks(scene, marked, own)
+    except SheetError:
+        if found := office_form(scene, blanks):  # an office's form may have marks like ours
+            return found
+        raise
+    if found := office_form(scene, blanks) or without_marks(scene, own):
+        return found
+    raise SheetError("no_form")

@@ -1,0 +1,78 @@
+"""A template as its author wrote it: before its tables are spread into fields and its fields are placed."""
+
+from dataclasses import dataclass, replace
+
+from warraq.forms.schema.template import FieldSpec, Rect, TableRow, Wording
+
+SEVERAL = Wording(hint="(يمكن اختيار أكثر من إجابة)", hint_en="(tick all that apply)")
+STAR = " *"
+
+
+@dataclass(frozen=True)
+class Question:
+    spec: FieldSpec  # with an empty box, unless it is placed
+    is_placed: bool
+    lines: int = 1
+    width: float = 0  # mm, if the template says
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+
+@dataclass(frozen=True)
+class Section:
+    name: str
+    wording: Wording
+    box: Rect | None
+    page: int
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table."""
+
+    name: str
+    wording: Wording
+    box: Rect | None  # around all its rows, without their headings
+    page: int
+    rows: int
+    columns: tuple[Question, ...]  # from the right; the box of one is that of its first row
+    required: bool  # its first row is
+
+    def cell(self, row: int, column: Question) -> Question:
+        """`row` counts from 1."""
+        spec = column.spec
+        place = TableRow(self.name, self.wording.label, self.wording.label_en, row, spec.name, spec.required)
+        is_needed = self.required and row == 1 and (spec.required or column is self._key_column)
+        name = f"{self.name}.{row}.{spec.name}"
+        return replace(column, spec=replace(spec, name=name, table=place, required=is_needed, page=self.page))
+
+    @property
+    def _key_column(self) -> Question:
+        return next((column for column in self.columns if column.spec.required), self.columns[0])
+
+
+Entry = Question | Section | Grid
+
+
+@dataclass(frozen=True)
+class Outline:
+    paper: str
+    entries: tuple[Entry, ...]
+    instructions: Wording
+
+    @property
+    def questions(self) -> list[Question]:
+        """With a table's columns once."""
+        parts = (entry.columns if isinstance(entry, Grid) else [entry] for entry in self.entries)
+        return [question for part in parts for question in part if isinstance(question, Question)]
+
+
+def wording_of(spec: FieldSpec) -> Wording:
+    """All that is printed to ask for a field."""
+    is_starred = spec.required or bool(spec.table and spec.table.required)
+    hint, hint_en = spec.hint, spec.hint_en
+    if spec.multiple and spec.label:
+        hint, hint_en = f"{hint} {SEVERAL.hint}", f"{hint_en} {SEVERAL.hint_en * bool(spec.label_en)}"
+    return Wording(spec.label + STAR * (is_starred and bool(spec.label)), spec.label_en, hint.strip(), hint_en.strip())

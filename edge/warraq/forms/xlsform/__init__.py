@@ -1,0 +1,3 @@
+"""A template from an XLSForm."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Model files: their cards, loading them, and where they are installed."""
+
+__all__: list[str] = []

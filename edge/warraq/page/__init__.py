@@ -1,0 +1,3 @@
+"""Reading a page: text-line detection, cropping, tables and reading order."""
+
+__all__: list[str] = []

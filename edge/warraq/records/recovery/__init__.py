@@ -1,0 +1,3 @@
+"""Back-ups, and saving what can be saved from a damaged store."""
+
+__all__: list[str] = []

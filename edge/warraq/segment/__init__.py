@@ -1,3 +1,0 @@
-"""Cutting a page into lines, sub-words, letters and frames. Private: see `warraq.__all__`."""
-
-__all__: list[str] = []

@@ -1,3 +1,0 @@
-"""The cutters of the five published methods. The default readers use none of them."""
-
-__all__: list[str] = []

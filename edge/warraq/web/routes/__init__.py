@@ -1,0 +1,3 @@
+"""The kiosk's HTTP routes."""
+
+__all__: list[str] = []

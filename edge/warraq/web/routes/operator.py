@@ -1,0 +1,120 @@
+"""The routes for the operator."""
+
+import asyncio
+import logging
+import tempfile
+from collections.abc import Iterator
+from itertools import islice
+
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response, StreamingResponse
+from starlette.routing import Route
+
+from warraq.records import accuracy, scans
+from warraq.records.reports.exports import export_lines, write_workbook
+from warraq.records.selection import Selection
+from warraq.web.access import SESSION_COOKIE
+from warraq.web.context import Context, whole_number
+
+_PAGE = 100
+_AFTER_WRONG_PASSWORD = 0.5  # seconds
+_EXPORTS = {
+    "json": ("jsonl", "application/x-ndjson"),
+    "csv": ("csv", "text/csv"),
+    "xlsx": ("xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+}
+_log = logging.getLogger("warraq")
+
+
+class OperatorRoutes:
+    def __init__(self, kiosk: Context) -> None:
+        self._kiosk, self._logging_in = kiosk, asyncio.Lock()
+
+    def routes(self) -> list[Route]:
+        return [
+            Route("/v1/records", self._list),
+            Route("/v1/records/{id}", self._delete, methods=["DELETE"]),
+            Route("/v1/records/{id}/delivery", self._delivery),
+            Route("/v1/export", self._export),
+            Route("/v1/status", self._status),
+            Route("/v1/session", self._log_in, methods=["POST"]),
+            Route("/v1/session", self._log_out, methods=["DELETE"]),
+        ]
+
+    def _list(self, request: Request) -> Response:
+        self._kiosk.require_operator(request)
+        store, selection, skip = self._kiosk.store, _selection(request), whole_number(request, "offset")
+        found = islice(store.numbered(selection, newest_first=selection.status != "review"), skip, skip + _PAGE)
+        return JSONResponse({"records": [self._kiosk.numbered(record) for _, record in found], "forms": store.forms()})
+
+    def _delivery(self, request: Request) -> Response:
+        self._kiosk.require_operator(request)
+        record, _ = self._kiosk.own_record(request)
+        return JSONResponse({"undelivered": self._kiosk.store.is_undelivered(record["id"])})
+
+    def _delete(self, request: Request) -> Response:
+        self._kiosk.require_operator(request)
+        record, _ = self._kiosk.own_record(request)
+        was_undelivered = self._kiosk.store.is_undelivered(record["id"])
+        number = self._kiosk.store.number_of(record["id"])
+        self._kiosk.store.delete([record["id"]])
+        if not was_undelivered:
+            return Response(status_code=204)
+        warning = f"record {number} was deleted before it had all been sent to the office"
+        _log.warning("%s", warning)
+        return Response(status_code=204, headers={"Warning": f'199 warraq "{warning}"'})
+
+    def _export(self, request: Request) -> Response:
+        self._kiosk.require_operator(request)
+        store, selection = self._kiosk.store, _selection(request)
+        suffix, media_type = _EXPORTS.get(request.query_params.get("format", ""), _EXPORTS["json"])
+        headers = {"Content-Disposition": f'attachment; filename="records.{suffix}"'}
+        if suffix != "xlsx":
+            return StreamingResponse(export_lines(store, suffix == "csv", selection), 200, headers, media_type)
+        return StreamingResponse(self._workbook(selection), 200, headers, media_type)
+
+    def _workbook(self, selection: Selection) -> Iterator[bytes]:
+        store = self._kiosk.store
+        with tempfile.TemporaryFile(dir=store.db.path.parent) as file:
+            write_workbook(store, file, selection, self._kiosk.desk.latest())
+            file.seek(0)
+            yield from iter(lambda: file.read(2**18), b"")
+
+    def _status(self, request: Request) -> Response:
+        store, who = self._kiosk.store, self._kiosk.require_operator(request)
+        counts = {
+            "review": store.count("review"),
+            "accepted": store.count("accepted"),
+            "backlog": store.backlog(),
+            "unread": scans.count_unread(store.db),
+            "checks": len(accuracy.waiting_checks(store.db)),
+        }
+        details = {"device": store.device, "models": self._kiosk.desk.models, "free_mb": store.free_bytes() >> 20}
+        above = accuracy.warnings(accuracy.accuracy(store.db))
+        return JSONResponse(self._kiosk.health() | counts | details | {"operator": who, "above_risk": above})
+
+    async def _log_in(self, request: Request) -> Response:
+        body = await self._kiosk.json(request)
+        async with self._logging_in:  # one at a time, which bounds both guessing and scrypt's memory
+            key = await run_in_threadpool(self._kiosk.access.log_in, str(body.get("name", "")), str(body.get("secret")))
+            if key is None:
+                await asyncio.sleep(_AFTER_WRONG_PASSWORD)
+                raise HTTPException(401, "that is not the operator's secret, or an operator's name and password")
+        response = Response(status_code=204)
+        response.set_cookie(SESSION_COOKIE, key, httponly=True, samesite="strict")
+        return response
+
+    def _log_out(self, request: Request) -> Response:
+        self._kiosk.claims.release(self._kiosk.access.seat(request))
+        self._kiosk.access.log_out(request)
+        response = Response(status_code=204)
+        response.delete_cookie(SESSION_COOKIE)
+        return response
+
+
+def _selection(request: Request) -> Selection:
+    selection = Selection(*(request.query_params.get(key, "") for key in ("status", "q", "form", "since", "until")))
+    selection.where()  # so that a bad date is refused before anything is sent
+    return selection

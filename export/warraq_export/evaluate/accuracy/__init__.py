@@ -1,0 +1,3 @@
+"""How right the readers are."""
+
+__all__: list[str] = []

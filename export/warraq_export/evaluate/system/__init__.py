@@ -1,0 +1,3 @@
+"""Speed, memory and endurance."""
+
+__all__: list[str] = []

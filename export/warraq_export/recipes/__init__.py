@@ -1,3 +1,0 @@
-"""Recipes that need no PyTorch."""
-
-__all__: list[str] = []

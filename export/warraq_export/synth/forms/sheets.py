@@ -1,0 +1,23 @@
+"""A whole template, filled in by one person."""
+
+from warraq.forms.fields.crops import blank_view
+from warraq.forms.schema.template import Rect, Template
+from warraq.support.arrays import Grey
+from warraq.support.script import western_digits
+from warraq_export.synth.forms.filler import Entry, Filler, Person
+from warraq_export.synth.forms.habits import fill_with, habits_for
+from warraq_export.synth.forms.layers import Layers
+from warraq_export.synth.forms.values import valid_value
+
+
+def fill_sheet(template: Template, blank: Grey, person: Person, habit_share: float = 0) -> tuple[Grey, list[Entry]]:
+    """`habit_share` of the fields get any habit that suits them, taught or not."""
+    rng, scale = person.rng, blank.shape[1] / template.size[0]
+    layers = Layers(Rect(0, 0, template.size[0], len(blank) / scale), scale, person.pen)
+    filler, entries, digits = Filler(person, layers), [], western_digits(person.writer.digits())
+    for spec in template.fields:
+        is_prose = spec.kind == "text" and not spec.lexicon
+        entry = Entry(blank_view(template, spec), is_prose or valid_value(spec, person.words.names, rng, digits))
+        fill_with(rng.choice(habits_for(spec)), filler, entry) if rng.random() < habit_share else filler.fill(entry)
+        entries.append(entry)
+    return layers.on(blank, rng), entries

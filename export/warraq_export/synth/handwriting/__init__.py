@@ -1,0 +1,3 @@
+"""Simulated writers, made from real characters and words."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Training, and export to ONNX."""
+
+__all__: list[str] = []

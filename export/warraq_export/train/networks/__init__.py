@@ -1,0 +1,3 @@
+"""The PyTorch networks."""
+
+__all__: list[str] = []
