@@ -22,7 +22,7 @@ from warraq.page.detection import LineFinder
 from warraq.page.page_reader import PageReader, PageReading, Stretch
 from warraq.page.single_line import single_line
 from warraq.recognize.any_number import AnyNumberRecognizer
-from warraq.recognize.cascade import FirstLook
+from warraq.recognize.cascade import Cascade
 from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.decoding.lexicon import load_lexicon
 from warraq.recognize.line import LineRecognizer
@@ -129,7 +129,7 @@ def available_cores() -> int:
 def _with_first_look(text: Model, library: Library) -> Recognizer:
     """`print` stands only in front of the very model that it learnt from, so a user's own `text` reads every line."""
     reader, small = LineRecognizer(text), library.load("print") if library.candidates("print") else None
-    return FirstLook(small, reader) if small and small.card.calibration.get("behind") == text.version else reader
+    return Cascade(small, reader) if small and small.card.calibration.get("behind") == text.version else reader
 
 
 def _line_recognizer(model: Model, only: str | None, unit: Unit) -> Recognizer:

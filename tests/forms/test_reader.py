@@ -179,7 +179,7 @@ def test_options_with_boxes_of_their_own(tmp_path):
         assert (field.value, field.status) == (option, "accepted")
 
 
-@pytest.mark.parametrize("level", [120, 255], ids=["hand", "slip of paper"])
+@pytest.mark.parametrize("level", [120, 255], ids=["hand", "sample of paper"])
 def test_what_hides_one_field_sends_only_it_to_review(reader, intake, level):
     form = reader.read(
         photo(covered(intake.fill(VALUES), 120, round(intake.template.fields[0].box.y) - 3, 25, 18, level))

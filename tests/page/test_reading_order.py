@@ -6,7 +6,7 @@ import pytest
 from helpers import PROSE
 from warraq.page.bands import Band
 from warraq.page.reading_order import blocks_in_order
-from warraq.page.rows import Leveller, Piece, Rules, text_of
+from warraq.page.rows import Fragment, Leveller, Rules, text_of
 
 ENGLISH = ["The centre opens every morning", "and has had more visitors this year", "Please bring an official paper"]
 VERSE = [
@@ -23,7 +23,7 @@ def column(texts, right, top=0, pitch=36, height=20):
 
 
 def arranged(*columns, across=(), down=()):
-    pieces = [Piece(index, *piece) for index, piece in enumerate(piece for each in columns for piece in each)]
+    pieces = [Fragment(index, *piece) for index, piece in enumerate(piece for each in columns for piece in each)]
     rules = Rules(
         np.reshape([(left, y - 2, right, y + 2) for left, right, y in across], (-1, 4)),
         np.reshape([(x - 2, top, x + 2, bottom) for x, top, bottom in down], (-1, 4)),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from warraq.forms.fields.crops import blank_view
+from warraq.forms.fields.crops import blank_crop
 from warraq.forms.fields.reader import ReadField
 from warraq.forms.schema.reasons import REASONS
 from warraq.forms.schema.template import Template
@@ -57,7 +57,7 @@ class Gathered:
         judged, reads = self.form.fields, {read.spec.name: read for leaf in self.leaves for read in leaf.fields}
         for spec in self.template.fields:
             if spec.name not in reads:
-                view = blank_view(self.template.pages[spec.page - 1], spec)
+                view = blank_crop(self.template.pages[spec.page - 1], spec)
                 reads[spec.name] = ReadField(view, _NEVER_CAME, view.printed[:0], (), ())
         return [replace(reads[name], field=verdict) for name, verdict in judged.items()]
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from warraq.forms.fields import crops
-from warraq.forms.fields.crops import MARGIN, blank_view, view_fields
+from warraq.forms.fields.crops import MARGIN, blank_crop, crop_fields
 from warraq.forms.fields.reader import FieldReader, ReadField
 from warraq.forms.registration.blank_page import is_bare
 from warraq.forms.registration.fiducials import read_serial
@@ -50,7 +50,7 @@ class SheetReader:
     def read(self, grey: Grey, name: str = "", page: int = 1) -> Sheet:
         """Raises SheetError, saying what to do."""
         template, pose = register(grey, self.templates)
-        seen = view_fields(template, pose)
+        seen = crop_fields(template, pose)
         if len(seen) > 1 and all(view.problem for view in seen):
             raise SheetError(seen[0].problem)
         fields = self.fields.read(seen, self._risk or template.risk)
@@ -63,7 +63,7 @@ class SheetReader:
 
     def read_strokes(self, template: Template, strokes: dict[FieldSpec, list[Array]]) -> list[ReadField]:
         """Fields filled in by pen. Strokes are in millimetres from the top left of their field's box."""
-        empty = [blank_view(template.pages[spec.page - 1], spec) for spec in strokes]
+        empty = [blank_crop(template.pages[spec.page - 1], spec) for spec in strokes]
         written = [replace(view, grey=_drawn_on(view.grey, strokes[view.spec])) for view in empty]
         return self.fields.read(written, self._risk or template.risk)
 

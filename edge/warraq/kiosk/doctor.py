@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from warraq.config import Config, MqttConfig
 from warraq.errors import WarraqError
-from warraq.forms.fields.crops import view_fields
+from warraq.forms.fields.crops import crop_fields
 from warraq.forms.registration.register import SheetError, register
 from warraq.forms.schema.reasons import REASONS
 from warraq.forms.schema.template import Template
@@ -107,7 +107,7 @@ def _camera(config: Config | None, templates: list[Template]) -> Iterator[Findin
 def _mounting(grey: Grey, templates: list[Template]) -> Finding:
     try:
         template, pose = register(grey, templates)
-        for view in view_fields(template, pose):
+        for view in crop_fields(template, pose):
             if view.problem:
                 return Finding("mounting", "problem", f"field '{view.spec.name}': {REASONS[view.problem]}")
     except SheetError as error:

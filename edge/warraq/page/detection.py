@@ -13,7 +13,7 @@ from warraq.imaging.light import shrink
 from warraq.inference.model import Model
 from warraq.page.bands import Band, Maps, find_bands, weighted_quantile
 from warraq.page.crops import Crop, share_ink
-from warraq.page.rows import Piece, rows_of
+from warraq.page.rows import Fragment, rows_of
 from warraq.support.arrays import Array, Grey, Ink
 
 _GLANCE_PIXELS, _MOST_PIXELS = 600_000, 3_000_000
@@ -58,7 +58,7 @@ class LineFinder:
         zoom = min(_HAND_ZOOM, _fitting(ink.shape[::-1], _GLANCE_PIXELS))
         bands = self._look(255 - ink, sheet.scaling(zoom), np.multiply(ink.shape[::-1], zoom)).bands
         bands = [Band(b.xs / zoom, b.ys / zoom, b.height / zoom, b.light, b.certainty) for b in bands]
-        pieces = [Piece(index, "", b.xs[0], b.xs[-1], b.ys[0], b.ys[-1], b.height) for index, b in enumerate(bands)]
+        pieces = [Fragment(index, "", b.xs[0], b.xs[-1], b.ys[0], b.ys[-1], b.height) for index, b in enumerate(bands)]
         rows = [[bands[piece.index] for piece in row] for row in rows_of(pieces)]
         areas = [sum(band.width * band.height for band in row) for row in rows]
         rows = [row for row, area in zip(rows, areas, strict=True) if area > _LEAST_LINE * max(areas)]

@@ -5,11 +5,11 @@ from itertools import groupby
 
 import numpy as np
 
-from warraq.page.rows import Block, Piece, Rules, around, in_reading_order, is_latin, rows_of, text_of
+from warraq.page.rows import Block, Fragment, Rules, around, in_reading_order, is_latin, rows_of, text_of
 from warraq.page.tables import is_verse, lines_and_tables, ruled_tables
 from warraq.support.arrays import Array
 
-Item = Piece | Block  # a ruled table is ordered as one thing
+Item = Fragment | Block  # a ruled table is ordered as one thing
 Sides = tuple[tuple[int, ...], tuple[int, ...]]  # the indices of what is to the right, and to the left
 
 _LEAST_GUTTER = 0.3  # heights
@@ -19,7 +19,7 @@ _PROSE_WORDS, _PROSE_WIDTH = 4, 7  # a line of running text has this many words,
 _MOST_DEPTH = 30
 
 
-def blocks_in_order(pieces: list[Piece], rules: Rules) -> list[Block]:
+def blocks_in_order(pieces: list[Fragment], rules: Rules) -> list[Block]:
     if not pieces:
         return []
     leftward = not is_latin(pieces)
@@ -28,7 +28,7 @@ def blocks_in_order(pieces: list[Piece], rules: Rules) -> list[Block]:
     blocks: list[Block] = []
     for column in _columns([*tables, *(piece for piece in pieces if piece not in taken)], rules, _MOST_DEPTH):
         from_top = sorted(column, key=lambda item: item.box[1] + item.box[3])
-        for are_pieces, group in groupby(from_top, key=lambda item: isinstance(item, Piece)):
+        for are_pieces, group in groupby(from_top, key=lambda item: isinstance(item, Fragment)):
             items = list(group)
             blocks += (
                 lines_and_tables(_loose(items), rules, leftward)
@@ -53,8 +53,8 @@ def facing_page(boxes: Array, size: float, page_width: float) -> Array:
     return facing
 
 
-def _loose(items: list[Item]) -> list[Piece]:
-    return [item for item in items if isinstance(item, Piece)]
+def _loose(items: list[Item]) -> list[Fragment]:
+    return [item for item in items if isinstance(item, Fragment)]
 
 
 def _columns(items: list[Item], rules: Rules, depth: int) -> list[list[Item]]:
@@ -94,11 +94,11 @@ def _gutters(boxes: Array, size: float, rules: Rules) -> set[Sides]:
 def _between_scripts(items: list[Item]) -> set[Sides]:
     """Arabic beside Latin needs no straight gutter: their ragged ends may interleave."""
 
-    def is_parted(row: list[Piece]) -> bool:
+    def is_parted(row: list[Fragment]) -> bool:
         scripts = [is_latin([piece]) for piece in row]
         return scripts[0] and not scripts[-1] and scripts == sorted(scripts, reverse=True)
 
-    place = {item: at for at, item in enumerate(items) if isinstance(item, Piece)}
+    place = {item: at for at, item in enumerate(items) if isinstance(item, Fragment)}
     rows = rows_of(list(place)) if any(is_latin([piece]) for piece in place) else []
     runs = [[piece for row in run for piece in row] for are_parted, run in groupby(rows, is_parted) if are_parted]
     sides = [[tuple(place[p] for p in run if is_latin([p]) == latin) for latin in (False, True)] for run in runs]
@@ -139,18 +139,18 @@ def _are_columns(right: list[Item], left: list[Item], rules: Rules, size: float)
     return _is_prose(_loose(right)) and _is_prose(_loose(left))
 
 
-def _in_line(left: Piece, right: Piece) -> bool:
+def _in_line(left: Fragment, right: Fragment) -> bool:
     lower, taller = sorted((left, right), key=lambda piece: piece.height)
     most = 3.3 if lower.text.isdigit() else 2.2  # digits are low beside a word
     return abs(left.end - right.start) < 0.5 * taller.height and taller.height < most * lower.height
 
 
-def _is_prose(pieces: list[Piece]) -> bool:
+def _is_prose(pieces: list[Fragment]) -> bool:
     full = [len(p.text.split()) >= _PROSE_WORDS and p.right - p.left > _PROSE_WIDTH * p.height for p in pieces]
     return bool(np.mean(full) >= 0.5)
 
 
-def _are_phrases(rows: list[list[Piece]]) -> bool:
+def _are_phrases(rows: list[list[Fragment]]) -> bool:
     """As a letterhead's lines are, and labels and values are not."""
     words = [sum(word[0].isalpha() for word in text_of(row).split()) for row in rows]
     labels = [len(row) > 1 or text_of(row).endswith(":") for row in rows]

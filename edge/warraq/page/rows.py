@@ -17,7 +17,7 @@ _ARABIC, _LATIN = re.compile(f"[{LETTERS}{ARABIC_DIGITS}]"), re.compile(f"[{LATI
 
 
 @dataclass(frozen=True)
-class Piece:
+class Fragment:
     index: int  # among the page's bands
     text: str
     left: float
@@ -35,7 +35,7 @@ class Piece:
         return np.array([self.left, self.middle - self.height / 2, self.right, self.middle + self.height / 2])
 
 
-Cell = list[Piece]  # in reading order
+Cell = list[Fragment]  # in reading order
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Rules:
     across: Array  # (n, 4) boxes
     down: Array
 
-    def part(self, left: Piece, right: Piece) -> bool:
+    def part(self, left: Fragment, right: Fragment) -> bool:
         x = (self.down[:, 0] + self.down[:, 2]) / 2
         between = (left.right - left.height < x) & (x < right.left + left.height)
         return bool((between & (self.down[:, 1] < left.end) & (left.end < self.down[:, 3])).any())
@@ -89,9 +89,9 @@ class Leveller:
         level, bow, fan, twist = self._fit
         return np.asarray(y - self._span * u * (level + fan * v + (bow + twist * v) * u / 2))
 
-    def piece(self, index: int, band: Band, text: str) -> Piece:
+    def piece(self, index: int, band: Band, text: str) -> Fragment:
         start, end = self.row(band.xs[[0, -1]], band.ys[[0, -1]]).tolist()
-        return Piece(index, text, float(band.xs[0]), float(band.xs[-1]), start, end, band.height)
+        return Fragment(index, text, float(band.xs[0]), float(band.xs[-1]), start, end, band.height)
 
     def boxes(self, boxes: Array) -> Array:
         x = (boxes[:, 0] + boxes[:, 2]) / 2
@@ -103,22 +103,22 @@ def around(boxes: Iterable[Array]) -> Array:
     return np.concatenate([corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)])
 
 
-def text_of(pieces: Iterable[Piece]) -> str:
+def text_of(pieces: Iterable[Fragment]) -> str:
     return " ".join(piece.text for piece in pieces)
 
 
-def runs_leftward(pieces: Iterable[Piece], otherwise: bool) -> bool:
+def runs_leftward(pieces: Iterable[Fragment], otherwise: bool) -> bool:
     """Any Arabic makes it so, and Latin letters alone do not. Figures alone go as their surroundings do."""
     text = text_of(pieces)
     return bool(_ARABIC.search(text)) or (otherwise and not _LATIN.search(text))
 
 
-def is_latin(pieces: Iterable[Piece]) -> bool:
+def is_latin(pieces: Iterable[Fragment]) -> bool:
     text = text_of(pieces)
     return len(_LATIN.findall(text)) > len(_ARABIC.findall(text))
 
 
-def rows_of(pieces: list[Piece]) -> list[list[Piece]]:
+def rows_of(pieces: list[Fragment]) -> list[list[Fragment]]:
     """From the top, each from the left. A piece is linked to the one that best continues it, so rows may slope."""
     if not pieces:
         return []
@@ -134,7 +134,7 @@ def rows_of(pieces: list[Piece]) -> list[list[Piece]]:
     return sorted(rows, key=lambda row: sum(piece.middle for piece in row) / len(row))
 
 
-def cells_of(row: list[Piece], rules: Rules) -> list[Cell]:
+def cells_of(row: list[Fragment], rules: Rules) -> list[Cell]:
     """A row's cells, from the left."""
     cells = [[row[0]]]
     for piece in row[1:]:
@@ -145,6 +145,6 @@ def cells_of(row: list[Piece], rules: Rules) -> list[Cell]:
     return [in_reading_order(cell) for cell in cells]
 
 
-def in_reading_order(row: list[Piece]) -> Cell:
+def in_reading_order(row: list[Fragment]) -> Cell:
     """The groups of a number, like Latin words, run from the left."""
     return row[::-1] if set(text_of(row)) & set(LETTERS) else row

@@ -8,7 +8,7 @@ from warraq.page.bands import linked
 from warraq.page.rows import (
     Block,
     Cell,
-    Piece,
+    Fragment,
     Rules,
     around,
     cells_of,
@@ -23,7 +23,7 @@ _MOST_LINES_IN_A_CELL = 12  # with more, the rules are a page's frame and the ru
 _WIDEST_ROW_GAP = 4.0  # heights between the rows of an unruled table
 
 
-def ruled_tables(pieces: list[Piece], rules: Rules, leftward: bool) -> list[Block]:
+def ruled_tables(pieces: list[Fragment], rules: Rules, leftward: bool) -> list[Block]:
     size = float(np.median([piece.height for piece in pieces]))
     across, down = rules.across, rules.down
     meet = ((across[:, None, :2] < down[:, 2:] + size / 2) & (across[:, None, 2:] > down[:, :2] - size / 2)).all(axis=2)
@@ -42,7 +42,7 @@ def ruled_tables(pieces: list[Piece], rules: Rules, leftward: bool) -> list[Bloc
     return tables
 
 
-def lines_and_tables(pieces: list[Piece], rules: Rules, leftward: bool) -> list[Block]:
+def lines_and_tables(pieces: list[Fragment], rules: Rules, leftward: bool) -> list[Block]:
     """One column's rows, with each run of them that lines up as a table."""
     rows = [cells_of(row, rules) for row in rows_of(pieces)]
     blocks, at = [], 0
@@ -72,7 +72,7 @@ def is_verse(halves: list[tuple[Cell, Cell]]) -> bool:
     return bool(max(down, np.mean([bool(right) and right == left for right, left in rhymes])) > 0.65)
 
 
-def _ruled_table(pieces: list[Piece], across: Array, down: Array, size: float, leftward: bool) -> Block | None:
+def _ruled_table(pieces: list[Fragment], across: Array, down: Array, size: float, leftward: bool) -> Block | None:
     left, top, right, bottom = around([*across, *down])
     xs = _edges([left, right, *(down[:, 0] + down[:, 2]) / 2], size)
     ys = _edges([top, bottom, *(across[:, 1] + across[:, 3]) / 2], size)
@@ -93,7 +93,7 @@ def _ruled_table(pieces: list[Piece], across: Array, down: Array, size: float, l
     return _directed(rows, leftward)
 
 
-def _with_heading(pieces: list[Piece], xs: Array, ys: Array) -> Array:
+def _with_heading(pieces: list[Fragment], xs: Array, ys: Array) -> Array:
     """Rules do not show on a dark heading. It is the row just above them, if its words keep to the columns."""
     top = ys[0] - np.median(np.diff(ys)) if len(ys) > 2 else ys[0]
     above = [piece for piece in pieces if top < piece.middle < ys[0] and xs[0] < piece.right and piece.left < xs[-1]]
@@ -107,7 +107,7 @@ def _edges(places: list[float], size: float) -> Array:
     return np.array([group.mean() for group in np.split(ordered, 1 + np.flatnonzero(np.diff(ordered) > 0.7 * size))])
 
 
-def _items(cells: list[list[list[Piece]]]) -> list[list[list[list[Piece]]]]:
+def _items(cells: list[list[list[Fragment]]]) -> list[list[list[list[Fragment]]]]:
     """Invoices often rule their columns and not their items: then each figure of a column begins a row."""
     figures = max((lines for lines in cells if all(_is_figure(line) for line in lines)), key=len, default=[])
     if len(figures) < 2 or sum(len(lines) >= len(figures) for lines in cells) < 2:
@@ -119,7 +119,7 @@ def _items(cells: list[list[list[Piece]]]) -> list[list[list[list[Piece]]]]:
     ]
 
 
-def _is_figure(line: list[Piece]) -> bool:
+def _is_figure(line: list[Fragment]) -> bool:
     text = text_of(line)
     return sum(map(str.isdigit, text)) > sum(map(str.isalpha, text))
 
@@ -183,5 +183,5 @@ def _directed(rows: list[list[Cell]], leftward: bool) -> Block:
     return Block([[row[at] for at in order] for row in rows], is_table=True)
 
 
-def _pieces(rows: list[list[Cell]]) -> list[Piece]:
+def _pieces(rows: list[list[Cell]]) -> list[Fragment]:
     return [piece for row in rows for cell in row for piece in cell]

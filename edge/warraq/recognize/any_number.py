@@ -19,9 +19,9 @@ class AnyNumberRecognizer:
         self._numbers, self._text = NumberRecognizer(numbers), LineRecognizer(text, DIGITS + SEPARATORS)
 
     def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
-        sight = self._numbers.look(ink)
-        written = self._numbers.interpret(sight, lexicon)
-        if sight is None or sight.printed < _MAY_BE_PRINT:
+        frames = self._numbers.look(ink)
+        written = self._numbers.interpret(frames, lexicon)
+        if frames is None or frames.printed < _MAY_BE_PRINT:
             return written
         printed = self._text.read(ink, lexicon, explain)
         if not any(map(str.isdigit, printed.text)):

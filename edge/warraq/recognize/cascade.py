@@ -20,7 +20,7 @@ _MOST_PASSED = 0.65  # of a line; beyond this it is passed on whole
 _SURE_SPACE = 0.8
 
 
-class FirstLook(LineRecognizer):
+class Cascade(LineRecognizer):
     """It was distilled frame by frame from the reader behind it, so their answers can be spliced."""
 
     def __init__(self, model: Model, behind: LineRecognizer) -> None:

@@ -29,7 +29,7 @@ _SYSTEMS = [[0, *(INDEX[label] for label in (*digits, *SEPARATORS))] for digits 
 
 
 @dataclass(frozen=True)
-class Sight:
+class FrameScores:
     """What the network made of one picture."""
 
     views: list[Array]  # each (frames, labels), with what is read past moved to the blank
@@ -56,14 +56,14 @@ class NumberRecognizer:
         """
         return self.candidates_in(self.look(ink))
 
-    def candidates_in(self, sight: Sight | None, by_form: bool = True) -> list[tuple[str, float]]:
+    def candidates_in(self, frames: FrameScores | None, by_form: bool = True) -> list[tuple[str, float]]:
         """Without `by_form`, a reading is no likelier for being a date, a time or an amount."""
-        return [(text, share) for text, share in self._readings(sight, by_form) if text] if sight else []
+        return [(text, share) for text, share in self._readings(frames, by_form) if text] if frames else []
 
     def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
         return self.interpret(self.look(ink), lexicon)
 
-    def look(self, ink: Ink) -> Sight | None:
+    def look(self, ink: Ink) -> FrameScores | None:
         """None if there is no ink."""
         views, told = [], []
         for stretch in VIEWS:
@@ -77,25 +77,25 @@ class NumberRecognizer:
             views.append(ctc.squeeze_blanks(frames))
         assert strip is not None
         printed, lettered = np.mean(told, axis=0).tolist()
-        return Sight(views, printed, lettered, strip.left, strip.right)
+        return FrameScores(views, printed, lettered, strip.left, strip.right)
 
-    def interpret(self, sight: Sight | None, lexicon: Lexicon | None = None) -> Reading:
-        readings = self._readings(sight) if sight else []
-        if not sight or not readings or not readings[0][0]:
+    def interpret(self, frames: FrameScores | None, lexicon: Lexicon | None = None) -> Reading:
+        readings = self._readings(frames) if frames else []
+        if not frames or not readings or not readings[0][0]:
             return NOTHING
         (text, confidence), others = readings[0], [to_logical(other) for other, _ in readings[1:5] if other]
-        word = Span(to_logical(text), confidence, sight.left, sight.right)
+        word = Span(to_logical(text), confidence, frames.left, frames.right)
         free = Reading([word], confidence, confidence ** (1 / len(text)), others)
-        return free if lexicon is None else self._listed(sight, free, lexicon.near(free.text))
+        return free if lexicon is None else self._listed(frames, free, lexicon.near(free.text))
 
-    def _readings(self, sight: Sight, by_form: bool = True) -> list[tuple[str, float]]:
+    def _readings(self, frames: FrameScores, by_form: bool = True) -> list[tuple[str, float]]:
         """As `candidates`, with "" for no number."""
-        found = sorted({path for view in sight.views for system in _SYSTEMS for path in _beam_search(view, system)})
+        found = sorted({path for view in frames.views for system in _SYSTEMS for path in _beam_search(view, system)})
         trie = ctc.Trie(found)
-        likelihoods = np.mean([np.exp(trie.likelihoods(view)) for view in sight.views], axis=0)
+        likelihoods = np.mean([np.exp(trie.likelihoods(view)) for view in frames.views], axis=0)
         readings: dict[str, float] = defaultdict(float)
         for path, likelihood in zip(found, likelihoods.tolist(), strict=True):
-            for text, share in self._spellings([LABELS[symbol] for symbol in path], sight.printed):
+            for text, share in self._spellings([LABELS[symbol] for symbol in path], frames.printed):
                 kept = "".join(c for c in text if c.isdigit() or c in self._allowed)
                 if self._allowed.issuperset(kept):
                     # A dash or a slash closes an amount, so that nothing can be added to it.
@@ -120,16 +120,16 @@ class NumberRecognizer:
         shares = (1 - printed) * by_hand / by_hand.sum() + printed * (threes[:, 0] == 0)
         return list(zip(texts, shares.tolist(), strict=True))
 
-    def _listed(self, sight: Sight, free: Reading, lexicon: Lexicon) -> Reading:
+    def _listed(self, frames: FrameScores, free: Reading, lexicon: Lexicon) -> Reading:
         """The entry whose digits fit best, in whichever system and with whatever separators it is listed."""
         if lexicon not in self._tries:
             shown = (western_digits(to_display(entry)) for entry in lexicon.entries)
             self._tries[lexicon] = ctc.Trie([INDEX[c] for c in entry if c in WESTERN_DIGITS] for entry in shown)
         pooling = digits_alone(either_system=True)
-        scores = np.mean([np.exp(self._tries[lexicon].likelihoods(view @ pooling + 1e-9)) for view in sight.views], 0)
+        scores = np.mean([np.exp(self._tries[lexicon].likelihoods(view @ pooling + 1e-9)) for view in frames.views], 0)
         first, *others = np.argsort(-scores, kind="stable")[:5]
         confidence = float(scores[first] / (scores.sum() + _UNLISTED * max(0.0, 1 - scores.sum())))
-        return as_entry(lexicon.entries[first], confidence, free, sight.right, [lexicon.entries[i] for i in others])
+        return as_entry(lexicon.entries[first], confidence, free, frames.right, [lexicon.entries[i] for i in others])
 
 
 def _beam_search(frames: Array, classes: list[int]) -> list[tuple[int, ...]]:

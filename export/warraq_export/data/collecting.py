@@ -14,13 +14,13 @@ from rapidfuzz import fuzz
 from warraq.errors import InputError
 from warraq.features import mark_window
 from warraq.features.mark_window import CANCELLED, TICKED, UNTICKED
-from warraq.forms.fields.ink_segmentation import Writing
+from warraq.forms.fields.ink_segmentation import FieldInk
 from warraq.forms.fields.reader import FieldReader, ReadField
 from warraq.forms.render import collection
 from warraq.forms.sheets import Sheet, SheetReader
 from warraq.imaging.ink import extent
 from warraq.inputs.files import load_pages
-from warraq.recognize.patch_classifier import Question
+from warraq.recognize.patch_classifier import Head
 from warraq.support.arrays import Grey
 from warraq.support.durable import write_atomically
 from warraq_export.data.samples import PARTS, WRITER_MARK
@@ -36,7 +36,7 @@ figure{display:inline-block;margin:4px;padding:6px;border:1px solid #ccc}img{hei
 beside <code>aside</code>.</p>"""
 
 
-class Piece(NamedTuple):
+class Cutout(NamedTuple):
     part: str
     name: str
     picture: Grey
@@ -46,7 +46,7 @@ class Piece(NamedTuple):
 
 def collect(files: Iterable[Path], folder: Path) -> Iterator[str]:
     """Yields what could not be used, and then a summary. A writer's pages may come in any order, but in one run."""
-    reader, waiting = SheetReader([collection.collection_template()]), dict[str, list[Piece]]()
+    reader, waiting = SheetReader([collection.collection_template()]), dict[str, list[Cutout]]()
     consents, counts = dict[str, bool](), Counter[str]()
     for part in PARTS:
         (folder / part).mkdir(0o700, parents=True, exist_ok=True)
@@ -84,7 +84,7 @@ def _sheets(files: Iterable[Path], reader: SheetReader) -> Iterator[Sheet | str]
             yield str(error)
 
 
-def _pieces(sheet: Sheet, reader: FieldReader) -> Iterator[Piece]:
+def _pieces(sheet: Sheet, reader: FieldReader) -> Iterator[Cutout]:
     for read in sheet.fields:
         if read.spec.name != collection.CONSENT and not read.view.problem:
             writing = reader.lift(read.view, [other.spec.box for other in sheet.fields if other is not read])
@@ -94,7 +94,7 @@ def _pieces(sheet: Sheet, reader: FieldReader) -> Iterator[Piece]:
             )
 
 
-def _cells(writing: Writing, prompt: tuple[str, ...], reader: FieldReader) -> Iterator[Piece]:
+def _cells(writing: FieldInk, prompt: tuple[str, ...], reader: FieldReader) -> Iterator[Cutout]:
     opinions = reader.opinions(writing)
     for at, (label, picture) in enumerate(zip(prompt, opinions.pictures, strict=True)):
         meant = np.array([known == label or (":" in known and label in known) for known in opinions.labels])
@@ -105,25 +105,25 @@ def _cells(writing: Writing, prompt: tuple[str, ...], reader: FieldReader) -> It
             "another character": chance < _RULED_OUT,
         }
         shown = np.full((8, 8), 255, np.uint8) if picture is None else picture
-        yield Piece("cells", f"{writing.view.spec.name}-{at}", shown, label, next(filter(faults.get, faults), ""))
+        yield Cutout("cells", f"{writing.view.spec.name}-{at}", shown, label, next(filter(faults.get, faults), ""))
 
 
-def _whole(read: ReadField, writing: Writing, prompt: str, reader: FieldReader) -> Piece:
+def _whole(read: ReadField, writing: FieldInk, prompt: str, reader: FieldReader) -> Cutout:
     spec = read.spec
     if spec.kind == "checkbox":
-        question, windows = Question(reader.model("marks"), "mark"), writing.sight.mark_windows()
-        is_other = question.ask(windows)[0, question.answers.index(_MARKS[prompt])] < 10 * _RULED_OUT
-        return Piece(
+        question, windows = Head(reader.model("marks"), "mark"), writing.tensors.mark_windows()
+        is_other = question.predict(windows)[0, question.answers.index(_MARKS[prompt])] < 10 * _RULED_OUT
+        return Cutout(
             "marks", spec.name, mark_window.as_picture(windows[0]), _MARKS[prompt], "another mark" * int(is_other)
         )
     part = "lines" if spec.kind == "text" else "numbers"
     if not writing.own.any():
-        return Piece(part, spec.name, 255 - writing.own, prompt, "empty")
+        return Cutout(part, spec.name, 255 - writing.own, prompt, "empty")
     picture = 255 - np.pad(writing.own[extent(writing.own > 0)], 8)
-    return Piece(part, spec.name, picture, prompt, "another text" * (fuzz.ratio(read.field.text, prompt) < _UNLIKE))
+    return Cutout(part, spec.name, picture, prompt, "another text" * (fuzz.ratio(read.field.text, prompt) < _UNLIKE))
 
 
-def _save(piece: Piece, writer: str, folder: Path) -> None:
+def _save(piece: Cutout, writer: str, folder: Path) -> None:
     """Its label stays in the set, so that moving the picture back is all that it takes."""
     stem, aside = f"{writer}{WRITER_MARK}{piece.name}", folder / ASIDE / piece.part
     (folder / piece.part / f"{stem}.gt.txt").write_text(f"{piece.label}\n", "utf-8")

@@ -8,16 +8,18 @@ from sklearn.linear_model import LogisticRegression
 from warraq.support.arrays import Array
 
 
-def fit_sharpness(scores: Array, possible: Array, highest: float = 30.0) -> float:
+def fit_inverse_temperature(scores: Array, possible: Array, highest: float = 30.0) -> float:
     """The factor on (samples, classes) scores under which the flagged labels are likeliest."""
 
-    def surprise(log_factor: float) -> float:
+    def negative_log_likelihood(log_factor: float) -> float:
         scaled = scores.astype(np.float64) * np.exp(log_factor)
         hit = np.exp(logsumexp(np.where(possible, scaled, -np.inf), axis=1) - logsumexp(scaled, axis=1))
         # The floor keeps a few wrong labels from deciding; the last term, a few flawless samples.
         return float(-np.log(hit + 1e-3).sum() + 0.1 * log_factor**2)
 
-    return float(np.exp(minimize_scalar(surprise, bounds=(np.log(0.02), np.log(highest)), method="bounded").x))
+    return float(
+        np.exp(minimize_scalar(negative_log_likelihood, bounds=(np.log(0.02), np.log(highest)), method="bounded").x)
+    )
 
 
 def fit_logistic(evidence: list[list[float]], right: list[bool], fallback: list[float]) -> list[float]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from warraq.forms.fields.cell_ensemble import Opinions
+from warraq.forms.fields.cell_ensemble import CellScores
 from warraq.forms.fields.digits import read_numbers
 from warraq.forms.fields.free_writing import as_cells
 from warraq.forms.fields.number_rules import choose, from_cells
@@ -28,7 +28,7 @@ def read(*numbers):
         )
         table /= table.sum(axis=1, keepdims=True)
         nothing = np.zeros(len(cells))
-        return Opinions(LABELS, table, np.ones_like(table), nothing, nothing, [None] * len(cells), nothing)
+        return CellScores(LABELS, table, np.ones_like(table), nothing, nothing, [None] * len(cells), nothing)
 
     return read_numbers([(spec(), opinions(cells)) for cells in numbers], [1, 1, 0], Library().load("cells").card)
 

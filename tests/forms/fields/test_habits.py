@@ -6,7 +6,7 @@ import pytest
 from form_helpers import PENCIL, person, template_file, values
 from helpers import PROSE, line, photo, saved
 from warraq import FormReader
-from warraq.forms.fields.crops import blank_view
+from warraq.forms.fields.crops import blank_crop
 from warraq.forms.render.printing import form_image
 from warraq.forms.schema.template import Rect
 from warraq.forms.template_file import load_template
@@ -38,7 +38,7 @@ def filled(template, blank, someone, meant, habit=None, bubbles=False):
     layers = Layers(Rect(0, 0, blank.shape[1] / 10, len(blank) / 10), 10, someone.pen)
     filler = Filler(someone, layers)
     entries = [
-        Entry(blank_view(template, s), value, round_targets=bubbles)
+        Entry(blank_crop(template, s), value, round_targets=bubbles)
         for s, value in zip(template.fields, meant, strict=True)
     ]
     for entry in entries:

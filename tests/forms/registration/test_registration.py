@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from helpers import EXAMPLES, PROSE, ROOT, page, photo
-from warraq.forms.fields.crops import blank_view, view_fields
+from warraq.forms.fields.crops import blank_crop, crop_fields
 from warraq.forms.registration.register import SheetError, register
 from warraq.forms.render.printing import form_image
 from warraq.forms.template_file import load_template
@@ -44,7 +44,7 @@ def glaring(picture, x, y, radius):
 
 
 def problems(picture, template=INTAKE):
-    return {view.spec.name: view.problem for view in view_fields(*register(picture, [template])) if view.problem}
+    return {view.spec.name: view.problem for view in crop_fields(*register(picture, [template])) if view.problem}
 
 
 def refusal(picture, *templates):
@@ -55,7 +55,7 @@ def refusal(picture, *templates):
 
 def assert_followed(template, shot):
     found, pose = register(shot.grey, [template] if template.blank else [NEWEST_SURVEY, NEWEST])
-    views = view_fields(found, pose)
+    views = crop_fields(found, pose)
     assert found is template
     assert [view.spec.name for view in views if view.problem] == []
     errors = np.concatenate([misplacement(view, pose, shot) for view in views])
@@ -78,12 +78,12 @@ def test_an_offices_blank_is_followed(blanks, name, condition):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_grid_stretched_by_a_cell_or_more_is_right_or_flagged(blanks, seed):
     grid = blanks("close_grid")
-    shot = paper.scanned(filled(grid), Random(seed), slip=7)
+    shot = paper.scanned(filled(grid), Random(seed), sample=7)
     try:
         _, pose = register(shot.grey, [grid])
     except SheetError:
         return
-    assert all(view.problem or misplacement(view, pose, shot).max() < 2 for view in view_fields(grid, pose))
+    assert all(view.problem or misplacement(view, pose, shot).max() < 2 for view in crop_fields(grid, pose))
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_a_damaged_copy_has_no_hidden_field(treat):
 
 
 def test_a_view_has_the_print_where_it_is_expected_and_as_dark():
-    for view in view_fields(*register(np.asarray(form_image(NEWEST, 356)), [NEWEST])):
+    for view in crop_fields(*register(np.asarray(form_image(NEWEST, 356)), [NEWEST])):
         seen = 255.0 - view.grey
         assert np.corrcoef(seen.ravel(), view.printed.ravel())[0, 1] > 0.85
         assert seen.sum() == pytest.approx(view.printed.sum(), rel=0.15)
@@ -126,7 +126,7 @@ def test_a_sheet_printed_by_the_first_release():
         (lambda whole: whole[:2120], {"signature": "hidden"}),
         (lambda whole: photo(covered(whole, 114, 0, 2, 297, 255)), {}),
     ],
-    ids=["finger", "slip", "slip on a tick", "glare", "glare inside a box", "picture's edge", "printer's streak"],
+    ids=["finger", "sample", "sample on a tick", "glare", "glare inside a box", "picture's edge", "printer's streak"],
 )
 def test_what_hides_a_field_flags_only_that_field(treat, expected):
     assert problems(treat(filled())) == expected
@@ -140,7 +140,7 @@ def test_a_covered_row_of_a_grid_does_not_borrow_its_neighbour(blanks):
     grid = blanks("close_grid")
     shot = paper.photographed(covered(filled(grid), 25, 191, 160, 15, 255), Random(0))
     _, pose = register(shot.grey, [grid])
-    views = view_fields(grid, pose)
+    views = crop_fields(grid, pose)
     assert all(view.problem for view in views[-3:])
     assert not any(view.problem for view in views[:-6])
     assert max(misplacement(view, pose, shot).max() for view in views[:-6]) < 0.5
@@ -243,7 +243,7 @@ def centres(places):
 
 def test_uneven_squares_are_found_with_their_names(blanks):
     template = blanks("letter")
-    choice, checkbox = (blank_view(template, spec) for spec in template.fields[2:])
+    choice, checkbox = (blank_crop(template, spec) for spec in template.fields[2:])
     assert centres(choice.targets) == pytest.approx(np.array([[x + 2.25, 106.25] for x in (160, 138, 110)]), abs=0.3)
     assert [round(slot.x) for slot in choice.slots] == [144, 116, 45]
     assert np.array(checkbox.targets[0]) == pytest.approx([159, 123, 6, 6], abs=0.5)
@@ -267,7 +267,7 @@ def test_squares_in_rows_in_a_table_or_as_brackets_and_names_without_any(tmp_pat
         blank.text(name, right, 117)
     blank.field("choice", 70, 110, 95, 10, keys=options)
     template = blank.saved(tmp_path, "options")
-    rows, table, brackets, names = (blank_view(template, spec) for spec in template.fields)
+    rows, table, brackets, names = (blank_crop(template, spec) for spec in template.fields)
     assert centres(rows.targets) == pytest.approx(np.array([[150, 20], [90, 20], [150, 28]]), abs=0.3)
     assert rows.slots[1].right > 140
     assert centres(table.targets)[:, 0] == pytest.approx([145, 125, 105], abs=0.3)
@@ -283,8 +283,8 @@ def test_cells_follow_the_printed_dividers(tmp_path):
     blank.box(50, 80, 60, 10)
     blank.field("digits", 50, 80, 60, 10, keys="cells = 6")
     template = blank.saved(tmp_path, "cells")
-    date, undivided = (blank_view(template, spec) for spec in template.fields)
+    date, undivided = (blank_crop(template, spec) for spec in template.fields)
     assert [slot.x for slot in date.slots] == pytest.approx(lefts, abs=0.3)
     assert list(undivided.slots) == undivided.spec.slots()
-    letters = blank_view(template, replace(date.spec, kind="letters"))
+    letters = blank_crop(template, replace(date.spec, kind="letters"))
     assert letters.slots == date.slots[::-1]

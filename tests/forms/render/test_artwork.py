@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from warraq.errors import UsageError
-from warraq.forms.fields.crops import blank_view
+from warraq.forms.fields.crops import blank_crop
 from warraq.forms.render.field_art import part_names
 from warraq.forms.render.printing import form_image, form_pdf
 from warraq.forms.render.raster import draw_sheet
@@ -42,7 +42,7 @@ def test_own_boxes_and_a_free_date_print_as_the_reader_expects(tmp_path):
         '{name = "b", kind = "date", boxed = false, box = [60, 130, 80, 12]}',
     )
     choice, date = template.fields
-    view = blank_view(template, choice)
+    view = blank_crop(template, choice)
     assert view.targets == choice.boxes
     assert all(slot.x < box.x - 2 for slot, box in zip(view.slots, choice.boxes, strict=True))
     assert [caption.text for caption in part_names(date, template)] == ["السنة", "الشهر", "اليوم"]

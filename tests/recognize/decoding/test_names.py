@@ -6,7 +6,7 @@ import pytest
 
 from warraq.forms.fields.reader import FieldReader
 from warraq.inference.library import Library
-from warraq.recognize.decoding.beam import search
+from warraq.recognize.decoding.beam import beam_search
 from warraq.recognize.decoding.names import Names, pack_names
 from warraq.support.script import LETTERS
 
@@ -24,7 +24,7 @@ def read(names, *cells):
     for row, cell in zip(table, cells, strict=True):
         for letter, probability in (cell if isinstance(cell, dict) else {cell: 1}).items():
             row[SYMBOLS.index(letter)] = probability
-    readings = search(table, SYMBOLS, names.weigher())
+    readings = beam_search(table, SYMBOLS, names.weigher())
     return max(readings, key=readings.get).strip()
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from warraq.features.cell_window import EMPTY, SPOILED
-from warraq.forms.fields.ink_segmentation import Writing
+from warraq.forms.fields.ink_segmentation import FieldInk
 from warraq.recognize.character import CharacterRecognizer
-from warraq.recognize.patch_classifier import Question
+from warraq.recognize.patch_classifier import Head
 from warraq.support.arrays import Array, Grey
 
 _SURELY_EMPTY = 0.99  # not worth a second opinion
@@ -15,7 +15,7 @@ _NO_OPINION = 1e-3  # added to each of the second reader's probabilities, so tha
 
 
 @dataclass(frozen=True)
-class Opinions:
+class CellScores:
     labels: list[str]
     first: Array  # (cells, labels), given that the cell holds one of them
     second: Array
@@ -46,8 +46,8 @@ class Opinions:
         )
 
 
-class CellReader:
-    def __init__(self, question: Question, characters: CharacterRecognizer) -> None:
+class CellEnsemble:
+    def __init__(self, question: Head, characters: CharacterRecognizer) -> None:
         self._question, self._characters = question, characters
         self._empty, self._spoiled = question.answers.index(EMPTY), question.answers.index(SPOILED)
         self.labels = [label for label in question.answers if label not in (EMPTY, SPOILED)]
@@ -57,8 +57,8 @@ class CellReader:
         self._as_labels = np.array([[known in meant for meant in meanings] for known in characters.labels], float)
         self._two_and_three = np.array([[known == "٢", known == "٣"] for known in characters.labels], float)
 
-    def read(self, writing: Writing) -> Opinions:
-        answers = self._question.ask([writing.sight.cell_window(slot) for slot in writing.view.slots])
+    def read(self, writing: FieldInk) -> CellScores:
+        answers = self._question.predict([writing.tensors.cell_window(slot) for slot in writing.view.slots])
         empty, pictures = answers[:, self._empty], writing.cells()
         first, second = answers[:, self._columns] + 1e-9, np.full((len(answers), len(self.labels)), _NO_OPINION)
         asked = {at: cell for at, cell in enumerate(pictures) if cell is not None and empty[at] < _SURELY_EMPTY}
@@ -68,4 +68,4 @@ class CellReader:
             second[list(asked)] += chances @ self._as_labels
             lean[list(asked)] = np.log(chances @ self._two_and_three + _NO_OPINION) @ (1, -1)
         first, second = (table / table.sum(axis=1, keepdims=True) for table in (first, second))
-        return Opinions(self.labels, first, second, empty, answers[:, self._spoiled], pictures, lean)
+        return CellScores(self.labels, first, second, empty, answers[:, self._spoiled], pictures, lean)

@@ -19,7 +19,7 @@ MARGIN = 9.0  # mm around a box, for writing that strays from it
 
 
 @dataclass(frozen=True)
-class FieldView:
+class FieldCrop:
     spec: FieldSpec
     area: Rect  # the box and MARGIN around it
     grey: Grey  # that area at SCALE, flattened but not cleaned
@@ -29,10 +29,10 @@ class FieldView:
     problem: str = ""  # or "hidden" or "glare"
 
 
-def view_fields(template: Template, pose: Pose) -> list[FieldView]:
+def crop_fields(template: Template, pose: Pose) -> list[FieldCrop]:
     return [
         replace(view, grey=pose.view(view.area), problem=problem)
-        for view, problem in zip(_blank_views(template), field_problems(template, pose), strict=True)
+        for view, problem in zip(_blank_crops(template), field_problems(template, pose), strict=True)
     ]
 
 
@@ -41,10 +41,10 @@ def warm_up(template: Template) -> None:
     empty = empty_pose(template)
     with suppress(SheetError):
         register(empty.grey, [template.whole])
-    view_fields(template, empty)
+    crop_fields(template, empty)
 
 
-def blank_view(template: Template, spec: FieldSpec) -> FieldView:
+def blank_crop(template: Template, spec: FieldSpec) -> FieldCrop:
     """A field that nobody has touched."""
     area = spec.box.grown(MARGIN)
     printed = printed_in(template, area)
@@ -54,16 +54,16 @@ def blank_view(template: Template, spec: FieldSpec) -> FieldView:
         slots, targets = artwork.option_places(spec, template), artwork.borders(spec)
         # The name beside an option's own box may be longer than the margin.
         slots = [s if s.x >= area.x else s._replace(x=area.x, width=s.right - area.x) for s in slots]
-    return FieldView(spec, area, 255 - printed, printed, tuple(slots), tuple(targets))
+    return FieldCrop(spec, area, 255 - printed, printed, tuple(slots), tuple(targets))
 
 
 @lru_cache(TEMPLATES_KEPT)
-def _blank_views(template: Template) -> list[FieldView]:
-    return [blank_view(template, spec) for spec in template.fields]
+def _blank_crops(template: Template) -> list[FieldCrop]:
+    return [blank_crop(template, spec) for spec in template.fields]
 
 
-class Sight:
-    def __init__(self, view: FieldView) -> None:
+class FieldTensors:
+    def __init__(self, view: FieldCrop) -> None:
         self.view = view
         self.dark = field_view.field_darkness(view.grey)
         self.planes = field_view.planes(self.dark, view.printed)

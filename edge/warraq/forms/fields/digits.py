@@ -5,12 +5,12 @@ from collections import defaultdict
 import numpy as np
 
 from warraq.features.field_evidence import Support
-from warraq.forms.fields.cell_ensemble import Opinions
-from warraq.forms.fields.hypothesis import Guess
+from warraq.forms.fields.cell_ensemble import CellScores
+from warraq.forms.fields.hypothesis import Hypothesis
 from warraq.forms.fields.number_rules import choose, from_cells
 from warraq.forms.schema.template import FieldSpec
 from warraq.inference.card import Card
-from warraq.recognize.decoding.beam import search
+from warraq.recognize.decoding.beam import beam_search
 from warraq.recognize.writer_style import SHAPES, twos_and_threes
 from warraq.support.arrays import Array
 from warraq.support.script import ARABIC_DIGITS, WESTERN_DIGITS, arabic_digits, western_digits
@@ -20,7 +20,7 @@ _BETWEEN_FIELDS, _WITHIN_A_FIELD = 0.03, 0.002
 _SYMBOLS = WESTERN_DIGITS + " "
 
 
-def read_numbers(fields: list[tuple[FieldSpec, Opinions]], weights: list[float], card: Card) -> list[Guess]:
+def read_numbers(fields: list[tuple[FieldSpec, CellScores]], weights: list[float], card: Card) -> list[Hypothesis]:
     """All the boxed numbers of one sheet. `card` is that of `cells`."""
     if not fields:
         return []
@@ -42,7 +42,7 @@ def read_numbers(fields: list[tuple[FieldSpec, Opinions]], weights: list[float],
     return [_number(*field, table, shares) for field, table, shares in zip(fields, tables, systems, strict=True)]
 
 
-def _by_system(digits: Array, opinions: Opinions) -> tuple[Array, Array]:
+def _by_system(digits: Array, opinions: CellScores) -> tuple[Array, Array]:
     """Given each system: (2, cells, symbols), short of 1 where a cell fits nothing; and the field's log-likelihood."""
     tables = np.stack([np.column_stack([digits[:, system], opinions.empty]) for system in (0, 1)]) + 1e-9
     totals = tables.sum(axis=2) + opinions.spoiled + _WITHIN_A_FIELD * digits.sum(axis=2).T[::-1]
@@ -59,14 +59,14 @@ def _systems(fits: Array) -> Array:
     return np.asarray(found / found.sum(axis=1, keepdims=True))
 
 
-def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) -> Guess:
+def _number(spec: FieldSpec, opinions: CellScores, tables: Array, systems: Array) -> Hypothesis:
     # Which digits these are, and whether they are digits at all, are separate evidence.
     fits = tables.sum(axis=2)
     tables = tables / fits[..., None]
     ways = [
         (share * probability, system, cells)
         for system, share in enumerate(systems)
-        for cells, probability in (search(tables[system], _SYMBOLS).items() if share > 1e-6 else ())
+        for cells, probability in (beam_search(tables[system], _SYMBOLS).items() if share > 1e-6 else ())
     ]
     readings: dict[str, float] = defaultdict(float)
     for probability, _, cells in ways:
@@ -79,7 +79,7 @@ def _number(spec: FieldSpec, opinions: Opinions, tables: Array, systems: Array) 
     used = tuple(digit != " " for digit in cells)
     sure = tables[system] * fits[system, :, None]
     chances = (float(row[int(digit)]) for row, digit in zip(sure, cells, strict=True) if digit != " ")
-    return Guess(
+    return Hypothesis(
         choice.value,
         choice.digits if system else arabic_digits(choice.digits),
         Support(choice.posterior, *opinions.weakest(read_as, of_the_system), float(1 - fits[system].prod()), sum(used)),

@@ -8,7 +8,7 @@ from math import prod
 import numpy as np
 
 from warraq.features.field_evidence import Support
-from warraq.forms.fields.hypothesis import Guess, certainties_of
+from warraq.forms.fields.hypothesis import Hypothesis, certainties_of
 from warraq.forms.fields.number_rules import choose
 from warraq.forms.schema.template import FieldSpec
 from warraq.forms.schema.validation import date_digits
@@ -20,7 +20,7 @@ from warraq.support.arrays import Ink
 from warraq.support.bidi import to_logical
 from warraq.support.script import western_digits
 
-NOTHING_WRITTEN = Guess(None, "", Support(1.0))
+NOTHING_WRITTEN = Hypothesis(None, "", Support(1.0))
 _UNLISTED = 0.3  # the confidence under which the nearest entry is not what was written
 _JOINED_HEIGHT = 64
 _MAYBE = 0.1
@@ -28,7 +28,7 @@ _MAYBE = 0.1
 _GROUPED = re.compile(r"\d{1,3}([,٬]\d{3})+|\d+([- ]\d+)*")
 
 
-def read_text(spec: FieldSpec, lines: list[Ink], reader: LineRecognizer, numbers: NumberRecognizer) -> Guess:
+def read_text(spec: FieldSpec, lines: list[Ink], reader: LineRecognizer, numbers: NumberRecognizer) -> Hypothesis:
     readings = [reader.read(line, explain=True) for line in lines]
     text, samples = "\n".join(reading.text for reading in readings if reading.words), tuple(255 - ink for ink in lines)
     legibility = min(reading.legibility for reading in readings)
@@ -38,13 +38,13 @@ def read_text(spec: FieldSpec, lines: list[Ink], reader: LineRecognizer, numbers
         listed = reader.read(whole, spec.lexicon)
         reason = "unlisted" if listed.confidence < _UNLISTED else ""
         support = Support(listed.confidence, legibility, length=len(text))
-        return Guess(listed.text, text, support, reason, tuple(listed.alternatives), samples=samples)
+        return Hypothesis(listed.text, text, support, reason, tuple(listed.alternatives), samples=samples)
     texts, confidences, agreements = zip(*map(partial(_or_number, numbers), lines, readings), strict=True)
     text = "\n".join(filter(None, texts))
     others = [other for other in (readings[0].text, *readings[0].alternatives) if other and other != text]
     support = Support(prod(confidences), legibility, min(agreements), length=len(text))
     alternatives, certainties = tuple(others) * (len(lines) == 1), _word_by_word(text, readings)
-    return Guess(text or None, text, support, "" if text else "unsure", alternatives, (), samples, certainties)
+    return Hypothesis(text or None, text, support, "" if text else "unsure", alternatives, (), samples, certainties)
 
 
 def _word_by_word(text: str, readings: list[Reading]) -> tuple[float, ...]:
@@ -64,11 +64,11 @@ def _or_number(numbers: NumberRecognizer, line: Ink, reading: Reading) -> tuple[
     return reading.text, reading.confidence, 1 - chance
 
 
-def read_number(spec: FieldSpec, ink: Ink, numbers: NumberRecognizer) -> Guess:
-    sight = numbers.look(ink)
-    candidates = numbers.candidates_in(sight, by_form=spec.kind != "digits")
-    if not sight or not candidates:
-        return Guess(None, "", Support(0.0), "unsure")
+def read_number(spec: FieldSpec, ink: Ink, numbers: NumberRecognizer) -> Hypothesis:
+    frames = numbers.look(ink)
+    candidates = numbers.candidates_in(frames, by_form=spec.kind != "digits")
+    if not frames or not candidates:
+        return Hypothesis(None, "", Support(0.0), "unsure")
     readings: dict[str, float] = defaultdict(float)
     for text, probability in candidates:
         readings[as_cells(spec, text)] += probability
@@ -77,8 +77,8 @@ def read_number(spec: FieldSpec, ink: Ink, numbers: NumberRecognizer) -> Guess:
     support = Support(choice.posterior, probability, length=len(text))
     certainties = certainties_of(text, candidates)
     # A letter is read past, but after a time it means the afternoon.
-    reason = choice.reason or "separator" * (spec.kind == "time" and sight.lettered > _MAYBE)
-    return Guess(choice.value, text, support, reason, choice.alternatives, (), (255 - ink,), certainties)
+    reason = choice.reason or "separator" * (spec.kind == "time" and frames.lettered > _MAYBE)
+    return Hypothesis(choice.value, text, support, reason, choice.alternatives, (), (255 - ink,), certainties)
 
 
 def as_cells(spec: FieldSpec, text: str) -> str:

@@ -15,7 +15,7 @@ _LEAST_DOUBT, _BESIDE_THE_WORST = 0.002, 0.2
 
 
 @dataclass(frozen=True)
-class Guess:
+class Hypothesis:
     value: Value
     text: str
     support: Support

@@ -7,7 +7,7 @@ import numpy as np
 
 from warraq.features import field_view
 from warraq.features.field_evidence import Traces
-from warraq.forms.fields.crops import Sight
+from warraq.forms.fields.crops import FieldTensors
 from warraq.forms.registration.pose import SCALE
 from warraq.forms.schema.template import Rect
 from warraq.imaging.ink import components, extent, grow, select
@@ -19,25 +19,25 @@ _STROKE_SHARE = 0.3  # of the pen's darkness, at which a stroke ends
 _FAINTEST_PEN = 30
 
 
-class Writing:
+class FieldInk:
     """`ink` is all the pen's, stretched to full darkness; `own` is the field's share of it."""
 
-    def __init__(self, sight: Sight, model: Model, other_boxes: Sequence[Rect]) -> None:
-        self.sight, self.view = sight, sight.view
-        height, width = sight.dark.shape
-        shares = model.run(field_view.extract(sight.planes)[None])[0, :height, :width]
+    def __init__(self, tensors: FieldTensors, model: Model, other_boxes: Sequence[Rect]) -> None:
+        self.tensors, self.view = tensors, tensors.view
+        height, width = tensors.dark.shape
+        shares = model.run(field_view.extract(tensors.planes)[None])[0, :height, :width]
         is_pen, is_spoiling = cv2.split(cv2.convertScaleAbs(shares, alpha=255))
-        dark = cv2.multiply(sight.dark, is_pen, scale=1 / 255)
+        dark = cv2.multiply(tensors.dark, is_pen, scale=1 / 255)
         strokes = dark[is_pen > 127]
         self._pen = max(_FAINTEST_PEN, float(np.percentile(strokes, 90)) if strokes.size else 0)
         self.ink: Ink = cv2.convertScaleAbs(cv2.subtract(dark, (0.1 * self._pen,)), alpha=283 / self._pen)  # type: ignore[call-overload]
         self._spoiling = is_spoiling > 127
         self._labels, self._stats = components((dark > _STROKE_SHARE * self._pen) & (is_pen > 127))
 
-        box = sight.pixels(self.view.spec.box)
+        box = tensors.pixels(self.view.spec.box)
         middles = self._stats[:, :2] + self._stats[:, 2:4] / 2
         away = _distances(middles, box)
-        near = [sight.pixels(other) for other in other_boxes if other.overlaps(self.view.area.grown(_REACH))]
+        near = [tensors.pixels(other) for other in other_boxes if other.overlaps(self.view.area.grown(_REACH))]
         from_others = np.min([np.full(len(middles), np.inf), *(_distances(middles, other) for other in near)], axis=0)
         self._inside = self._within(self.view.spec.box)
         self._is_own = (away <= np.minimum(from_others, _REACH * SCALE)) | (self._inside > self._stats[:, 4] / 3)
@@ -101,7 +101,7 @@ class Writing:
         return np.bincount(self._labels[self._window(place)].ravel(), minlength=len(self._stats) + 1)[1:]
 
     def _window(self, place: Rect) -> tuple[slice, slice]:
-        x, y, width, height = self.sight.pixels(place)
+        x, y, width, height = self.tensors.pixels(place)
         return slice(max(0, round(y)), max(0, round(y + height))), slice(max(0, round(x)), max(0, round(x + width)))
 
 

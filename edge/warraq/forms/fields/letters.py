@@ -7,10 +7,10 @@ import numpy as np
 from rapidfuzz import fuzz, process
 
 from warraq.features.field_evidence import Support
-from warraq.forms.fields.cell_ensemble import Opinions
-from warraq.forms.fields.hypothesis import ALTERNATIVES, Guess, certainties_of
+from warraq.forms.fields.cell_ensemble import CellScores
+from warraq.forms.fields.hypothesis import ALTERNATIVES, Hypothesis, certainties_of
 from warraq.forms.schema.template import FieldSpec
-from warraq.recognize.decoding.beam import search
+from warraq.recognize.decoding.beam import beam_search
 from warraq.recognize.decoding.lexicon import SPELLING_VARIANTS, Lexicon
 from warraq.recognize.decoding.names import Names
 from warraq.support.arrays import Array
@@ -22,12 +22,12 @@ _VARIANT = 0.4  # how far a letter counts as another way of spelling it
 _spellings: WeakKeyDictionary[Lexicon, dict[int, tuple[Array, Array]]] = WeakKeyDictionary()
 
 
-def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], names: Names | None) -> Guess:
+def read_letters(spec: FieldSpec, opinions: CellScores, weights: list[float], names: Names | None) -> Hypothesis:
     table = np.column_stack([opinions.together(weights), opinions.empty]) + 1e-9
     table /= table.sum(axis=1, keepdims=True)
     weigh = names.weigher() if names and not spec.lexicon else None
     readings: dict[str, float] = defaultdict(float)
-    for cells, probability in search(table, (*opinions.labels, " "), weigh).items():
+    for cells, probability in beam_search(table, (*opinions.labels, " "), weigh).items():
         readings[" ".join(cells.split())] += probability
     text, *others = sorted(readings, key=lambda reading: -readings[reading])[: 1 + ALTERNATIVES]
     # Writers add and omit an alef's hamza freely, so doubt about that is no doubt about the name.
@@ -47,7 +47,9 @@ def read_letters(spec: FieldSpec, opinions: Opinions, weights: list[float], name
     support = Support(posterior, *opinions.weakest(read_as), spoiled, sum(used))
     reason = "scribble" if opinions.spoiled.max() > 0.5 else reason
     certainties = certainties_of(text, readings.items())
-    return Guess(value, text, support, reason, tuple(filter(None, others)), used, opinions.samples(used), certainties)
+    return Hypothesis(
+        value, text, support, reason, tuple(filter(None, others)), used, opinions.samples(used), certainties
+    )
 
 
 def _best_entry(lexicon: Lexicon, table: Array, labels: list[str]) -> tuple[str | None, float, float]:

@@ -5,20 +5,20 @@ import numpy as np
 from warraq.features import mark_window
 from warraq.features.field_evidence import Support
 from warraq.features.mark_window import CANCELLED, NO_SIGNATURE, SIGNED, TICKED, UNCLEAR, UNSIGNED, UNTICKED
-from warraq.forms.fields.crops import Sight
-from warraq.forms.fields.hypothesis import Guess
+from warraq.forms.fields.crops import FieldTensors
+from warraq.forms.fields.hypothesis import Hypothesis
 from warraq.inference.model import Model
-from warraq.recognize.patch_classifier import Question
+from warraq.recognize.patch_classifier import Head
 from warraq.results import Value
 
 _REASONS = {CANCELLED: "cancelled", UNCLEAR: "mark", NO_SIGNATURE: "mark"}
 
 
-def read_marks(sight: Sight, model: Model) -> Guess:
-    spec, windows = sight.view.spec, sight.mark_windows()
+def read_marks(tensors: FieldTensors, model: Model) -> Hypothesis:
+    spec, windows = tensors.view.spec, tensors.mark_windows()
     name, yes, no = ("signature", SIGNED, UNSIGNED) if spec.kind == "signature" else ("mark", TICKED, UNTICKED)
-    question = Question(model, name)
-    answers = question.ask(windows)
+    question = Head(model, name)
+    answers = question.predict(windows)
     marked, unmarked = (answers[:, question.answers.index(answer)] for answer in (yes, no))
     used = tuple(((marked > unmarked) & (marked > 1 - marked - unmarked)).tolist())
     chances = np.where(used, marked, unmarked)
@@ -34,4 +34,4 @@ def read_marks(sight: Sight, model: Model) -> Guess:
     rivals = len(options) if reason == "several" else 1
     support = Support(chances.prod() / rivals, chances.min(), 1.0, (1 - marked - unmarked).max(), sum(used))
     samples = () if spec.kind == "signature" else tuple(map(mark_window.as_picture, windows))  # a signature is private
-    return Guess(value, "، ".join(options), support, reason, (), used, samples)
+    return Hypothesis(value, "، ".join(options), support, reason, (), used, samples)

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from warraq.features import field_evidence
-from warraq.forms.fields.cell_ensemble import CellReader, Opinions
-from warraq.forms.fields.crops import MARGIN, FieldView, Sight
+from warraq.forms.fields.cell_ensemble import CellEnsemble, CellScores
+from warraq.forms.fields.crops import MARGIN, FieldCrop, FieldTensors
 from warraq.forms.fields.digits import read_numbers
 from warraq.forms.fields.free_writing import NOTHING_WRITTEN, read_number, read_text
-from warraq.forms.fields.hypothesis import Guess
-from warraq.forms.fields.ink_segmentation import Writing
+from warraq.forms.fields.hypothesis import Hypothesis
+from warraq.forms.fields.ink_segmentation import FieldInk
 from warraq.forms.fields.letters import read_letters
 from warraq.forms.fields.omr import read_marks
 from warraq.forms.fields.verdict import Verdict, family_of, group_of
@@ -27,7 +27,7 @@ from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.decoding.names import SETTING, Names
 from warraq.recognize.line import LineRecognizer
 from warraq.recognize.numbers import NumberRecognizer
-from warraq.recognize.patch_classifier import Question
+from warraq.recognize.patch_classifier import Head
 from warraq.results import Field
 from warraq.support.arrays import Array, Grey, Ink
 
@@ -41,14 +41,14 @@ _OF_WRITING = {REASONS[key] for key in ("scribble", "cells", "cancelled", "mark"
 class Finding:
     """A field read, and not yet judged."""
 
-    writing: Writing
-    guess: Guess
+    writing: FieldInk
+    guess: Hypothesis
     evidence: Array
 
 
 @dataclass(frozen=True)
 class ReadField:
-    view: FieldView
+    view: FieldCrop
     field: Field
     ink: Ink  # the pen's, in and near the box
     samples: tuple[Grey, ...]
@@ -100,11 +100,11 @@ class FieldReader:
         return Verdict(self.model("verdict"))
 
     @cached_property
-    def cell_readers(self) -> dict[str, CellReader]:
+    def cell_readers(self) -> dict[str, CellEnsemble]:
         second = CharacterRecognizer(self.model("characters"))
-        return {name: CellReader(Question(self.model("cells"), name), second) for name in ("digits", "letters")}
+        return {name: CellEnsemble(Head(self.model("cells"), name), second) for name in ("digits", "letters")}
 
-    def read(self, views: list[FieldView], risk: float) -> list[ReadField]:
+    def read(self, views: list[FieldCrop], risk: float) -> list[ReadField]:
         """The fields of one sheet. `risk` is for those that have none of their own."""
         weights = {question: self.verdict.weights(question) for question in ("digits", "letters")}
         return _with_rows_checked([self.judge(found, risk) for found in self.find(views, weights)])
@@ -119,7 +119,7 @@ class FieldReader:
         return ReadField(view, field, ink, guess.samples, guess.alternatives, risk, group)
 
     def find(
-        self, views: list[FieldView], weights: dict[str, list[float]], unread: Sequence[Rect] = ()
+        self, views: list[FieldCrop], weights: dict[str, list[float]], unread: Sequence[Rect] = ()
     ) -> list[Finding]:
         """`unread` are the boxes of any other fields of the sheet, whose ink is not astray."""
         writings = [self.lift(view, [*unread, *(v.spec.box for v in views if v is not view)]) for view in views]
@@ -142,13 +142,13 @@ class FieldReader:
             )
         return findings
 
-    def lift(self, view: FieldView, other_boxes: Sequence[Rect]) -> Writing:
-        return Writing(Sight(view), self.model("ink"), other_boxes)
+    def lift(self, view: FieldCrop, other_boxes: Sequence[Rect]) -> FieldInk:
+        return FieldInk(FieldTensors(view), self.model("ink"), other_boxes)
 
-    def opinions(self, writing: Writing) -> Opinions:
+    def opinions(self, writing: FieldInk) -> CellScores:
         return self.cell_readers["letters" if writing.view.spec.kind == "letters" else "digits"].read(writing)
 
-    def _alone(self, writing: Writing, opinions: Opinions | None, weights: list[float]) -> Guess:
+    def _alone(self, writing: FieldInk, opinions: CellScores | None, weights: list[float]) -> Hypothesis:
         """A field that owes nothing to the rest of its sheet."""
         spec = writing.view.spec
         if opinions:
@@ -156,7 +156,7 @@ class FieldReader:
         if spec.kind in NUMBERS:
             return read_number(spec, writing.own, self.numbers) if writing.own.any() else NOTHING_WRITTEN
         if spec.kind != "text":
-            return read_marks(writing.sight, self.model("marks"))
+            return read_marks(writing.tensors, self.model("marks"))
         if writing.longest_stroke < _SHORTEST_WORD:
             return NOTHING_WRITTEN
         return read_text(spec, self._text_lines(writing.own), self.lines, self.numbers)
@@ -167,7 +167,7 @@ class FieldReader:
         return [line.ink for line in lines] if len(lines) > 1 else [ink]
 
 
-def _as_worded(spec: FieldSpec, guess: Guess) -> Guess:
+def _as_worded(spec: FieldSpec, guess: Hypothesis) -> Hypothesis:
     """With the rules for words applied: `other` and `pattern`."""
     if spec.other and guess.reason == "unlisted":
         return replace(guess, value=guess.text, alternatives=(str(guess.value), *guess.alternatives))
@@ -189,7 +189,7 @@ def _with_rows_checked(reads: list[ReadField]) -> list[ReadField]:
     return list(map(checked, reads))
 
 
-def _sheet_doubt(rows: list[Opinions]) -> float:
+def _sheet_doubt(rows: list[CellScores]) -> float:
     """How often the two readers differ on the sheet's cells, which is high for a hand that neither knows."""
     written = [row.empty + row.spoiled < 0.5 for row in rows]
     differing = [

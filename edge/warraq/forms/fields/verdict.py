@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from warraq.forms.fields.hypothesis import Guess
+from warraq.forms.fields.hypothesis import Hypothesis
 from warraq.forms.schema.reasons import REASONS
 from warraq.forms.schema.template import NUMBERS, FieldSpec
 from warraq.inference.model import Model
@@ -20,7 +20,7 @@ def family_of(spec: FieldSpec) -> str:
     return "listed" if spec.lexicon else "marks" if spec.kind in ("checkbox", "choice") else spec.kind
 
 
-def group_of(spec: FieldSpec, guess: Guess) -> str:
+def group_of(spec: FieldSpec, guess: Hypothesis) -> str:
     """Fields that share a threshold. Empty ones are apart, or they would hide the errors of those that are filled."""
     family = family_of(spec)
     if family in ("marks", "signature"):
@@ -56,7 +56,7 @@ class Verdict:
         risks: list[float] = self.model.card.calibration["risks"]
         return next((risk for risk in risks if confidence >= self.threshold(group, risk)), risks[-1])
 
-    def judge(self, spec: FieldSpec, guess: Guess, evidence: Array, risk: float) -> Field:
+    def judge(self, spec: FieldSpec, guess: Hypothesis, evidence: Array, risk: float) -> Field:
         chances = self.model.run(evidence[None])[0].copy()
         confidence, chances[self._right] = float(chances[self._right]), -1
         reason = guess.reason

@@ -39,7 +39,7 @@ _STRIKE = ("1.5 4 8.5 2 8.5 2 1.5 6.3 1.5 6.3 8.5 4.4 8.5 4.4 1.8 8.5 1.8 8.5 8.
 
 
 @dataclass(frozen=True)
-class _Lesson:
+class _Example:
     kinds: tuple[str, ...]  # of field that it is for; none means any
     width: float  # the least, with its words
     picture_width: float
@@ -69,8 +69,8 @@ def lessons(kinds: Collection[str], bands: Iterator[Rect], width: float, english
     return shapes
 
 
-def _rows(kinds: Collection[str], width: float) -> list[list[_Lesson]]:
-    rows: list[list[_Lesson]] = []
+def _rows(kinds: Collection[str], width: float) -> list[list[_Example]]:
+    rows: list[list[_Example]] = []
     for lesson in (lesson for lesson in _LESSONS if not lesson.kinds or set(lesson.kinds) & set(kinds)):
         if not rows or sum(other.width for other in rows[-1]) + lesson.width > width:
             rows.append([])
@@ -134,7 +134,7 @@ def _star(area: Rect) -> list[Shape]:
 
 _MARKS = ("checkbox", "choice")
 _LESSONS = (
-    _Lesson(
+    _Example(
         NUMBERS,
         98,
         66,
@@ -142,9 +142,11 @@ _LESSONS = (
         "اكتب الأرقام هكذا، من اليسار إلى اليمين، بلا نقطة بعدها",
         "Write numbers from the left",
     ),
-    _Lesson(BOXED, 44, 6, _mended, "للتصحيح اشطب الخطأ واكتب الصواب فوقه", "Strike out a mistake, write above it"),
-    _Lesson(("letters",), 54, 18, _letters, "حرف في كل خانة، وخانة فارغة بين الكلمات", "One letter a cell"),
-    _Lesson(_MARKS, 42, 5, _square(*_TICK), "اختر إجابة واحدة، إلا إذا ذُكر غير ذلك", "Tick one, unless told otherwise"),
-    _Lesson(_MARKS, 32, 7, _square(*_TICK, *_SCRIBBLE), "لإلغاء علامة اشطبها هكذا", "To cancel a tick"),
-    _Lesson((), 24, 3, _star, "لا بدّ من الإجابة", "Required"),
+    _Example(BOXED, 44, 6, _mended, "للتصحيح اشطب الخطأ واكتب الصواب فوقه", "Strike out a mistake, write above it"),
+    _Example(("letters",), 54, 18, _letters, "حرف في كل خانة، وخانة فارغة بين الكلمات", "One letter a cell"),
+    _Example(
+        _MARKS, 42, 5, _square(*_TICK), "اختر إجابة واحدة، إلا إذا ذُكر غير ذلك", "Tick one, unless told otherwise"
+    ),
+    _Example(_MARKS, 32, 7, _square(*_TICK, *_SCRIBBLE), "لإلغاء علامة اشطبها هكذا", "To cancel a tick"),
+    _Example((), 24, 3, _star, "لا بدّ من الإجابة", "Required"),
 )

@@ -14,7 +14,7 @@ from warraq.forms.render.labels import label_of
 from warraq.forms.schema.template import Note, Rect, Template
 from warraq.support.script import arabic_digits
 
-__all__ = ["BORDER_GREY", "BORDER_WIDTH", "Piece", "borders", "option_places", "pieces", "serial_caption"]
+__all__ = ["BORDER_GREY", "BORDER_WIDTH", "Element", "borders", "option_places", "pieces", "serial_caption"]
 
 _FIRST_INSTRUCTION = "اكتب بخط واضح، حرفاً أو رقماً واحداً في كل خانة"
 _CONTINUED, _CONTINUED_EN = "تابع في الصفحة التالية", "Please go on to the next page"
@@ -24,24 +24,24 @@ _LOGO = 28.0, 14.0
 _FROM_LESSONS, _LOWEST = 2.5, 9.0  # mm from anything else, and from the bottom edge
 
 
-class Piece(NamedTuple):
+class Element(NamedTuple):
     what: str  # as a message names it
     owner: str  # a field's name, if it is a field's
     shapes: Sequence[Shape]
 
 
 @lru_cache(32)
-def pieces(page: Template) -> list[Piece]:
-    found = [Piece("the title", "", _first_head(page) if page.sheet_format == 1 else _head(page))]
-    found += [Piece(_named(note), note.owner, _note(note)) for note in page.notes]
+def pieces(page: Template) -> list[Element]:
+    found = [Element("the title", "", _first_head(page) if page.sheet_format == 1 else _head(page))]
+    found += [Element(_named(note), note.owner, _note(note)) for note in page.notes]
     noted = {note.owner for note in page.notes}
     for field in page.fields:
         name, options = field.name, [line for option in option_names(field, page) for line in option]
-        found.append(Piece(f"'{name}'", name, [*map(Frame, borders(field)), *separators(field, page)]))
-        found.append(Piece(f"the options of '{name}'", name, options))
-        found.append(Piece(f"the captions of '{name}'", name, part_names(field, page)))
+        found.append(Element(f"'{name}'", name, [*map(Frame, borders(field)), *separators(field, page)]))
+        found.append(Element(f"the options of '{name}'", name, options))
+        found.append(Element(f"the captions of '{name}'", name, part_names(field, page)))
         if name not in noted and not field.table:
-            found.append(Piece(f"the label of '{name}'", name, label_of(field, page)))
+            found.append(Element(f"the label of '{name}'", name, label_of(field, page)))
     found = [piece for piece in found if piece.shapes]
     if page.sheet_format > 1:
         found += _guidance(page, [shape.place for piece in found for shape in piece.shapes])
@@ -100,7 +100,7 @@ def _note(note: Note) -> list[Shape]:
     return [*set_wording(wording, area, rest=0.5 if note.style == "sentence" else 1)]
 
 
-def _guidance(page: Template, taken: list[Rect]) -> list[Piece]:
+def _guidance(page: Template, taken: list[Rect]) -> list[Element]:
     """The lessons on the first page, and a word that more follows, wherever there is room."""
     whole, body = page.whole, fiducials.body(page.paper)
     english = bool(whole.title_en) or any(field.label_en for field in whole.fields)
@@ -110,12 +110,12 @@ def _guidance(page: Template, taken: list[Rect]) -> list[Piece]:
         star = any(field.required or (field.table and field.table.required) for field in whole.fields)
         bands = _free_bands(page, taken)
         shapes = instructions.lessons({field.kind for field in whole.fields}, bands, body.width, english, star)
-        found.append(Piece("the examples", "", shapes))
+        found.append(Element("the examples", "", shapes))
         taken += [shape.place for shape in shapes]
     foot = body._replace(y=body.bottom, height=4)
     if page.page < len(whole.pages) and not any(foot.grown(1).overlaps(place) for place in taken):
         words = f"{_CONTINUED}   {_CONTINUED_EN * english}"
-        found.append(Piece("the foot", "", [Caption.fitted(words, foot, _SMALL_PRINT, True, HINT_GREY)]))
+        found.append(Element("the foot", "", [Caption.fitted(words, foot, _SMALL_PRINT, True, HINT_GREY)]))
     return found
 
 

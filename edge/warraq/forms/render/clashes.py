@@ -6,7 +6,7 @@ from itertools import combinations
 from warraq.errors import UsageError
 from warraq.forms.layout import fiducials
 from warraq.forms.layout.shapes import Caption, Frame
-from warraq.forms.render.artwork import Piece, option_places, pieces
+from warraq.forms.render.artwork import Element, option_places, pieces
 from warraq.forms.schema.template import Rect, Template
 
 _SMALLEST_PRINT = 2.0  # mm to the em
@@ -73,7 +73,7 @@ def _clashes(page: Template) -> Iterator[str]:
             yield f"{first.what} overlaps {second.what}"
 
 
-def _lettering(piece: Piece) -> list[Rect]:
+def _lettering(piece: Element) -> list[Rect]:
     """A field's own borders and separators are judged by its box."""
     if piece.owner and isinstance(piece.shapes[0], Frame):
         return []

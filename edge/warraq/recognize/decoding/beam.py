@@ -10,7 +10,9 @@ from warraq.support.arrays import Array
 _BEAM, _BRANCHES, _NEGLIGIBLE = 40, 5, 3e-4
 
 
-def search(table: Array, symbols: Sequence[str], weigh: Callable[[str, str], float] | None = None) -> dict[str, float]:
+def beam_search(
+    table: Array, symbols: Sequence[str], weigh: Callable[[str, str], float] | None = None
+) -> dict[str, float]:
     """The likeliest ways to read (cells, symbols) probabilities. `weigh` scores a symbol after some text."""
     beams = {"": 1.0}
     for row in table:

@@ -11,7 +11,7 @@ import cv2
 import numpy as np
 
 from warraq.errors import InputError
-from warraq.forms.fields.crops import view_fields
+from warraq.forms.fields.crops import crop_fields
 from warraq.forms.fields.reader import FieldReader
 from warraq.forms.registration.register import register
 from warraq.forms.render.printing import form_image
@@ -30,7 +30,7 @@ from warraq_export.synth.forms.filler import Person
 from warraq_export.synth.forms.sheets import fill_sheet
 from warraq_export.synth.forms.values import is_meant
 from warraq_export.synth.forms.words import Words
-from warraq_export.synth.forms.writer_pool import Crowd, names_in, words_in
+from warraq_export.synth.forms.writer_pool import WriterPool, names_in, words_in
 from warraq_export.synth.handwriting.writers import Writers
 from warraq_export.synth.text.fonts import TEST_FAMILIES, VALIDATION_FAMILIES, find_fonts, shipped_font
 
@@ -97,7 +97,7 @@ class Trial:
             )
         families = VALIDATION_FAMILIES if held_out else TEST_FAMILIES
         fonts = [font for font in find_fonts(self.corpus.font_folders()) if font.family in families] or [shipped_font()]
-        self._crowd = Crowd(
+        self._crowd = WriterPool(
             Writers(characters, fonts, self.rng, font_writers=False),
             Words(names_in(self.corpus), words_in(lines, self._reader.lines), fonts, self.rng),
         )
@@ -153,7 +153,7 @@ class Trial:
         """Each field at each risk."""
         weights = {question: self._reader.verdict.weights(question) for question in ("digits", "letters")}
         start = time.process_time()
-        findings = self._reader.find(view_fields(*register(only_page(photo).grey, [template])), weights)
+        findings = self._reader.find(crop_fields(*register(only_page(photo).grey, [template])), weights)
         judged = [[self._reader.judge(found, risk).field for risk in risks] for found in findings]
         tally.seconds.append(time.process_time() - start)
         return judged

@@ -10,7 +10,7 @@ from random import Random
 
 import numpy as np
 
-from warraq.forms.fields.crops import FieldView, view_fields
+from warraq.forms.fields.crops import FieldCrop, crop_fields
 from warraq.forms.registration.pose import Pose
 from warraq.forms.registration.refusals import SheetError
 from warraq.forms.registration.register import register
@@ -43,7 +43,7 @@ class Tally:
         except SheetError as error:
             self.refusals[error.problem] += 1
             return
-        views = view_fields(template, pose)
+        views = crop_fields(template, pose)
         self.seconds.append(time.process_time() - start)
         self.flagged += sum(bool(view.problem) for view in views)
         self.errors += [float(misplacement(view, pose, shot).max()) for view in views if not view.problem]
@@ -58,7 +58,7 @@ class Tally:
         )
 
 
-def misplacement(view: FieldView, pose: Pose, shot: Shot) -> Array:
+def misplacement(view: FieldCrop, pose: Pose, shot: Shot) -> Array:
     """Millimetres between where each corner of a field's cells or squares is expected and where it is."""
     corners = np.concatenate([sheet.rectangle(*target) for target in view.targets])
     return np.asarray(np.linalg.norm(shot.to_sheet(pose.pixels(corners)) - corners, axis=1))

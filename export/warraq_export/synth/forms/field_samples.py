@@ -6,7 +6,7 @@ from random import Random
 import cv2
 import numpy as np
 
-from warraq.forms.fields.crops import MARGIN, FieldView
+from warraq.forms.fields.crops import MARGIN, FieldCrop
 from warraq.forms.registration.pose import SCALE
 from warraq.forms.schema.template import FieldSpec, Rect
 from warraq.results import Value
@@ -19,18 +19,18 @@ from warraq_export.synth.forms.stationery import Stationery
 from warraq_export.synth.forms.values import any_value
 
 KINDS = ("digits", "date", "letters", "free digits", "free date", "text", "checkbox", "choice", "signature")
-_APART = 500  # mm between the slips of one sheet
+_APART = 500  # mm between the samples of one sheet
 _FAILING_PENS = 0.07
 
 
 @dataclass(frozen=True)
-class Slip:
+class FieldSample:
     entry: Entry  # its view is the filled field, as seen
     layers: Layers
     neighbours: list[Rect]
 
 
-class Sitting:
+class SheetContext:
     """One person with one pen, at one office's form, under one camera. `is_tidy` makes it our own, at a kiosk."""
 
     def __init__(self, person: Person, is_tidy: bool = False) -> None:
@@ -68,7 +68,7 @@ class Sitting:
             size = u(45, 90), rng.choice((u(8, 12), u(11, 16), u(11, 16), *[27] * (kind == "text")))
         return replace(spec, box=Rect(MARGIN + u(0, 1), _APART * self._count + u(0, 1), *size))
 
-    def slip(self, spec: FieldSpec, value: Value, habit: habits.Habit | None = None) -> Slip:
+    def sample(self, spec: FieldSpec, value: Value, habit: habits.Habit | None = None) -> FieldSample:
         rng, area = self.rng, spec.box.grown(MARGIN)
         layers = Layers(area, SCALE, self.person.pen)
         filler, printed = Filler(self.person, layers), np.zeros_like(layers.writing)
@@ -85,7 +85,7 @@ class Sitting:
             self._soil(layers, area)
         grey = self.optics.seen(layers.on(self.optics.printed(printed), rng))
         entry.view = replace(entry.view, grey=grey, printed=expected)
-        return Slip(entry, layers, [other.box for other in neighbours])
+        return FieldSample(entry, layers, [other.box for other in neighbours])
 
     def _soil(self, layers: Layers, area: Rect) -> None:
         if self.optics.way in ("copier", "fax") or self.rng.random() < 0.06:
@@ -99,7 +99,7 @@ class Sitting:
 
     def _printed_entry(self, printed: Ink, area: Rect, spec: FieldSpec, value: Value) -> Entry:
         targets = self.stationery.print_field(printed, area, SCALE, spec)
-        view = FieldView(spec, area, printed, printed, tuple(spec.slots()), targets)
+        view = FieldCrop(spec, area, printed, printed, tuple(spec.slots()), targets)
         return Entry(view, value, round_targets=self.stationery.has_bubbles)
 
     def _neighbours(self, spec: FieldSpec) -> list[FieldSpec]:
@@ -133,8 +133,8 @@ class Sitting:
         return cv2.GaussianBlur(printed, (5, 5), rng.uniform(0.3, 1.1))  # a blank is a scan itself
 
 
-def taught_slip(sitting: Sitting, spec: FieldSpec, habit_share: float, rng: Random) -> Slip:
+def training_sample(context: SheetContext, spec: FieldSpec, habit_share: float, rng: Random) -> FieldSample:
     """With any value, and at times one of the habits that are taught."""
     if rng.random() < habit_share:
-        return sitting.slip(spec, any_value(spec, sitting.person, 0), habits.any_taught(spec, rng))
-    return sitting.slip(spec, any_value(spec, sitting.person, 0.1))
+        return context.sample(spec, any_value(spec, context.person, 0), habits.any_taught(spec, rng))
+    return context.sample(spec, any_value(spec, context.person, 0.1))

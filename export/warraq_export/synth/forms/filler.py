@@ -7,7 +7,7 @@ import numpy as np
 
 from warraq.features.cell_window import EMPTY
 from warraq.features.mark_window import SIGNED, TICKED, UNSIGNED, UNTICKED
-from warraq.forms.fields.crops import FieldView
+from warraq.forms.fields.crops import FieldCrop
 from warraq.forms.schema.template import FieldSpec, Rect
 from warraq.forms.schema.validation import cell_digits
 from warraq.imaging.ink import resize
@@ -25,7 +25,7 @@ from warraq_export.synth.handwriting.writers import Writer
 class Entry:
     """What went into a field, and what a reader should make of it."""
 
-    view: FieldView
+    view: FieldCrop
     value: Value  # what its writer meant
     labels: list[str] = field(default_factory=list)  # for each slot
     inked: dict[int, Rect] = field(default_factory=dict)  # where each slot's character, or each line, lies

@@ -5,7 +5,7 @@ from random import Random
 import cv2
 import numpy as np
 
-from warraq.forms.fields.crops import blank_view
+from warraq.forms.fields.crops import blank_crop
 from warraq.forms.render.printing import form_images
 from warraq.forms.schema.template import BOXED, FieldSpec, Rect, Template
 from warraq.forms.schema.validation import cell_digits
@@ -67,7 +67,7 @@ class FormFiller:
                 self._put(layer, augment.scribble(self.rng, 90, 300, 9), spec.box.grown(-2))
             else:
                 chosen = [value] if isinstance(value, str) else value
-                for index, box in enumerate(blank_view(self.template, spec).targets):
+                for index, box in enumerate(blank_crop(self.template, spec).targets):
                     if chosen is True or spec.options[index] in chosen:
                         self._put(layer, self._tick(), box.grown(self.rng.uniform(-0.5, 1)))
         return (self.blank * (1 - layer * np.float32(INKS[ink] / 255))).astype(np.uint8)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from warraq.forms.fields.crops import blank_view
+from warraq.forms.fields.crops import blank_crop
 from warraq.forms.render import collection
 from warraq.forms.render.printing import form_images
 from warraq.forms.schema.template import Rect
@@ -24,7 +24,7 @@ def filled_collection(person: Person, serial: str, consents: bool = True, pages:
         filler = Filler(person, layers)
         for spec in page.fields:
             prompt = collection.prompts().get(spec.name, (collection.TICK if consents else collection.LEAVE,))
-            _answer(filler, Entry(blank_view(page, spec), prompt[0]), prompt)
+            _answer(filler, Entry(blank_crop(page, spec), prompt[0]), prompt)
         sheets.append(layers.on(blank, person.rng))
     return sheets
 

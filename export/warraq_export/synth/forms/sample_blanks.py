@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from warraq.fonts.drawing import draw_text
-from warraq.forms.fields.crops import blank_view
+from warraq.forms.fields.crops import blank_crop
 from warraq.forms.render.printing import form_image
 from warraq.forms.schema.template import Rect, Template
 from warraq.forms.template_file import load_template
@@ -102,7 +102,7 @@ def scrawled(template: Template, rng: Random, empty: Grey | None = None) -> Grey
     page = np.array(form_image(template, SCALE * 25.4) if empty is None else empty)
     pen = (rng.randint(20, 130),)
     for spec in (spec for spec in template.fields if rng.random() < 0.85):
-        targets = blank_view(template, spec).targets
+        targets = blank_crop(template, spec).targets
         if spec.kind in ("choice", "checkbox"):
             target = rng.choice(targets)
             centre = np.multiply(target.centre, SCALE) + [rng.uniform(-5, 5) for _ in "xy"]

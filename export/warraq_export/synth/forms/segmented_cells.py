@@ -2,24 +2,24 @@
 
 from collections.abc import Iterator
 
-from warraq.forms.fields.crops import Sight
-from warraq.forms.fields.ink_segmentation import Writing
+from warraq.forms.fields.crops import FieldTensors
+from warraq.forms.fields.ink_segmentation import FieldInk
 from warraq.inference.model import Model
 from warraq.support.arrays import Grey
 from warraq_export.data.labels import LABELS
-from warraq_export.synth.forms.field_samples import taught_slip
-from warraq_export.synth.forms.writer_pool import Crowd
+from warraq_export.synth.forms.field_samples import training_sample
+from warraq_export.synth.forms.writer_pool import WriterPool
 
 _CELLS_A_ROW = 12
 
 
-def lifted_cells(crowd: Crowd, ink: Model) -> Iterator[tuple[Grey, tuple[str, ...]]]:
+def segmented_cells(pool: WriterPool, ink: Model) -> Iterator[tuple[Grey, tuple[str, ...]]]:
     """Each with its label, as CellMix gives them."""
-    rng = crowd.rng
+    rng = pool.rng
     while True:
-        sitting = crowd.sitting(is_tidy=rng.random() < 0.5)
-        slip = taught_slip(sitting, sitting.spec(rng.choice(("digits", "letters")), _CELLS_A_ROW), 0, rng)
-        pictures = Writing(Sight(slip.entry.view), ink, slip.neighbours).cells()
-        for picture, label in zip(pictures, slip.entry.labels, strict=True):
+        context = pool.context(is_tidy=rng.random() < 0.5)
+        sample = training_sample(context, context.spec(rng.choice(("digits", "letters")), _CELLS_A_ROW), 0, rng)
+        pictures = FieldInk(FieldTensors(sample.entry.view), ink, sample.neighbours).cells()
+        for picture, label in zip(pictures, sample.entry.labels, strict=True):
             if picture is not None and label in LABELS:
                 yield picture, (label,)

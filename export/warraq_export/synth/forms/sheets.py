@@ -1,6 +1,6 @@
 """A whole template, filled in by one person."""
 
-from warraq.forms.fields.crops import blank_view
+from warraq.forms.fields.crops import blank_crop
 from warraq.forms.schema.template import Rect, Template
 from warraq.support.arrays import Grey
 from warraq.support.script import western_digits
@@ -17,7 +17,7 @@ def fill_sheet(template: Template, blank: Grey, person: Person, habit_share: flo
     filler, entries, digits = Filler(person, layers), [], western_digits(person.writer.digits())
     for spec in template.fields:
         is_prose = spec.kind == "text" and not spec.lexicon
-        entry = Entry(blank_view(template, spec), is_prose or valid_value(spec, person.words.names, rng, digits))
+        entry = Entry(blank_crop(template, spec), is_prose or valid_value(spec, person.words.names, rng, digits))
         fill_with(rng.choice(habits_for(spec)), filler, entry) if rng.random() < habit_share else filler.fill(entry)
         entries.append(entry)
     return layers.on(blank, rng), entries

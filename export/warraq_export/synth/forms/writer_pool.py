@@ -10,7 +10,7 @@ from warraq.support.script import plain
 from warraq_export.data.corpus import Corpus
 from warraq_export.data.labels import transcribed
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out
-from warraq_export.synth.forms.field_samples import Sitting
+from warraq_export.synth.forms.field_samples import SheetContext
 from warraq_export.synth.forms.filler import Person
 from warraq_export.synth.forms.words import Words
 from warraq_export.synth.handwriting.alignment import words_of_line
@@ -22,12 +22,12 @@ _NO_JUDGES = ("madbase_pool", "hijja", "dhad")
 _FALLBACK_NAMES = ["محمد", "فاطمة", "خالد", "سلمى", "عمر", "نور", "عبد الله", "زينب"]
 
 
-class Crowd:
+class WriterPool:
     def __init__(self, writers: Writers, words: Words) -> None:
         self.writers, self.words, self.rng = writers, words, writers.rng
 
     @classmethod
-    def for_training(cls, corpus: Corpus, fonts: list[Font], rng: Random, shaped: bool = False) -> "Crowd":
+    def for_training(cls, corpus: Corpus, fonts: list[Font], rng: Random, shaped: bool = False) -> "WriterPool":
         fonts = training_fonts(find_fonts(corpus.font_folders())) + fonts
         written = corpus.public("cursive", ("khatt_fragments", "ahdb_words"))
         written += hold_out(corpus.own("lines"), HELD_OUT["own"])[0] if corpus.has_parts else []
@@ -35,7 +35,9 @@ class Crowd:
         return cls(Writers(_characters(corpus, held_out=False), fonts, rng, shaped), words)
 
     @classmethod
-    def held_out(cls, corpus: Corpus, written: list[tuple[Ink, str]], rng: Random, shaped: bool = False) -> "Crowd":
+    def held_out(
+        cls, corpus: Corpus, written: list[tuple[Ink, str]], rng: Random, shaped: bool = False
+    ) -> "WriterPool":
         """Writers and fonts that no network has seen. Neither a model-labelled set nor children can judge."""
         every = find_fonts(corpus.font_folders())
         fonts = [font for font in every if font.family in VALIDATION_FAMILIES] or training_fonts(every)
@@ -45,8 +47,8 @@ class Crowd:
     def person(self) -> Person:
         return Person(self.writers.writer(self.rng.random() < ARABIC_SHARE), self.words)
 
-    def sitting(self, is_tidy: bool = False) -> Sitting:
-        return Sitting(self.person(), is_tidy)
+    def context(self, is_tidy: bool = False) -> SheetContext:
+        return SheetContext(self.person(), is_tidy)
 
 
 def words_in(lines: list[Sample], reader: LineRecognizer) -> list[tuple[Ink, str]]:

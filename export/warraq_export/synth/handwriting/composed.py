@@ -20,7 +20,7 @@ _DOTTED_FROM = {"ة": "ه"}
 
 
 @dataclass(frozen=True)
-class Glyph:
+class LetterForm:
     ink: Ink
     left: tuple[int, int]  # (x, y) where the next letter joins
     right: tuple[int, int]  # where the previous letter joins
@@ -65,7 +65,7 @@ class LetterBank:
         self.rng = rng
         self._any: dict[tuple[str, str], list[Sample]] = defaultdict(list)
         self._own: dict[tuple[str, str, str], list[Sample]] = defaultdict(list)
-        self._glyphs: dict[str, Glyph | None] = {}
+        self._glyphs: dict[str, LetterForm | None] = {}
         for sample in sorted(samples, key=lambda sample: sample.source != "hmbd"):
             key = sample.text, "isolated" if sample.text in DIGITS else sample.form
             # Children's low-resolution letters only fill the gaps in the adults' set.
@@ -106,7 +106,7 @@ class LetterBank:
                 x += int(glyph.left[0] * squeeze) + 1
         return np.pad(canvas[extent(canvas > 0)], 3)
 
-    def _glyph(self, shape: str, form: str, writer: str) -> Glyph | None:
+    def _glyph(self, shape: str, form: str, writer: str) -> LetterForm | None:
         key = _DOTTED_FROM.get(shape, shape), form
         choices = self._own.get((writer, *key)) or self._any.get(key)
         if not choices:
@@ -125,7 +125,7 @@ def _letter_ink(sample: Sample) -> Ink:
     return ink[extent(ink > INK_LEVEL)]
 
 
-def _measure(ink: Ink, shape: str, form: str) -> Glyph | None:
+def _measure(ink: Ink, shape: str, form: str) -> LetterForm | None:
     if not ink.size or not (ink > INK_LEVEL).any():
         return None
     labels, stats = components(ink > INK_LEVEL)
@@ -139,7 +139,7 @@ def _measure(ink: Ink, shape: str, form: str) -> Glyph | None:
         baseline = len(ink) // 2 + 8
     else:
         baseline = ys[left] if form == "initial" else top + int(height * _BASELINE.get(shape, 0.92))
-    return Glyph(ink, (int(xs[left]), int(ys[left])), (int(xs[right]), int(ys[right])), int(baseline))
+    return LetterForm(ink, (int(xs[left]), int(ys[left])), (int(xs[right]), int(ys[right])), int(baseline))
 
 
 class WordBank:

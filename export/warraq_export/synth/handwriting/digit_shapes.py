@@ -12,14 +12,14 @@ from sklearn.linear_model import LogisticRegression
 from warraq.features import gradient
 from warraq.recognize.writer_style import HOOK, NOTCH, SHAPES, TOOTHED
 from warraq.support.arrays import Array
-from warraq_export.synth.handwriting.glyphs import Glyph, drawn_glyph, redraw, stroke
+from warraq_export.synth.handwriting.glyphs import TracedGlyph, drawn_glyph, redraw, stroke
 
 _DRAWN_EACH = 250
 _POSSIBLE = {"٢": (1, 1, 0), "٣": (0, 1, 1)}
 _NOTCH_RATES = (0.01, 0.15, 0.5, 0.85, 0.99)
 
 
-def draw_shape(shape: str, rng: Random) -> Glyph:
+def draw_shape(shape: str, rng: Random) -> TracedGlyph:
     """An invented one, half a cell high."""
     u = rng.uniform
     width, foot = u(0.4, 0.9), (u(-0.1, 0.45), 1.0)
@@ -38,7 +38,7 @@ def draw_shape(shape: str, rng: Random) -> Glyph:
     return drawn_glyph(shape[0], *(line / 2 for line in strokes))
 
 
-def label_shapes(glyphs: list[Glyph]) -> list[str]:
+def label_shapes(glyphs: list[TracedGlyph]) -> list[str]:
     """A classifier learns from invented shapes, and then from the real ones of which it is surest.
 
     Real notches are learnt from ٢s alone, so a ٣ is called notched only if it looks like someone's ٢.
@@ -61,7 +61,7 @@ def label_shapes(glyphs: list[Glyph]) -> list[str]:
     return [SHAPES[index] for index in beliefs.argmax(axis=1)]
 
 
-def fit_hands(writers: Iterable[list[Glyph]]) -> list[list[float]]:
+def fit_hands(writers: Iterable[list[TracedGlyph]]) -> list[list[float]]:
     """The kinds of hand that recognize.hands takes, by expectation-maximisation over each writer's ٢s and ٣s."""
     kinds = np.array([(two, three) for two in _NOTCH_RATES for three in _NOTCH_RATES])
     outcomes = [("٢", NOTCH), ("٣", NOTCH), ("٢", HOOK), ("٣", TOOTHED)]
@@ -76,7 +76,7 @@ def fit_hands(writers: Iterable[list[Glyph]]) -> list[list[float]]:
     return list(np.column_stack([shares, kinds]).round(5).tolist())
 
 
-def _describe(glyph: Glyph, rng: Random) -> Array:
+def _describe(glyph: TracedGlyph, rng: Random) -> Array:
     """With one pen, and as wide as it is high, so that only the shape remains."""
     ink = redraw(glyph, np.diag(30 / np.maximum(glyph.size, 0.3 * glyph.size.max() + 1e-3)), 2, rng, wobble=0)
     return gradient.extract(255 - np.pad(ink, 8))[:-3]

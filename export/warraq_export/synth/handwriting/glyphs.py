@@ -23,7 +23,7 @@ _FONT_SIZE, _EMS_A_CELL = 96, 1.3
 
 
 @dataclass(frozen=True)
-class Glyph:
+class TracedGlyph:
     """Lengths are in cells: an ordinary digit is about half of one high."""
 
     text: str
@@ -41,13 +41,13 @@ class Glyph:
     def size(self) -> Array:
         return np.asarray(np.ptp(self.line, axis=0))
 
-    def with_strokes(self, text: str, *strokes: Array) -> "Glyph":
+    def with_strokes(self, text: str, *strokes: Array) -> "TracedGlyph":
         return drawn_glyph(text, self.line, *strokes)
 
 
-def drawn_glyph(text: str, *strokes: Array) -> Glyph:
+def drawn_glyph(text: str, *strokes: Array) -> TracedGlyph:
     line = np.concatenate(strokes).astype(np.float32)
-    return Glyph(text, line - (line.min(axis=0) + line.max(axis=0)) / 2)
+    return TracedGlyph(text, line - (line.min(axis=0) + line.max(axis=0)) / 2)
 
 
 def stroke(*points: tuple[float, float] | Array, step: float = 0.006, smooth: bool = False) -> Array:
@@ -60,7 +60,7 @@ def stroke(*points: tuple[float, float] | Array, step: float = 0.006, smooth: bo
     return np.column_stack([np.interp(at, along, path[:, 0]), np.interp(at, along, path[:, 1])])
 
 
-def from_sample(sample: Sample) -> Glyph | None:
+def from_sample(sample: Sample) -> TracedGlyph | None:
     """None if the picture holds no ink."""
     height, width = sample.image.shape
     # The device's cleaning takes box edges off digits, but would also take a letter's faint dots.
@@ -87,7 +87,7 @@ def _stretched(grey: Grey) -> Ink:
     return ((paper - grey) * (255 / max(paper - grey.min(), 40))).clip(0, 255).astype(np.uint8)
 
 
-def from_font(font: Font, text: str, shown: str = "") -> Glyph | None:
+def from_font(font: Font, text: str, shown: str = "") -> TracedGlyph | None:
     ink = font.draw(shown or text, _FONT_SIZE)
     return _traced(text, ink, ink > 110, 1 / (_FONT_SIZE * _EMS_A_CELL))
 
@@ -106,7 +106,7 @@ def _without_strays(ink: Ink) -> Ink:
     return ink * select(labels, is_piece | (np.arange(len(stats)) == main))
 
 
-def _traced(text: str, ink: Ink, mask: Mask, pixel: float) -> Glyph | None:
+def _traced(text: str, ink: Ink, mask: Mask, pixel: float) -> TracedGlyph | None:
     rows, columns = extent(mask)
     if not mask.any():
         return None
@@ -114,7 +114,7 @@ def _traced(text: str, ink: Ink, mask: Mask, pixel: float) -> Glyph | None:
     return replace(drawn_glyph(text, np.column_stack([xs, ys]) * pixel), scan=scan, scan_pixel=pixel)
 
 
-def body_of(glyph: Glyph) -> Glyph:
+def body_of(glyph: TracedGlyph) -> TracedGlyph:
     """Without its dots and hamza."""
     assert glyph.scan is not None
     labels, stats = components(glyph.scan > _FAINTEST)
@@ -122,7 +122,7 @@ def body_of(glyph: Glyph) -> Glyph:
     return _traced(glyph.text, body, body > _FAINTEST, glyph.scan_pixel) or glyph
 
 
-def redraw(glyph: Glyph, matrix: Array, pen: float, rng: Random, wobble: float = 0.03) -> Ink:
+def redraw(glyph: TracedGlyph, matrix: Array, pen: float, rng: Random, wobble: float = 0.03) -> Ink:
     """Traced with a pen `pen` pixels wide. `matrix` is 2x2, from cells to pixels."""
     line = glyph.line
     reach = float(np.abs(line).max()) + 1e-3
@@ -131,7 +131,7 @@ def redraw(glyph: Glyph, matrix: Array, pen: float, rng: Random, wobble: float =
     return ink_along((line + 2 * wobble * reach * np.sin(line @ waves + phases)) @ matrix.T, pen)[0]
 
 
-def rescan(glyph: Glyph, matrix: Array) -> Ink:
+def rescan(glyph: TracedGlyph, matrix: Array) -> Ink:
     """The writer's own strokes, with their breaks and blots."""
     assert glyph.scan is not None
     linear, size = matrix * glyph.scan_pixel, np.array(glyph.scan.shape[::-1])

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 
 from warraq.recognize.writer_style import HOOK, NOTCH, SHAPES, TOOTHED
-from warraq_export.synth.handwriting.glyphs import Glyph, drawn_glyph, stroke
+from warraq_export.synth.handwriting.glyphs import TracedGlyph, drawn_glyph, stroke
 
 # Each way of writing is its pen's path, as x and y on a grid from 0 to 9, with y down. A comma lifts the pen.
 _PATHS = {
@@ -60,7 +60,7 @@ _PATHS = {
 }
 
 
-def hasty_glyph(label: str, rng: Random) -> Glyph:
+def hasty_glyph(label: str, rng: Random) -> TracedGlyph:
     """An invented digit, shape of ٢ or ٣, م or هـ, about half a cell high."""
     looseness, rounded = rng.uniform(0.2, 0.55), rng.random() < 0.75
     size = np.array([rng.uniform(0.6, 1.1) * (1.5 if label == "هـ" else 1), 1]) / 18

@@ -14,7 +14,7 @@ from warraq.support.arrays import Array, Ink
 from warraq.support.script import arabic_digits
 from warraq_export.synth.capture import augment
 from warraq_export.synth.handwriting.composed import paste
-from warraq_export.synth.handwriting.glyphs import Glyph, ink_along, stroke
+from warraq_export.synth.handwriting.glyphs import TracedGlyph, ink_along, stroke
 from warraq_export.synth.handwriting.hasty_digits import hasty_glyph
 from warraq_export.synth.handwriting.writers import Writer
 
@@ -58,7 +58,7 @@ class WrittenNumber:
 
 
 def write_number(
-    writer: Writer, text: str, height: float, pen: float, hasty: float = 0.0, heh: Glyph | None = None
+    writer: Writer, text: str, height: float, pen: float, hasty: float = 0.0, heh: TracedGlyph | None = None
 ) -> WrittenNumber:
     """`text` runs left to right as on the paper: digits of the writer's system, separators, spaces, = and an era's
     ه or م. Digits are about `height` pixels high. A share `hasty` of them have invented shapes, not the writer's.
@@ -69,7 +69,7 @@ def write_number(
 class _Hand:
     """One number's habits. Lengths are in digit heights, with y down from the middle of a digit."""
 
-    def __init__(self, writer: Writer, height: float, pen: float, hasty: float, heh: Glyph | None) -> None:
+    def __init__(self, writer: Writer, height: float, pen: float, hasty: float, heh: TracedGlyph | None) -> None:
         self.writer, self.height, self.pen, self.heh = writer, height, pen, heh
         self.rng = rng = writer.rng
         u = rng.uniform
@@ -129,7 +129,7 @@ class _Hand:
         label = glyph.label if glyph.label in SHAPES else digit
         return self._drawn(glyph, size), level, label
 
-    def _drawn(self, glyph: Glyph, size: float) -> Ink:
+    def _drawn(self, glyph: TracedGlyph, size: float) -> Ink:
         cell = self.height * size / max(glyph.size[1], 0.75 * glyph.size[0], 0.05)
         return _cropped(self.writer.draw(glyph, cell, self.pen))
 

@@ -13,7 +13,7 @@ from warraq.support.script import ARABIC_DIGITS, WESTERN_DIGITS
 from warraq_export.data.labels import possible_labels
 from warraq_export.data.samples import Sample
 from warraq_export.synth.handwriting.glyphs import (
-    Glyph,
+    TracedGlyph,
     body_of,
     drawn_glyph,
     from_font,
@@ -56,7 +56,7 @@ class Writer:
         system = ARABIC_DIGITS if self.arabic else WESTERN_DIGITS
         return system if isinstance(self._digits, Font) else "".join(d for d in system if d in self._digits)
 
-    def glyph(self, text: str) -> Glyph:
+    def glyph(self, text: str) -> TracedGlyph:
         rng = self.rng
         if text == "٠" and (self._zero != "own" or self.source in (*_COARSE, FONTS)):
             return _zero(rng, self._blob * rng.uniform(0.75, 1.25) if self._zero == "blob" else 0.012)
@@ -67,7 +67,7 @@ class Writer:
             return _crossed(glyph, rng)
         return glyph
 
-    def draw(self, glyph: Glyph, cell: float, pen: float) -> Ink:
+    def draw(self, glyph: TracedGlyph, cell: float, pen: float) -> Ink:
         """For cells `cell` pixels wide, with a pen `pen` pixels wide."""
         rng = self.rng
         turn, slant = self.turn + rng.gauss(0, 0.05), self.slant + rng.gauss(0, 0.05)
@@ -84,7 +84,7 @@ class Writer:
         )
         return redraw(glyph, matrix, finest, rng, rng.uniform(0, 0.04))
 
-    def _own(self, text: str) -> Glyph:
+    def _own(self, text: str) -> TracedGlyph:
         rng, writers = self.rng, self._writers
         script = self._digits if text.isdigit() else self._letters
         joined = not text.isdigit() and rng.random() < self._joined_forms
@@ -102,7 +102,7 @@ class Writer:
                 return glyph
         return writers.of_font(writers.fonts[0], text, text)
 
-    def _built(self, text: str) -> Glyph:
+    def _built(self, text: str) -> TracedGlyph:
         """A character that the sets lack, from a real body and a real hamza or pen-drawn marks."""
         u, body = self.rng.uniform, self._own(_BUILT_FROM[text])
         if text in "ىآإ" and body.scan is not None:
@@ -134,7 +134,7 @@ class Writers:
     ) -> None:
         self.rng, self.fonts, self._font_writers = rng, fonts, font_writers
         self.anyones: Script = defaultdict(list)
-        self._glyphs: dict[object, Glyph | None] = {}
+        self._glyphs: dict[object, TracedGlyph | None] = {}
         scripts: dict[tuple[str, str, str], Script] = defaultdict(lambda: defaultdict(list))
         for sample in samples:
             if possible_labels(sample) != (sample.text,) or (sample.text.isdigit() and not _system(sample.text)):
@@ -160,17 +160,17 @@ class Writers:
         same_person = digits if first is None else self._letters_of.get((first.source, first.group))
         return Writer(self, digits, same_person or self._script("letters", _LETTER_SHARES, ""), arabic)
 
-    def of_sample(self, sample: Sample) -> Glyph | None:
-        def trace() -> Glyph | None:
+    def of_sample(self, sample: Sample) -> TracedGlyph | None:
+        def trace() -> TracedGlyph | None:
             glyph = from_sample(sample)
             return replace(glyph, scan=None) if glyph and sample.source in _COARSE and not glyph.is_blotted else glyph
 
         return self._kept((sample.source, sample.name), trace)
 
-    def of_font(self, font: Font, text: str, shown: str) -> Glyph:
+    def of_font(self, font: Font, text: str, shown: str) -> TracedGlyph:
         return self._kept((font.path, shown), lambda: from_font(font, text, shown)) or _zero(self.rng, 0.01)
 
-    def _kept(self, key: object, make: Callable[[], Glyph | None]) -> Glyph | None:
+    def _kept(self, key: object, make: Callable[[], TracedGlyph | None]) -> TracedGlyph | None:
         if key not in self._glyphs:
             self._glyphs[key] = make()
         return self._glyphs[key]
@@ -188,7 +188,7 @@ class Writers:
     def _label_shapes(self, samples: list[Sample]) -> None:
         from warraq_export.synth.handwriting.digit_shapes import label_shapes
 
-        found: dict[object, Glyph | None] = {(s.source, s.name): self.of_sample(s) for s in samples}
+        found: dict[object, TracedGlyph | None] = {(s.source, s.name): self.of_sample(s) for s in samples}
         found |= {
             (f.path, digit): self.of_font(f, digit, digit) for f in self.fonts for digit in "٢٣" if f.covers(digit)
         }
@@ -208,7 +208,7 @@ def _system(text: str) -> str:
     return "arabic" if text in ARABIC_DIGITS else "western" if text in WESTERN_DIGITS else ""
 
 
-def _zero(rng: Random, radius: float) -> Glyph:
+def _zero(rng: Random, radius: float) -> TracedGlyph:
     """A touch of the pen, or a spot that it goes round and round to fill."""
     turns = np.linspace(0, 1, 20 + int(radius * 6000))
     angle, squash = turns * radius * 520, rng.uniform(0.6, 1)
@@ -219,7 +219,7 @@ def _zero(rng: Random, radius: float) -> Glyph:
     return drawn_glyph("٠", spiral @ np.array([[np.cos(tilt), -np.sin(tilt)], [np.sin(tilt), np.cos(tilt)]]))
 
 
-def _with_upstroke(one: Glyph, rng: Random) -> Glyph:
+def _with_upstroke(one: TracedGlyph, rng: Random) -> TracedGlyph:
     top, bottom = _ends(one)
     length, lean = one.size[1] * rng.uniform(0.3, 0.95), rng.uniform(0.3, 0.8)
     start = top + (bottom - top) * length / (one.size[1] + 1e-3) * np.cos(lean) - (length * np.sin(lean), 0)
@@ -227,12 +227,12 @@ def _with_upstroke(one: Glyph, rng: Random) -> Glyph:
     return one.with_strokes("1", stroke(start, (start + top) / 2 + rng.uniform(0, 0.02), top, smooth=True), *foot)
 
 
-def _crossed(seven: Glyph, rng: Random) -> Glyph:
+def _crossed(seven: TracedGlyph, rng: Random) -> TracedGlyph:
     level = seven.size[1] * rng.uniform(-0.02, 0.15)
     near = seven.line[np.abs(seven.line[:, 1] - level).argsort()[:5]]
     middle, half = near[near[:, 0].argmax()], np.array([rng.uniform(0.08, 0.17), rng.uniform(-0.03, 0.01)])
     return seven.with_strokes("7", stroke(middle - half, middle + half))
 
 
-def _ends(glyph: Glyph) -> tuple[Array, Array]:
+def _ends(glyph: TracedGlyph) -> tuple[Array, Array]:
     return glyph.line[glyph.line[:, 1].argmin()], glyph.line[glyph.line[:, 1].argmax()]

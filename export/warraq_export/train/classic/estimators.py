@@ -15,7 +15,7 @@ from sklearn.svm import SVC
 
 from warraq.support.arrays import Array
 from warraq_export.progress import track
-from warraq_export.train.calibration import fit_sharpness
+from warraq_export.train.calibration import fit_inverse_temperature
 from warraq_export.train.onnx.graph import INPUT, ML_OPSET, OPSET, Graph
 
 _PAIR_STEEPNESS = 4.0
@@ -63,7 +63,7 @@ def converted(pipeline: Pipeline, length: int) -> tuple[Graph, str]:
 
 def calibrated(graph: Graph, scores: str, held_scores: Array, held: Table, highest: float = 30.0) -> Fitted:
     """Finish a graph with the softmax that best fits the held-out samples."""
-    sharpness = fit_sharpness(held_scores, held.classes[:, None] == np.arange(held_scores.shape[1]), highest)
+    sharpness = fit_inverse_temperature(held_scores, held.classes[:, None] == np.arange(held_scores.shape[1]), highest)
     model = graph.finish(graph("Softmax", graph("Mul", scores, sharpness), axis=-1))
     return Fitted(model, softmax(held_scores * sharpness, axis=1), sharpness)
 

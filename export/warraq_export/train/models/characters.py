@@ -22,10 +22,10 @@ from warraq.support.arrays import Array, Grey
 from warraq_export.data.labels import LABELS, possible_labels
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.synth.datasets.cells import CellMix, jitter
-from warraq_export.synth.forms.segmented_cells import lifted_cells
-from warraq_export.synth.forms.writer_pool import Crowd
+from warraq_export.synth.forms.segmented_cells import segmented_cells
+from warraq_export.synth.forms.writer_pool import WriterPool
 from warraq_export.synth.text.fonts import find_fonts, given_fonts, training_fonts
-from warraq_export.train.calibration import fit_sharpness, threshold_for
+from warraq_export.train.calibration import fit_inverse_temperature, threshold_for
 from warraq_export.train.loop import Trainer, fast_precision
 from warraq_export.train.models.field_training import shuffled_batches
 from warraq_export.train.networks.character import CharacterNetwork, character_graph, resumed
@@ -105,8 +105,8 @@ def _fit(network: CharacterNetwork, data: CellData, request: Request, steps: int
     held = [sample for sample in data.held if sample.source not in _NOT_FOR_CALIBRATION] + data.held_own
     held_features = _features([sample.image for sample in held])
     steps, rng = request.steps or steps, data.mix.rng
-    crowd = Crowd.for_training(request.corpus, given_fonts(request.fonts), rng)
-    lifted = shuffled_batches(lifted_cells(crowd, (request.library or Library()).load("ink")), _LIFTED, rng)
+    pool = WriterPool.for_training(request.corpus, given_fonts(request.fonts), rng)
+    lifted = shuffled_batches(segmented_cells(pool, (request.library or Library()).load("ink")), _LIFTED, rng)
 
     def batch_loss() -> Tensor:
         # Distortion teaches what does not matter, but blurs close pairs such as ر and د; the last fifth sharpens them.
@@ -147,7 +147,7 @@ def _calibrate(network: nn.Module, features: ModuleType, card: Card, data: CellD
     held = [sample for sample in data.held if sample.source not in _NOT_FOR_CALIBRATION] + data.held_own or data.held
     logits = np.where(classes_of_own_set(held), logits_of(network, _features([s.image for s in held], features)), -1e4)
     possible = allowed(LABELS, [possible_labels(sample) for sample in held])
-    sharpness = fit_sharpness(logits, possible)
+    sharpness = fit_inverse_temperature(logits, possible)
     for parameter in network.get_submodule("head").parameters():
         parameter.data *= sharpness
     calibration = {"sharpness": round(sharpness, 4), "fitted_on": "adult writers held out of training"}

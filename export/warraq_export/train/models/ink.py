@@ -9,12 +9,12 @@ import torch
 from torch import Tensor, nn
 
 from warraq.features import field_view
-from warraq.forms.fields.crops import Sight
+from warraq.forms.fields.crops import FieldTensors
 from warraq.imaging.ink import grow
 from warraq.inference.card import Card
 from warraq.support.arrays import Array
-from warraq_export.synth.forms.field_samples import KINDS, taught_slip
-from warraq_export.synth.forms.writer_pool import Crowd
+from warraq_export.synth.forms.field_samples import KINDS, training_sample
+from warraq_export.synth.forms.writer_pool import WriterPool
 from warraq_export.synth.text.fonts import given_fonts
 from warraq_export.train.models.field_training import as_tensor, fit, seeded, shuffled_batches, with_ancestry
 from warraq_export.train.networks.field import InkNetwork
@@ -30,33 +30,35 @@ _NOTES = "Lifts writing off print, dirt and shadows, and finds strike-outs and s
 
 
 def train(request: Request) -> None:
-    crowd = Crowd.for_training(request.corpus, given_fonts(request.fonts), seeded(request))
-    network, batches = InkNetwork(len(_LABELS)), shuffled_batches(_patches(crowd), _BATCH, crowd.rng)
-    exam = _stacked(list(islice(_patches(crowd), 120)))
+    pool = WriterPool.for_training(request.corpus, given_fonts(request.fonts), seeded(request))
+    network, batches = InkNetwork(len(_LABELS)), shuffled_batches(_patches(pool), _BATCH, pool.rng)
+    validation = _stacked(list(islice(_patches(pool), 120)))
 
     def loss() -> Tensor:
         patches = _stacked(next(batches))
         weights = 0.03 + ((patches[:, :1] > _VISIBLE / 255) | (patches[:, 2:3] > 0))
         return 5 * nn.functional.binary_cross_entropy_with_logits(network(patches[:, :2]), patches[:, 2:], weights)
 
-    trained = fit(network, request, _STEPS, crowd.rng, loss, lambda average: _overlap(average, exam), _FURTHER_RATE)
+    trained = fit(
+        network, request, _STEPS, pool.rng, loss, lambda average: _overlap(average, validation), _FURTHER_RATE
+    )
     card = Card("ink", "ink", field_view.NAME, field_view.VERSION, _LABELS, 0.5, request.corpus.used, notes=_NOTES)
-    probe = exam[:, :2].contiguous()
+    probe = validation[:, :2].contiguous()
     with torch.no_grad():
         expected = trained(probe).sigmoid().permute(0, 2, 3, 1).numpy()
     export_in_int8(trained.graph, with_ancestry(card, request), request.output, probe.numpy(), expected)
 
 
-def _patches(crowd: Crowd) -> Iterator[Array]:
+def _patches(pool: WriterPool) -> Iterator[Array]:
     """(height, width, 4): the two planes, and the two labels. Those with more ink are likelier."""
-    rng = crowd.rng
+    rng = pool.rng
     while True:
-        sitting = crowd.sitting()
-        slip = taught_slip(sitting, sitting.spec(rng.choices(KINDS, _KIND_SHARES)[0]), 0.45, rng)
-        layers = slip.layers
+        context = pool.context()
+        sample = training_sample(context, context.spec(rng.choices(KINDS, _KIND_SHARES)[0]), 0.45, rng)
+        layers = sample.layers
         pen = (cv2.max(layers.writing, layers.strikes) > 50).view(np.uint8) * np.uint8(255)
         spoiling = ((layers.strikes > 50) | (layers.stamps > 25)).view(np.uint8) * np.uint8(255)
-        whole = np.dstack([Sight(slip.entry.view).planes, grow(pen), grow(spoiling)])
+        whole = np.dstack([FieldTensors(sample.entry.view).planes, grow(pen), grow(spoiling)])
         for _ in range(1 + whole.shape[1] // 220):
             corners = [
                 (rng.randint(0, len(whole) - _HEIGHT), rng.randint(0, whole.shape[1] - _WIDTH)) for _ in range(2)
@@ -70,8 +72,8 @@ def _stacked(patches: list[Array]) -> Tensor:
 
 
 @torch.no_grad()
-def _overlap(network: nn.Module, exam: Tensor) -> str:
-    visible = exam[:, :1] > _VISIBLE / 255
-    found, true = (network(exam[:, :2]) > 0) & visible, (exam[:, 2:] > 0) & visible
+def _overlap(network: nn.Module, validation: Tensor) -> str:
+    visible = validation[:, :1] > _VISIBLE / 255
+    found, true = (network(validation[:, :2]) > 0) & visible, (validation[:, 2:] > 0) & visible
     shares = (found & true).sum((0, 2, 3)) / (found | true).sum((0, 2, 3)).clamp(min=1)
     return "overlap: " + ", ".join(f"{label} {share:.1%}" for label, share in zip(_LABELS, shares, strict=True))

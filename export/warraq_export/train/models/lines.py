@@ -134,7 +134,7 @@ def _losses(network: nn.Module, views: Tensor, truth: Tensor) -> dict[str, Tenso
     weights = wanted["band"] * torch.exp2(2.5 * (0.4 - wanted["height"]))
     in_lines = weights / (weights.sum() + 100)
 
-    def surprise(name: str) -> Tensor:
+    def negative_log_likelihood(name: str) -> Tensor:
         return binary_cross_entropy_with_logits(logits[name], wanted[name], reduction="none")
 
     def distance(name: str) -> Tensor:
@@ -142,10 +142,10 @@ def _losses(network: nn.Module, views: Tensor, truth: Tensor) -> dict[str, Tenso
 
     return {
         # Around a line's ends is where bullets, leaders, gutters and lone digits are told apart.
-        "core": 7 * (surprise("core") * (1 + weights) * (1 + 3 * wanted["ends"])).mean(),
+        "core": 7 * (negative_log_likelihood("core") * (1 + weights) * (1 + 3 * wanted["ends"])).mean(),
         "height": 6 * distance("height"),
         "offset": 4 * distance("offset"),
-        "light": 0.3 * (surprise("light") * in_lines).sum(),
-        "sideways": 2 * surprise("sideways").mean(),
-        "rules": 5 * (surprise("rule across") + surprise("rule down")).mean(),
+        "light": 0.3 * (negative_log_likelihood("light") * in_lines).sum(),
+        "sideways": 2 * negative_log_likelihood("sideways").mean(),
+        "rules": 5 * (negative_log_likelihood("rule across") + negative_log_likelihood("rule down")).mean(),
     }

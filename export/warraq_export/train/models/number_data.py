@@ -20,7 +20,7 @@ from warraq.support.script import WESTERN_DIGITS, western_digits
 from warraq_export.data.samples import HELD_OUT, Sample, hold_out
 from warraq_export.synth.datasets.numbers import CHEQUES, HELD_OUT_CHEQUES, NumberMix, vary_picture
 from warraq_export.synth.handwriting.digit_shapes import fit_hands
-from warraq_export.synth.handwriting.glyphs import Glyph
+from warraq_export.synth.handwriting.glyphs import TracedGlyph
 from warraq_export.synth.handwriting.writers import Writers
 from warraq_export.synth.text.fonts import find_fonts, given_fonts, training_fonts
 from warraq_export.train.request import Request
@@ -61,7 +61,7 @@ class NumberData:
 
     def hands(self) -> list[list[float]]:
         """The kinds of hand, from the sets that name their writers, and from the fonts."""
-        writers, by_writer = self.mix.writers, defaultdict[object, list[Glyph]](list)
+        writers, by_writer = self.mix.writers, defaultdict[object, list[TracedGlyph]](list)
         for sample in self._characters:
             if sample.text in ("٢", "٣") and sample.group and (glyph := writers.of_sample(sample)):
                 by_writer[sample.source, sample.group].append(glyph)

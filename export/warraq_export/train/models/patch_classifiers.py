@@ -13,15 +13,15 @@ from torch import Tensor
 from warraq.errors import UsageError
 from warraq.features import cell_window, field_view, mark_window
 from warraq.features.cell_window import EMPTY, SPOILED
-from warraq.forms.fields.crops import Sight
+from warraq.forms.fields.crops import FieldTensors
 from warraq.inference.card import Card
 from warraq.inference.model import Model
 from warraq.recognize.writer_style import SHAPES
 from warraq.support.arrays import Array
 from warraq.support.script import DIGITS, LAM_ALEFS, LETTERS
 from warraq_export.data.samples import Sample
-from warraq_export.synth.forms.field_samples import taught_slip
-from warraq_export.synth.forms.writer_pool import ARABIC_SHARE, Crowd
+from warraq_export.synth.forms.field_samples import training_sample
+from warraq_export.synth.forms.writer_pool import ARABIC_SHARE, WriterPool
 from warraq_export.synth.handwriting.digit_shapes import fit_hands
 from warraq_export.synth.text.fonts import given_fonts
 from warraq_export.train.loop import fast_precision
@@ -45,20 +45,20 @@ _MARK_QUESTIONS = {"mark": list(mark_window.MARKS), "signature": list(mark_windo
 _CELL_STEPS, _MARK_STEPS, _BATCH = 18_000, 2000, 128
 # What cannot pass for a character of the other question, and so also teaches it what "something else" is.
 _NO_DIGIT, _NO_LETTER = set("بتثجخذزسشصضطظغفقكنيةئؤ"), {*"235678٨", SHAPES[2]}
-_ASIDE = 0.2  # the weight of those lessons
+_ASIDE = 0.2  # the weight of those examples
 _CELL_SMOOTHING, _MARK_SMOOTHING = 0.002, 0.01  # it puts a floor under each doubt, and a row of cells adds ten up
 
 
 @dataclass(frozen=True)
-class _Lesson:
+class _Example:
     window: Array
     answers: dict[str, float]  # "question/label", with its weight
 
 
 def train_cells(request: Request) -> None:
     rng = seeded(request)
-    crowd = Crowd.for_training(request.corpus, given_fonts(request.fonts), rng, shaped=True)
-    writers = (crowd.writers.writer(arabic=True) for _ in range(1500))
+    pool = WriterPool.for_training(request.corpus, given_fonts(request.fonts), rng, shaped=True)
+    writers = (pool.writers.writer(arabic=True) for _ in range(1500))
     hands = fit_hands([writer.glyph(digit) for digit in "٢٢٢٢٣٣٣٣"] for writer in writers)
     if request.start_from:  # a few writers do not rule out the hands that its parent knew
         hands = [[share / 2, *rates] for share, *rates in hands + Model(request.start_from).card.calibration["hands"]]
@@ -69,50 +69,50 @@ def train_cells(request: Request) -> None:
     )
     calibration = {"hands": hands, "arabic_share": ARABIC_SHARE}
     card = Card("cells", "cells", cell_window.NAME, cell_window.VERSION, [], 0.9, {}, calibration, notes=notes)
-    held = Crowd.held_out(request.corpus, [], Random(1), shaped=True)
-    _train(cell_network(_CELL_QUESTIONS), card, request, _CELL_STEPS, _CELL_SMOOTHING, _cell_lessons, crowd, held)
+    held = WriterPool.held_out(request.corpus, [], Random(1), shaped=True)
+    _train(cell_network(_CELL_QUESTIONS), card, request, _CELL_STEPS, _CELL_SMOOTHING, _cell_examples, pool, held)
 
 
 def train_marks(request: Request) -> None:
-    crowd = Crowd.for_training(request.corpus, given_fonts(request.fonts), seeded(request))
+    pool = WriterPool.for_training(request.corpus, given_fonts(request.fonts), seeded(request))
     notes = "Tells a tick, bubble or signature from an empty, cancelled or unclear one. Trained on simulated fields."
     card = Card("marks", "marks", mark_window.NAME, mark_window.VERSION, [], 0.9, {}, notes=notes)
     own = [_own_mark(sample) for sample in request.corpus.own("marks")]
-    lessons = partial(_mark_lessons, own)
-    _train(mark_network(_MARK_QUESTIONS), card, request, _MARK_STEPS, _MARK_SMOOTHING, lessons, crowd, crowd)
+    examples = partial(_mark_examples, own)
+    _train(mark_network(_MARK_QUESTIONS), card, request, _MARK_STEPS, _MARK_SMOOTHING, examples, pool, pool)
 
 
-def _own_mark(sample: Sample) -> _Lesson:
+def _own_mark(sample: Sample) -> _Example:
     """A window that a kiosk stored, and a person checked."""
     question = next((name for name, labels in _MARK_QUESTIONS.items() if sample.text in labels), None)
     if question is None or sample.image.shape != (3 * mark_window.SIZE[1], mark_window.SIZE[0]):
         raise UsageError(f"{sample.name}: `marks` learns only from what `warraq records dataset` writes")
-    return _Lesson(mark_window.from_picture(sample.image), {f"{question}/{sample.text}": 1.0})
+    return _Example(mark_window.from_picture(sample.image), {f"{question}/{sample.text}": 1.0})
 
 
-def _cell_lessons(crowd: Crowd) -> Iterator[_Lesson]:
-    rng = crowd.rng
+def _cell_examples(pool: WriterPool) -> Iterator[_Example]:
+    rng = pool.rng
     while True:
-        sitting, question = crowd.sitting(), rng.choices(("digits", "letters"), (3, 2))[0]
-        entry = taught_slip(sitting, sitting.spec(question, rng.randint(7, 13)), 0.25, rng).entry
-        sight = Sight(entry.view)
+        context, question = pool.context(), rng.choices(("digits", "letters"), (3, 2))[0]
+        entry = training_sample(context, context.spec(question, rng.randint(7, 13)), 0.25, rng).entry
+        tensors = FieldTensors(entry.view)
         for slot, label in zip(entry.view.slots, entry.labels, strict=True):
             if label and (label != EMPTY or rng.random() < 0.33):
                 answers = {f"{question}/{label}": 1.0}
                 if label in _NO_DIGIT | _NO_LETTER:
                     answers[f"{'digits' if label in _NO_DIGIT else 'letters'}/{SPOILED}"] = _ASIDE
-                yield _Lesson(sight.cell_window(slot), answers)
+                yield _Example(tensors.cell_window(slot), answers)
 
 
-def _mark_lessons(own: list[_Lesson], crowd: Crowd) -> Iterator[_Lesson]:
-    rng = crowd.rng
+def _mark_examples(own: list[_Example], pool: WriterPool) -> Iterator[_Example]:
+    rng = pool.rng
     while True:
         yield from rng.sample(own, min(1, len(own)))
-        sitting = crowd.sitting()
+        context = pool.context()
         kind = rng.choices(("choice", "checkbox", "signature"), (9, 7, 4))[0]
-        entry = taught_slip(sitting, sitting.spec(kind), 0.5, rng).entry
-        for window, label in zip(Sight(entry.view).mark_windows(), entry.labels, strict=True):
-            yield _Lesson(window, {f"{'signature' if kind == 'signature' else 'mark'}/{label}": 1.0})
+        entry = training_sample(context, context.spec(kind), 0.5, rng).entry
+        for window, label in zip(FieldTensors(entry.view).mark_windows(), entry.labels, strict=True):
+            yield _Example(window, {f"{'signature' if kind == 'signature' else 'mark'}/{label}": 1.0})
 
 
 def _train(
@@ -121,18 +121,18 @@ def _train(
     request: Request,
     steps: int,
     smoothing: float,
-    lessons: Callable[[Crowd], Iterator[_Lesson]],
-    crowd: Crowd,
-    held: Crowd,
+    examples: Callable[[WriterPool], Iterator[_Example]],
+    pool: WriterPool,
+    held: WriterPool,
 ) -> None:
     card.labels.extend(f"{question}/{label}" for question, labels in network.questions.items() for label in labels)
     card.training_data.update(request.corpus.used)
-    exam = list(islice(lessons(held), 20 if request.steps and request.steps < 100 else 2000))
+    validation = list(islice(examples(held), 20 if request.steps and request.steps < 100 else 2000))
     if request.threads > 1:
         torch.set_num_threads(request.threads - 1)
-        batches = shuffled_batches(drawn_ahead(lessons(crowd), crowd.rng), _BATCH, crowd.rng, uses=1)
+        batches = shuffled_batches(drawn_ahead(examples(pool), pool.rng), _BATCH, pool.rng, uses=1)
     else:
-        batches = shuffled_batches(lessons(crowd), _BATCH, crowd.rng)
+        batches = shuffled_batches(examples(pool), _BATCH, pool.rng)
 
     def loss() -> Tensor:
         batch = next(batches)
@@ -141,28 +141,31 @@ def _train(
         scores = network.answers(logits)
         return -((_weights(batch, card.labels) + smoothing / len(card.labels)) * scores).sum() / len(batch)
 
-    trained = fit(network, request, steps, crowd.rng, loss, lambda average: _marked(average, exam, card.labels))
-    probe = _windows(exam[:500])
+    trained = fit(network, request, steps, pool.rng, loss, lambda average: _marked(average, validation, card.labels))
+    probe = _windows(validation[:500])
     with torch.no_grad():
         expected = trained.answers(trained(probe)).exp().numpy()
     export_in_int8(trained.graph, with_ancestry(card, request), request.output, probe.contiguous().numpy(), expected)
 
 
-def _windows(lessons: list[_Lesson]) -> Tensor:
-    return as_tensor(field_view.batch([lesson.window for lesson in lessons]))
+def _windows(examples: list[_Example]) -> Tensor:
+    return as_tensor(field_view.batch([example.window for example in examples]))
 
 
-def _weights(lessons: list[_Lesson], labels: list[str]) -> Tensor:
-    weights = np.zeros((len(lessons), len(labels)), np.float32)
-    for row, lesson in zip(weights, lessons, strict=True):
-        row[[labels.index(answer) for answer in lesson.answers]] = list(lesson.answers.values())
+def _weights(examples: list[_Example], labels: list[str]) -> Tensor:
+    weights = np.zeros((len(examples), len(labels)), np.float32)
+    for row, example in zip(weights, examples, strict=True):
+        row[[labels.index(answer) for answer in example.answers]] = list(example.answers.values())
     return torch.from_numpy(weights)
 
 
 @torch.no_grad()
-def _marked(network: WindowNetwork, exam: list[_Lesson], labels: list[str]) -> str:
-    scores = torch.cat([network(batch) for batch in _windows(exam).split(_BATCH)]).numpy()
-    questions, truth = np.array([label.split("/")[0] for label in labels]), _weights(exam, labels).argmax(1).numpy()
+def _marked(network: WindowNetwork, validation: list[_Example], labels: list[str]) -> str:
+    scores = torch.cat([network(batch) for batch in _windows(validation).split(_BATCH)]).numpy()
+    questions, truth = (
+        np.array([label.split("/")[0] for label in labels]),
+        _weights(validation, labels).argmax(1).numpy(),
+    )
     right = np.where(questions == questions[truth, None], scores, -np.inf).argmax(axis=1) == truth
     return "right: " + ", ".join(
         f"{name} {right[questions[truth] == name].mean():.1%}" for name in set(questions[truth])

@@ -14,7 +14,7 @@ from warraq.features.strip import make_strip
 from warraq.inference.card import Card
 from warraq.inference.library import Library
 from warraq.inference.model import Model
-from warraq.recognize.cascade import FirstLook
+from warraq.recognize.cascade import Cascade
 from warraq.recognize.line import LineRecognizer
 from warraq.recognize.reading import Reading
 from warraq.support.bidi import to_logical
@@ -102,7 +102,7 @@ def train(request: Request) -> None:
 def _calibrated(model: Model, text: Model, held: dict[str, list[Example]]) -> Card:
     """The most doubt that costs no kind of line too much. Words' confidences are left to `text`."""
     behind = LineRecognizer(text)
-    first = FirstLook(model, behind)
+    first = Cascade(model, behind)
     lines = [
         (kind, strip, first.probabilities(strip), plain(to_logical(line.glyphs)), behind.read(line.ink))
         for kind, each in held.items()
