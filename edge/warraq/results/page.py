@@ -1,10 +1,9 @@
-"""What reading returns. Text is NFC in logical order; a confidence is a probability from 0 to 1."""
+"""What reading a page returns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-Value: TypeAlias = str | bool | list[str] | None
 _CHARACTERS_A_HEIGHT = 3  # along a line of Arabic print
 
 
@@ -90,47 +89,3 @@ class Page:
 
     def __str__(self) -> str:
         return self.text
-
-
-@dataclass(frozen=True)
-class Field:
-    value: Value  # the best guess, even under review
-    text: str  # as written, in the writer's own digits
-    confidence: float
-    status: Literal["accepted", "empty", "review"]
-    reason: str = ""
-    doubtful: tuple[int, ...] = ()  # under review, the positions in `text` that a person should look at
-
-    def to_dict(self) -> dict[str, Any]:
-        row = {"value": self.value, "text": self.text, "confidence": round(self.confidence, 4), "status": self.status}
-        row |= {"reason": self.reason} if self.reason else {}
-        return row | ({"doubtful": list(self.doubtful)} if self.doubtful else {})
-
-
-class Place(NamedTuple):
-    """Where among the inputs one page of a form was."""
-
-    source: str
-    page: int
-
-
-@dataclass(frozen=True)
-class Form:
-    source: str
-    page: int
-    form: str  # the template's id
-    fields: dict[str, Field]
-    serial: str = ""  # of a numbered copy
-    pages: dict[int, Place] = field(default_factory=dict)  # for a form of several, by its own page numbers
-    missing_pages: tuple[int, ...] = ()
-
-    @property
-    def status(self) -> Literal["accepted", "review"]:
-        return "review" if any(field.status == "review" for field in self.fields.values()) else "accepted"
-
-    def to_dict(self) -> dict[str, Any]:
-        fields = {name: field.to_dict() for name, field in self.fields.items()}
-        row = {"source": self.source, "page": self.page, "form": self.form, "status": self.status, "fields": fields}
-        pages = {str(number): place._asdict() for number, place in self.pages.items()}
-        extra = {"serial": self.serial, "pages": pages, "missing_pages": list(self.missing_pages)}
-        return row | {key: value for key, value in extra.items() if value}

@@ -1,0 +1,6 @@
+"""What reading returns. Text is NFC in logical order; a confidence is a probability from 0 to 1."""
+
+from warraq.results.form import Field, Form, Place, Value
+from warraq.results.page import Box, Line, Page, Table, Word, box_around
+
+__all__ = ["Box", "Field", "Form", "Line", "Page", "Place", "Table", "Value", "Word", "box_around"]
