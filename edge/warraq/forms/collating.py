@@ -6,12 +6,12 @@ from typing import Literal
 
 from warraq.forms.fields.crops import blank_crop
 from warraq.forms.fields.reader import ReadField
-from warraq.forms.schema.reasons import REASONS
+from warraq.forms.schema.reasons import for_review
 from warraq.forms.schema.template import Template
 from warraq.forms.sheets import Sheet
 from warraq.results import Field, Form, Place
 
-_NEVER_CAME = Field(None, "", 0.0, "review", REASONS["no_page"])
+_NEVER_CAME = for_review(Field(None, "", 0.0, "empty"), "no_page")
 
 
 @dataclass(frozen=True)
@@ -148,4 +148,4 @@ def _needed(template: Template) -> set[int]:
 
 
 def _doubted(read: Field) -> Field:
-    return replace(read, status="review", reason=REASONS["whose_page"])
+    return for_review(read, "whose_page")

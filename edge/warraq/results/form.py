@@ -14,11 +14,15 @@ class Field:
     status: Literal["accepted", "empty", "review"]
     reason: str = ""
     doubtful: tuple[int, ...] = ()  # under review, the positions in `text` that a person should look at
+    problem: str = ""  # under review, a stable code for `reason`
+    check: Literal["", "characters", "field"] = ""  # under review, whether the `doubtful` characters alone will do
+    alternatives: tuple[str, ...] = ()  # under review, the next likeliest values
 
     def to_dict(self) -> dict[str, Any]:
         row = {"value": self.value, "text": self.text, "confidence": round(self.confidence, 4), "status": self.status}
-        row |= {"reason": self.reason} if self.reason else {}
-        return row | ({"doubtful": list(self.doubtful)} if self.doubtful else {})
+        extra = {"reason": self.reason, "problem": self.problem, "check": self.check}
+        lists = {"doubtful": list(self.doubtful), "alternatives": list(self.alternatives)}
+        return row | {key: value for key, value in (extra | lists).items() if value}
 
 
 class Place(NamedTuple):

@@ -17,7 +17,7 @@ from warraq.forms.fields.letters import read_letters
 from warraq.forms.fields.omr import read_marks
 from warraq.forms.fields.verdict import Verdict, family_of, group_of
 from warraq.forms.registration.pose import SCALE
-from warraq.forms.schema.reasons import REASONS
+from warraq.forms.schema.reasons import for_review
 from warraq.forms.schema.template import NUMBERS, FieldSpec, Rect
 from warraq.forms.schema.validation import broken_by_value
 from warraq.inference.library import Library
@@ -34,7 +34,7 @@ from warraq.support.arrays import Array, Grey, Ink
 _FAR_MARGIN = round((MARGIN - 3) * SCALE)
 _NEAR_THE_BOX = np.s_[_FAR_MARGIN:-_FAR_MARGIN, _FAR_MARGIN:-_FAR_MARGIN]
 _SHORTEST_WORD = 1.7  # mm; less is a touch of the pen
-_OF_WRITING = {REASONS[key] for key in ("scribble", "cells", "cancelled", "mark")}  # which a person must look at
+_OF_WRITING = ("scribble", "cells", "cancelled", "mark")  # which a person must look at
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class ReadField:
 
     @property
     def is_written_in(self) -> bool:
-        return bool(self.field.value or self.field.text) or self.field.reason in _OF_WRITING
+        return bool(self.field.value or self.field.text) or self.field.problem in _OF_WRITING
 
     @property
     def crop(self) -> Grey:
@@ -114,7 +114,7 @@ class FieldReader:
         risk = view.spec.risk or risk
         field = self.verdict.judge(view.spec, guess, found.evidence, risk)
         if view.problem:
-            field = replace(field, confidence=0.0, status="review", reason=REASONS[view.problem])
+            field = for_review(replace(field, confidence=0.0), view.problem)
         ink, group = found.writing.ink[_NEAR_THE_BOX], group_of(view.spec, guess)
         return ReadField(view, field, ink, guess.samples, guess.alternatives, risk, group)
 
@@ -183,7 +183,7 @@ def _with_rows_checked(reads: list[ReadField]) -> list[ReadField]:
     def checked(read: ReadField) -> ReadField:
         row, field = read.spec.table, read.field
         if row and row.required and (row.table, row.row) in used and not field.value and field.status != "review":
-            return replace(read, field=replace(field, status="review", reason=REASONS["missing"]))
+            return replace(read, field=for_review(field, "missing"))
         return read
 
     return list(map(checked, reads))

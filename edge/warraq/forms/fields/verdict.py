@@ -3,7 +3,7 @@
 import numpy as np
 
 from warraq.forms.fields.hypothesis import Hypothesis
-from warraq.forms.schema.reasons import REASONS
+from warraq.forms.schema.reasons import for_review
 from warraq.forms.schema.template import NUMBERS, FieldSpec
 from warraq.inference.model import Model
 from warraq.results import Field
@@ -65,5 +65,5 @@ class Verdict:
         if spec.required and not guess.value and reason in ("", "unsure"):
             reason = "missing"
         if reason:
-            return Field(guess.value, guess.text, confidence, "review", REASONS[reason], guess.doubtful)
+            return for_review(Field(guess.value, guess.text, confidence, "review", doubtful=guess.doubtful), reason)
         return Field(guess.value, guess.text, confidence, "empty" if guess.value is None else "accepted")

@@ -1,5 +1,9 @@
 """Why a field needs review. The kiosk shows these in the visitor's language."""
 
+from dataclasses import replace
+
+from warraq.results import Field
+
 REASONS = {
     "unsure": "the writing is not clear enough",
     "missing": "this required field is empty",
@@ -26,3 +30,8 @@ REASONS = {
     "mark": "it is not clear what the mark means",
     "faint": "the mark is too faint or small to be sure of",  # only in stored records
 }
+
+
+def for_review(field: Field, problem: str, reason: str = "") -> Field:
+    """The field, for a person to look at whole. `problem` is a key of REASONS, and `reason` any words of its own."""
+    return replace(field, status="review", problem=problem, reason=reason or REASONS[problem], check="field")
