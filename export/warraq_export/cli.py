@@ -13,32 +13,6 @@ from warraq.cli.read import Unit
 from warraq.errors import UsageError
 
 app = typer.Typer(help="Train, export and measure Warraq's models, on a workstation.", no_args_is_help=True)
-_FIGURES = {
-    "print": "figures:text_figures",
-    "paperwork": "paperwork:paperwork_figures",
-    "handwriting": "figures:handwriting_figures",
-    "characters": "figures:character_figures",
-    "quick": "figures:quick_figures",
-    "directional-mlp": "methods:directional_figures",
-    "frames-mlp": "methods:frames_figures",
-    "print-svm": "methods:print_figures",
-    "print-protocol": "methods:protocol_figures",
-    "thuluth-match": "methods:thuluth_figures",
-    "moments-pnn": "methods:moments_figures",
-    "numbers": "numbers:number_figures",
-    "form": "form_figures:standard_figures",
-    "risks": "form_figures:risk_figures",
-    "rare-words": "form_figures:rare_word_figures",
-    "strangers": "form_figures:stranger_figures",
-    "habits": "form_figures:habit_figures",
-    "paper": "form_figures:paper_figures",
-    "photographed-forms": "form_figures:photograph_figures",
-    "designer": "designer:designer_figures",
-    "registration": "registration:registration_figures",
-    "spot-checks": "sites:spot_check_figures",
-    "collection": "sites:collection_figures",
-    "learning": "learning:learning_figures",
-}
 Seed = Annotated[int, typer.Option(help="The same seed gives the same result.")]
 Collection = Annotated[Path, typer.Option(metavar="DIR", help="The data collection of docs/training.md.")]
 Split = Annotated[str, typer.Option(help="Which part of a folder that is divided into train and test.")]
@@ -83,6 +57,40 @@ def train(
     fonts = tuple(font or ())
     catalogue.train(recipe, Request(corpus, output, seed, steps, threads, as_published, start_from, fonts, keep=keep))
     print(f"wrote {output}")
+
+
+@app.command()
+def build(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[MODEL]...", help="With what they need. By default, all.")
+    ] = None,
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="The data collection of docs/training.md.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Only say what would be trained, and why.")] = False,
+    from_nothing: Annotated[bool, typer.Option("--from-nothing", help="Start from no released model.")] = False,
+    pipeline: Annotated[Path | None, typer.Option(metavar="FILE", help="In place of models/pipeline.toml.")] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="DIR", help="In place of models/.")] = None,
+    work: Annotated[Path, typer.Option(metavar="DIR", help="For checkpoints and logs.")] = Path("~/.cache/warraq"),
+    cores: Annotated[int | None, typer.Option(min=1, help="By default, all.")] = None,
+) -> None:
+    """Train the shipped models that are stale, in order. A run that was cut short goes on where it stopped."""
+    from warraq.inference.library import SHIPPED
+    from warraq_export.train.pipeline import build as building
+    from warraq_export.train.pipeline.job import Folders
+    from warraq_export.train.pipeline.stages import load_stages, with_their_needs
+
+    if not (data and data.is_dir()) and (data or not dry_run):
+        raise UsageError(f"{data}: no such folder" if data else "give --data DIR")
+    stages = with_their_needs(load_stages(pipeline or SHIPPED / "pipeline.toml", from_nothing), names or [])
+    stale = building.plan(stages, output or SHIPPED, data)
+    for name, why in stale.items():
+        how = "restore it" if stages[name].is_kept else f"about {stages[name].minutes:g} minutes of one core"
+        print(f"{name}: {why}; {how}", flush=True)
+    if not stale:
+        print("nothing is stale")
+    elif data and not dry_run:
+        folders = Folders(data, output or SHIPPED, work.expanduser())
+        wanted, cores = [stages[name] for name in stale], cores or os.cpu_count() or 1
+        building.build(wanted, folders, cores, lambda stage: print(f"wrote {stage.name}.onnx", flush=True))
 
 
 @app.command()
@@ -201,26 +209,26 @@ def simulate(
 
 @app.command()
 def figures(
-    groups: Annotated[list[str], typer.Argument(help=f"Any of {', '.join(_FIGURES)}.")],
-    data: Collection,
+    groups: Annotated[list[str] | None, typer.Argument(help="By default, all but the slowest.")] = None,
+    data: Annotated[Path | None, typer.Option(metavar="DIR", help="Without it, the tables are only rewritten.")] = None,
     held_out: Annotated[bool, typer.Option("--held-out", help="Use nothing from a test split, to tune on.")] = False,
     models: Annotated[Path | None, typer.Option(metavar="DIR", help="Measure the NAME.onnx here instead.")] = None,
 ) -> None:
-    """Measure the accuracy figures of the docs."""
-    import cv2
-
+    """Measure the manual's figures. Those of the shipped models go to models/figures.json, and into its tables."""
     from warraq_export.evaluate.accuracy.figures import Material
+    from warraq_export.evaluate.figures.tables import table
+    from warraq_export.evaluate.publishing import measure, publish
 
-    cv2.setNumThreads(1)
-    material = Material(data, held_out, models)
-    for group in groups:
-        if group not in _FIGURES:
-            raise UsageError(f"there is no group '{group}'; there are {', '.join(_FIGURES)}")
-        module, function = _FIGURES[group].split(":")
-        for title, result in getattr(importlib.import_module(f"warraq_export.evaluate.accuracy.{module}"), function)(
-            material
-        ):
-            print(f"{group}: {title}: {result}", flush=True)
+    if groups and not data:
+        raise UsageError("give --data DIR")
+    dropped = [] if held_out or models else publish({})
+    for name, measured in measure(groups or [], Material(data, held_out, models), models) if data else ():
+        print(f"{name}\n\n{table(measured)}\n", flush=True)
+        if not held_out and not models:
+            publish({name: measured})
+            dropped = [other for other in dropped if other != name]
+    if dropped:
+        print(f"the weights have changed, so measure these again: {' '.join(dropped)}")
 
 
 class Benchmark(StrEnum):

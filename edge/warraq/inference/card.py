@@ -1,5 +1,6 @@
 """What a model file says about itself, in its ONNX metadata."""
 
+import hashlib
 import json
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, get_origin
@@ -8,6 +9,11 @@ from warraq.features.registry import feature_set
 
 FORMAT_VERSION = 1
 DECODERS = ("ctc", "character", "pieces", "frames", "lines", "numbers", "cells", "marks", "ink", "verdict")
+
+
+def digest_of(content: bytes) -> str:
+    """The start of a file's SHA-256, by which cards and records name a model."""
+    return hashlib.sha256(content).hexdigest()[:12]
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from warraq.errors import ModelError
@@ -79,6 +80,13 @@ class Library:
         if not os.path.isdir(self.folder / name):
             return []
         return sorted((self.folder / name).glob("[0-9]*-*.onnx"), key=_sequence, reverse=True)
+
+
+def use_models_of(files: Iterable[Path], folder: Path) -> None:
+    """This process and its children then read with these, and else with the shipped ones. `folder` is scratch."""
+    os.environ["WARRAQ_MODELS"] = str(folder)
+    for file in files:
+        Library().install(file)
 
 
 def _sequence(path: Path) -> int:

@@ -1,6 +1,7 @@
 """What a recipe may train on: the public sets, fonts and word lists, and the user's own folders."""
 
 import gzip
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,9 +9,12 @@ from warraq.errors import UsageError
 from warraq.support.textfile import read_text
 from warraq_export.data.samples import Sample, load_samples, set_name
 
-_KINDS = ("characters", "cursive", "printed")
+_KINDS = ("characters", "cursive", "printed", "ink")
 # No recipe takes this set unasked, so that it can show what an unfamiliar hand does to the readers.
 STRANGERS = "hoda"
+LATIN_CAPITALS = "latin_capitals"  # which only `codes` has classes for
+_UNASKED = (STRANGERS, LATIN_CAPITALS)
+_AHDB = "AHDB (Al-Ma'adeed, Elliman, Higgins); no terms stated; model-labelled"
 _KHATT = "KHATT (Mahmoud et al. 2012); academic and research use"
 TERMS = {
     "ahcd": "AHCD (El-Sawy, Loey, El-Bakry 2017); no terms stated",
@@ -27,7 +31,14 @@ TERMS = {
     "khatt_lines": _KHATT,
     "khatt_fixed_lines": _KHATT,
     "khatt_fragments": _KHATT,
-    "ahdb_words": "AHDB (Al-Ma'adeed, Elliman, Higgins); no terms stated; model-labelled",
+    "ahdb_words": _AHDB,
+    "ahdb_words_more": _AHDB,
+    "muharaf_sample": "Muharaf, as transcribed by its experts; CC BY-NC-SA 4.0",
+    "lotfy_words": "Lotfy's words; no terms stated; partly model-labelled",
+    "openiti_manuscripts": "OpenITI's manuscript lines; no terms stated",
+    "latin_capitals": "Handwritten capitals (Bishwaprotap Ray); MIT",
+    "chars74k": "Chars74K's pen traces (de Campos, Babu, Varma 2009); the paper's own terms, not seen",
+    "french_names": "Kaggle's Handwriting Recognition names; terms unconfirmed",
     "openiti_books": "OpenITI (Romanov, Miller, Savant, Kiessling); no terms stated, "
     "its successor is reported CC BY-NC-SA 4.0",
     "jstor": "OpenITI's JSTOR lines; no terms stated",
@@ -53,6 +64,13 @@ class Corpus:
         for name in set(self.without) - known:
             raise UsageError(f"--without {name}: no such set; there are {', '.join(sorted(known))}")
 
+    @classmethod
+    def of_folders(cls, root: Path, folders: Sequence[str]) -> "Corpus":
+        """Only these of a collection, such as "characters" or "cursive/khatt_lines"."""
+        every = [folder.relative_to(root) for kind in _KINDS for folder in root.glob(f"{kind}/*/")]
+        named = set(map(Path, folders))
+        return cls([root], [f.name for f in (*every, Path("text"), Path("fonts")) if named.isdisjoint((f, f.parent))])
+
     def __str__(self) -> str:
         return ", ".join(map(str, self.roots)) or "--data"
 
@@ -69,8 +87,8 @@ class Corpus:
         """Training samples from the collection's sets of one kind."""
         samples = []
         for folder in self._set_folders(kind):
-            wanted = folder.name not in self.without and (folder.name in names if names else folder.name != STRANGERS)
-            if wanted and any(folder.glob("train*")):
+            wanted = folder.name in names if names else folder.name not in _UNASKED
+            if wanted and folder.name not in self.without and any(folder.glob("train*")):
                 samples += self._load(folder)
         return samples
 

@@ -56,8 +56,8 @@ def train(name: str, request: Request) -> None:
         raise UsageError(f"{parent.path}: this is a `{parent.card.name}` model, not `{name}`")
     held = _held_out(request, parent.card.decoder)
     before = {title: evaluate(parent, samples).error for title, samples in held.items()}
-    with tempfile.TemporaryDirectory() as folder:  # short runs, which must not resume from an earlier one
-        recipe(replace(request, start_from=parent.path, checkpoint_folder=Path(folder)))
+    with tempfile.TemporaryDirectory() as folder:  # a checkpoint beside the output may be of another parent
+        recipe(replace(request, start_from=parent.path, checkpoint_folder=request.checkpoint_folder or Path(folder)))
     for title, samples in held.items():
         after = evaluate(Library().load(request.output), samples).error
         print(f"{title} ({len(samples)} held out): error {before[title]:.2%} before, {after:.2%} after")

@@ -24,11 +24,13 @@ _BRACKETS = 2.0, 14.0  # least and most mm between a pair that stands for a squa
 def printed_places(template: Template, spec: FieldSpec) -> tuple[list[Rect], list[Rect]]:
     """A field's slots and targets. Where the blank does not plainly show them, the box is divided equally."""
     equal = spec.slots()
+    if spec.boxes:
+        return equal, equal
     area = spec.box.grown(_SLACK)
     printed = printed_in(template, area)
     if spec.in_cells and spec.cells > 1 and (cells := _cells(printed, area, spec)):
         return (cells[::-1],) * 2 if spec.kind == "letters" else (cells, cells)
-    if spec.kind not in ("choice", "checkbox") or spec.boxes:
+    if spec.kind not in ("choice", "checkbox"):
         return equal, equal
     drawn = printed > max(_PRINTED, 0.25 * int(printed.max()))
     found = _alike(_outlines(printed > _PRINTED, area) + _outlines(drawn, area), spec, len(equal))
