@@ -5,6 +5,8 @@ import shutil
 
 import pytest
 
+WCAG_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+
 
 @pytest.fixture(scope="session")
 def browser():
@@ -18,12 +20,13 @@ def browser():
 
 @pytest.fixture
 def new_tab(browser):
-    """Each has its own cookies. A script's error, or a request to another host, fails the test."""
+    """Each has its own cookies. A script's error, a missing message or a request to another host fails the test."""
     tabs, faults = [], []
 
     def new_tab(width=1024, height=768):
         tabs.append(tab := browser.new_page(viewport={"width": width, "height": height}, has_touch=True))
         tab.on("pageerror", lambda error: faults.append(error))
+        tab.on("console", lambda it: it.text.startswith("missing message") and faults.append(it.text))
         tab.on("request", lambda it: it.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(it.url))
         return tab
 
@@ -52,6 +55,14 @@ def look(tab, name, whole=False):
     assert min(box["height"] for box in boxes) >= 48
     assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert not whole or max(box["bottom"] for box in boxes) <= tab.viewport_size["height"]
+
+
+def check_accessible(tab):
+    """What is on the screen now meets WCAG 2.2 AA, as far as axe-core can tell."""
+    from axe_playwright_python.sync_playwright import Axe
+
+    found = Axe().run(tab, options={"runOnly": WCAG_AA, "resultTypes": ["violations"]})
+    assert found.violations_count == 0, found.generate_report()
 
 
 def press(tab, *labels, within="body"):
