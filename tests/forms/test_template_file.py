@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from helpers import EXAMPLES, run
 from warraq import UsageError
 from warraq.forms.render.printing import form_pdf
-from warraq.forms.schema.template import PAPERS, FieldSpec, Rect
-from warraq.forms.schema.validation import broken_rule
+from warraq.forms.schema.template import PAPERS
 from warraq.forms.template_file import load_template
 
 AGE = '[[field]]\nname = "age"\nkind = "digits"\ncells = 2\n'
@@ -142,20 +141,28 @@ def test_printing_needs_a_known_ending(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rules", "valid", "invalid"),
+    ("text", "problem", "key", "fields"),
     [
-        ({"checksum": "luhn"}, "79927398713", "79927398731"),
-        ({"checksum": "mod11"}, "0306406152", "0306406153"),
-        ({"checksum": "verhoeff"}, "2363", "2336"),
-        ({"checksum": "damm"}, "5724", "5742"),
-        ({"checksum": "iso7064_mod97_10"}, "79444", "79454"),
-        ({"kind": "time"}, "2359", "2460"),
-        ({"minimum": 1, "maximum": 40}, "07", "41"),
-        ({"pattern": "07[789][0-9]"}, "0791", "07912"),
-        ({"kind": "date"}, "20240229", "20230229"),
-        ({"kind": "date", "order": "dmy", "calendar": "hijri"}, "30021446", "31011446"),
+        (AGE.replace("2", "99"), "range", "cells", ("age",)),
+        (AGE + 'pattern = "("', "invalid", "pattern", ("age",)),
+        (AGE + "boxes = [[50, 50, 8, 8]]", "invalid", "boxes", ("age",)),
+        ('[[field]]\nname = "t"\nkind = "table"\nrows = 1\ncolumn = [{name = "c"}]', "missing", "kind", ("t.c",)),
+        (
+            AGE + "box = [50, 50, 30, 12]\n" + AGE.replace("age", "b") + "box = [70, 55, 30, 12]",
+            "overlap",
+            "box",
+            ("age", "b"),
+        ),
     ],
+    ids=range(5),
 )
-def test_rules(rules, valid, invalid):
-    spec = FieldSpec(**{"name": "a", "label": "", "kind": "digits", "box": Rect(0, 0, 9, 9)} | rules)
-    assert (bool(broken_rule(spec, valid)), bool(broken_rule(spec, invalid))) == (False, True)
+def test_a_mistake_can_be_pointed_at(load, text, problem, key, fields):
+    with pytest.raises(UsageError) as caught:
+        load(text)
+    assert (caught.value.problem, caught.value.key, caught.value.fields) == (problem, key, fields)
+
+
+def test_each_cell_may_have_its_own_box(load):
+    template = load(AGE + "boxes = [[50, 50, 8, 10], [64, 50, 8, 10]]")
+    assert [slot.x for slot in template.fields[0].slots()] == [50, 64]
+    assert form_pdf(template).startswith(b"%PDF")

@@ -63,6 +63,7 @@ def _reported(gathered: Gathered) -> Form:
 
 
 def write_forms(forms: Iterable[Form | Failure], templates: list[Template], format: str, stream: BinaryIO) -> None:
+    templates = [edition for template in templates for edition in (template, *template.earlier)]
     if format == "xlsx":
         return _write_workbook(forms, templates, stream)
     names = list(dict.fromkeys(field.name for template in templates for field in template.fields))

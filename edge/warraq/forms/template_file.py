@@ -8,6 +8,7 @@ from itertools import combinations
 from pathlib import Path
 
 from warraq.errors import InputError, UsageError
+from warraq.forms.editions import earlier_templates
 from warraq.forms.layout import fiducials, pagination
 from warraq.forms.layout.own_places import is_placed
 from warraq.forms.schema.blanks import blank_sizes
@@ -15,7 +16,7 @@ from warraq.forms.schema.outline import Entry, Grid, Outline, Question, Section
 from warraq.forms.schema.parse_fields import HIGHEST_RISK, LOWEST_RISK, parse_entry, parse_name, parse_text
 from warraq.forms.schema.template import DEFAULT_RISK, PAPERS, FieldSpec, Template, Wording
 from warraq.inputs.files import load_pages
-from warraq.support.tomlfile import Table
+from warraq.support.tomlfile import Fault, SettingError, Table
 
 __all__ = ["HIGHEST_RISK", "LOWEST_RISK", "TEMPLATE_VERSION", "checked_risk", "load_template", "parse_template"]
 
@@ -25,7 +26,13 @@ _SMALLEST_SLOT = 3
 
 
 def load_template(path: str | os.PathLike[str]) -> Template:
-    return parse_template(Table.load(Path(path), TEMPLATE_VERSION))
+    path = Path(path)
+
+    def load(file: Path) -> Template:
+        top = Table.load(file, TEMPLATE_VERSION)
+        return parse_template(Table(top.values, top.where, path.parent))
+
+    return replace(load(path), load_earlier=partial(earlier_templates, path, load))
 
 
 def parse_template(top: Table) -> Template:
@@ -52,7 +59,7 @@ def _logo(top: Table) -> Path | None:
         if logo:
             next(load_pages(logo))
     except InputError as error:
-        top.fail(f"the logo {error}; give the path of a PNG or a JPEG, relative to the template")
+        top.fail(f"the logo {error}; give the path of a PNG or a JPEG, relative to the template", "file", "logo")
     return logo
 
 
@@ -60,12 +67,13 @@ def _entries(top: Table) -> Iterator[Entry]:
     """Each field knows the section that it stands under."""
     given, names, section = top.get("field", list, []), set(), None
     if not all(isinstance(values, dict) for values in given) or all(v.get("kind") == "section" for v in given):
-        top.fail("there are no fields; start each with a line [[field]]")
+        top.fail("there are no fields; start each with a line [[field]]", "no_fields")
     for number, values in enumerate(given, 1):
-        table = Table(values, f"{top.where}: field {values.get('name', number)!r}", top.folder)
+        name = values.get("name", number)
+        table = Table(values, f"{top.where}: field {name!r}", top.folder, str(name))
         entry = parse_entry(table, number)
         if entry.name in names:
-            table.fail("this name is a duplicate; give each field its own")
+            table.fail("this name is a duplicate; give each field its own", "duplicate", "name")
         names.add(entry.name)
         if isinstance(entry, Section):
             section = entry.wording
@@ -85,16 +93,21 @@ def _on_its_blank(top: Table, bare: Template, outline: Outline) -> Template:
     try:
         sizes = blank_sizes(bare.blank, PAPERS[bare.paper])
     except InputError as error:
-        top.fail(f"the blank {error}; give the path of a scan, relative to the template")
+        top.fail(f"the blank {error}; give the path of a scan, relative to the template", "file", "blank")
     for entry in outline.entries:
         if not isinstance(entry, Section) and not is_placed(entry):
             top.fail(
-                f"field {entry.name!r}: on an existing form every field needs a box; `warraq form design` finds them"
+                f"field {entry.name!r}: on an existing form every field needs a box; `warraq form design` finds them",
+                "unplaced",
+                fields=(entry.name,),
             )
     fields = pagination.on_a_blank(outline)
     for field in (field for field in fields if field.page > len(sizes)):
         top.fail(
-            f"field {field.name!r}: it is on page {field.page}, and the blank has only {len(sizes)}; correct 'page'"
+            f"field {field.name!r}: it is on page {field.page}, and the blank has only {len(sizes)}; correct 'page'",
+            "off_page",
+            "page",
+            (field.entry_name,),
         )
     return replace(bare, size=sizes[0], sizes=sizes, fields=fields)
 
@@ -102,8 +115,8 @@ def _on_its_blank(top: Table, bare: Template, outline: Outline) -> Template:
 def _laid_out(top: Table, bare: Template, outline: Outline) -> Template:
     try:
         laid = pagination.lay_out(outline)
-    except UsageError as error:
-        top.fail(str(error))
+    except SettingError as error:
+        top.fail(str(error), error.problem, error.key, error.fields, error.limits)
     first = pagination.first_edition(outline)
     return replace(
         _with_layout(bare, laid),
@@ -131,27 +144,31 @@ def _check_fields(top: Table, template: Template, outline: Outline) -> None:
     for page in template.pages:
         placed = [field for field in page.fields if (field.table.table if field.table else field.name) in own]
         for field in page.fields:
-            fault = "this name is also that of a table's cell; rename it" if field.name in names else ""
-            if fault := fault or (_place_fault(field, page) if field in placed else ""):
-                top.fail(f"field {field.name!r}: {fault}")
+            if field.name in names:
+                cause = f"field {field.name!r}: this name is also that of a table's cell; rename it"
+                top.fail(cause, "duplicate", "name", (field.name,))
+            if field in placed and (fault := _place_fault(field, page)):
+                top.fail(f"field {field.name!r}: {fault[0]}", fault[1], "box", (field.entry_name,))
             names.add(field.name)
         for first, second in combinations(placed, 2):
             if first.box.overlaps(second.box) and any(
                 a.overlaps(b) for a in first.boxes or [first.box] for b in second.boxes or [second.box]
             ):
-                top.fail(f"fields '{first.name}' and '{second.name}' overlap; move or shrink one of their boxes")
+                cause = f"fields '{first.name}' and '{second.name}' overlap; move or shrink one of their boxes"
+                top.fail(cause, "overlap", "box", (first.entry_name, second.entry_name))
 
 
-def _place_fault(field: FieldSpec, page: Template) -> str:
+def _place_fault(field: FieldSpec, page: Template) -> tuple[str, Fault] | None:
     box, (width, height) = field.box, page.size
     if min(box.width, box.height) < _SMALLEST_SLOT or min(min(slot[2:]) for slot in field.slots()) < _SMALLEST_SLOT:
-        return f"its cells would be under {_SMALLEST_SLOT} mm; make the box larger"
+        return f"its cells would be under {_SMALLEST_SLOT} mm; make the box larger", "too_small"
     if min(box.x, box.y) < 0 or box.right > width or box.bottom > height:
-        return f"its box is off the page, which is {width:g} by {height:g} mm; move it or make it smaller"
+        return f"its box is off the page, which is {width:g} by {height:g} mm; move it or make it smaller", "off_page"
     # A box that only the newest format's marks touch still reads on older sheets, and printing reports it.
     reserved = (
         [] if page.blank else [*fiducials.keep_out(fiducials.Stock(page.paper, 1)), fiducials.title_area(page.paper)]
     )
     if any(box.overlaps(area) for area in reserved):
-        return "its box overlaps the marks or the title; keep it 40 mm from the top and 25 mm from the other edges"
-    return ""
+        cause = "its box overlaps the marks or the title; keep it 40 mm from the top and 25 mm from the other edges"
+        return cause, "on_marks"
+    return None

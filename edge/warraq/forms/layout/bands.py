@@ -94,7 +94,7 @@ class Bands:
             yield self._row(row)
 
     def _slot(self, key: str, question: Question) -> _Slot:
-        room, is_checkbox = self._column.width, question.spec.kind == "checkbox"
+        room, is_checkbox = self._column.width, question.spec.type.shape == "square"
         size, half = sized(question, room), (room - _BETWEEN_FIELDS) / 2
 
         def at_step(step: int) -> _Slot:
@@ -114,12 +114,12 @@ class Bands:
         spare = self._column.width - sum(slot.least for slot in slots) - _BETWEEN_FIELDS * (len(slots) - 1)
         growth = shared_out(spare, [slot.size.most - slot.least for slot in slots])
         padding = (spare - sum(growth)) / len(slots)
-        labelled = [slot.label_height for slot in slots if slot.size.spec.kind != "checkbox"]
+        labelled = [slot.label_height for slot in slots if slot.size.spec.type.shape != "square"]
         top = max(labelled) + _UNDER_LABEL if labelled else 0.0
         right, bottom, fields, notes = self._column.right, 0.0, [], []
         for slot, grown in zip(slots, growth, strict=True):
             spec, width = slot.size.spec, slot.least + grown + padding
-            if spec.kind == "checkbox":
+            if spec.type.shape == "square":
                 area = Rect(right - width, top + 1, width - CHECKBOX - _BESIDE_CHECKBOX, slot.label_height)
                 fields.append(slot.size.at(right, top + (LINE - CHECKBOX) / 2, CHECKBOX))
                 notes.append(Note("sentence", spec.name, 0, area, wording_of(spec)))
@@ -194,4 +194,4 @@ def row_number(grid: Grid, row: int, area: Rect) -> Note:
 
 
 def _captions_under(spec: FieldSpec) -> float:
-    return CAPTIONS * (spec.kind in ("date", "time"))
+    return CAPTIONS * spec.has_captions

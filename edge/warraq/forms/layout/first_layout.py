@@ -49,8 +49,11 @@ def _natural_size(field: FieldSpec, lines: int, room: float) -> tuple[float, flo
         return min(_FREE_NUMBER, room), _LINE
     if field.in_cells:
         return min(_CELL * field.cells, room), _LINE
-    if field.kind == "choice":
+    if field.type.shape == "options":
         slot = min(room, max(26, 11 + 2.1 * max(map(len, field.options))))
         rows = -(-len(field.options) // int(room // slot))
         return slot * -(-len(field.options) // rows), 9.5 * rows
-    return {"checkbox": (8, 8), "signature": (min(70, room), 20)}.get(field.kind, (room, 3 + _LINE * lines))
+    if field.type.shape == "square":
+        return 8, 8
+    width, height = field.type.area.beside_label or (room, 3 + _LINE * lines)
+    return min(width, room), height

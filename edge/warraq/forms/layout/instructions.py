@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from warraq.forms.kinds.base import Example
 from warraq.forms.layout.shapes import Caption, Frame, Shape, Stroke
 from warraq.forms.layout.typesetting import HINT_GREY, set_wording
-from warraq.forms.schema.template import BOXED, NUMBERS, Rect, Wording
+from warraq.forms.schema.template import FieldSpec, Rect, Wording
 
 ROW = 12.5  # mm; layouts depend on this, and on the lessons' widths
 _TEXT_SIZE = 3.4
@@ -40,7 +41,7 @@ _STRIKE = ("1.5 4 8.5 2 8.5 2 1.5 6.3 1.5 6.3 8.5 4.4 8.5 4.4 1.8 8.5 1.8 8.5 8.
 
 @dataclass(frozen=True)
 class _Example:
-    kinds: tuple[str, ...]  # of field that it is for; none means any
+    name: Example | None  # by which a kind of field asks for it; None if it is for any form
     width: float  # the least, with its words
     picture_width: float
     draw: Callable[[Rect], list[Shape]]
@@ -48,16 +49,18 @@ class _Example:
     words_en: str
 
 
-def height(kinds: Collection[str], width: float) -> float:
-    """Of all the lessons for a form with these kinds of field."""
-    return ROW * len(_rows(kinds, width)) + 1
+def height(fields: Collection[FieldSpec], width: float) -> float:
+    """Of all the lessons for a form with these fields."""
+    return ROW * len(_rows(fields, width)) + 1
 
 
-def lessons(kinds: Collection[str], bands: Iterator[Rect], width: float, english: bool, star: bool) -> list[Shape]:
+def lessons(
+    fields: Collection[FieldSpec], bands: Iterator[Rect], width: float, english: bool, star: bool
+) -> list[Shape]:
     """A row of them in each of the free `bands`, for as long as those last."""
     shapes: list[Shape] = []
-    for row, band in zip(_rows(kinds, width), bands, strict=False):
-        row = [lesson for lesson in row if lesson.kinds or star]
+    for row, band in zip(_rows(fields, width), bands, strict=False):
+        row = [lesson for lesson in row if lesson.name or star]
         right, spare = band.right, width - sum(lesson.width for lesson in row)
         for lesson in row:
             own = lesson.width + spare / len(row)
@@ -69,9 +72,10 @@ def lessons(kinds: Collection[str], bands: Iterator[Rect], width: float, english
     return shapes
 
 
-def _rows(kinds: Collection[str], width: float) -> list[list[_Example]]:
+def _rows(fields: Collection[FieldSpec], width: float) -> list[list[_Example]]:
     rows: list[list[_Example]] = []
-    for lesson in (lesson for lesson in _LESSONS if not lesson.kinds or set(lesson.kinds) & set(kinds)):
+    wanted = {None, *(name for field in fields for name in field.type.examples)}
+    for lesson in (lesson for lesson in _LESSONS if lesson.name in wanted):
         if not rows or sum(other.width for other in rows[-1]) + lesson.width > width:
             rows.append([])
         rows[-1].append(lesson)
@@ -110,14 +114,17 @@ def _mended(area: Rect) -> list[Shape]:
     return [Frame(cell), *_penned(_DIGITS[8] + _STRIKE, cell), *_penned(_DIGITS[7], above)]
 
 
-def _letters(area: Rect) -> list[Shape]:
-    shapes: list[Shape] = []
-    for at, letter in enumerate("عمر"):
-        cell = Rect(area.right - (at + 1) * _CELL, area.centre[1] - _CELL_HEIGHT / 2, _CELL, _CELL_HEIGHT)
-        caption = Caption.fitted(letter, cell, 5.0, centred=True)
-        lift = caption.place.centre[1] - cell.centre[1]
-        shapes += [Frame(cell), Caption(letter, caption.right, caption.baseline - lift, caption.size, _PEN_GREY)]
-    return shapes
+def _in_cells(from_the_right: str) -> Callable[[Rect], list[Shape]]:
+    def draw(area: Rect) -> list[Shape]:
+        shapes: list[Shape] = []
+        for at, letter in enumerate(from_the_right):
+            cell = Rect(area.right - (at + 1) * _CELL, area.centre[1] - _CELL_HEIGHT / 2, _CELL, _CELL_HEIGHT)
+            caption = Caption.fitted(letter, cell, 5.0, centred=True)
+            lift = caption.place.centre[1] - cell.centre[1]
+            shapes += [Frame(cell), Caption(letter, caption.right, caption.baseline - lift, caption.size, _PEN_GREY)]
+        return shapes
+
+    return draw
 
 
 def _square(*strokes: str) -> Callable[[Rect], list[Shape]]:
@@ -132,21 +139,28 @@ def _star(area: Rect) -> list[Shape]:
     return [Caption.fitted("*", area.moved(0, 1.2), 6.5, centred=True)]
 
 
-_MARKS = ("checkbox", "choice")
 _LESSONS = (
     _Example(
-        NUMBERS,
+        "digits",
         98,
         66,
         _digits,
         "اكتب الأرقام هكذا، من اليسار إلى اليمين، بلا نقطة بعدها",
         "Write numbers from the left",
     ),
-    _Example(BOXED, 44, 6, _mended, "للتصحيح اشطب الخطأ واكتب الصواب فوقه", "Strike out a mistake, write above it"),
-    _Example(("letters",), 54, 18, _letters, "حرف في كل خانة، وخانة فارغة بين الكلمات", "One letter a cell"),
+    _Example("mending", 44, 6, _mended, "للتصحيح اشطب الخطأ واكتب الصواب فوقه", "Strike out a mistake, write above it"),
+    _Example("letters", 54, 18, _in_cells("عمر"), "حرف في كل خانة، وخانة فارغة بين الكلمات", "One letter a cell"),
     _Example(
-        _MARKS, 42, 5, _square(*_TICK), "اختر إجابة واحدة، إلا إذا ذُكر غير ذلك", "Tick one, unless told otherwise"
+        "capitals",
+        66,
+        24,
+        _in_cells("74BA"),
+        "حروف لاتينية كبيرة وأرقام، من اليسار، واحد في كل خانة",
+        "Capitals and digits, from the left",
     ),
-    _Example(_MARKS, 32, 7, _square(*_TICK, *_SCRIBBLE), "لإلغاء علامة اشطبها هكذا", "To cancel a tick"),
-    _Example((), 24, 3, _star, "لا بدّ من الإجابة", "Required"),
+    _Example(
+        "ticks", 42, 5, _square(*_TICK), "اختر إجابة واحدة، إلا إذا ذُكر غير ذلك", "Tick one, unless told otherwise"
+    ),
+    _Example("ticks", 32, 7, _square(*_TICK, *_SCRIBBLE), "لإلغاء علامة اشطبها هكذا", "To cancel a tick"),
+    _Example(None, 24, 3, _star, "لا بدّ من الإجابة", "Required"),
 )

@@ -31,7 +31,7 @@ def _wrapped(spec: FieldSpec) -> FieldSpec:
     """A name's cells take as many rows as make them nearest to square."""
     box = spec.box
     tallness = box.height * spec.cells / box.width if box.width > 0 else 0
-    if spec.kind != "letters" or spec.rows or tallness < _TALL_CELL or box.height < 2 * _LOWEST_ROW:
+    if not spec.type.wraps or spec.rows or spec.boxes or tallness < _TALL_CELL or box.height < 2 * _LOWEST_ROW:
         return spec
     return replace(spec, rows=max(2, min(round(tallness**0.5), int(box.height // _LOWEST_ROW))))
 
@@ -47,12 +47,12 @@ def _table(grid: Grid, box: Rect, is_printed: bool) -> Band:
     for row in range(grid.rows):
         for column, place in zip(grid.columns, places, strict=True):
             spec = grid.cell(row + 1, column).spec
-            if is_printed and spec.kind == "checkbox" and not column.is_placed:
+            if is_printed and spec.type.shape == "square" and not column.is_placed:
                 side = min(CHECKBOX, *place[2:])
                 place = Rect(place.centre[0] - side / 2, place.centre[1] - side / 2, side, side)
             boxes = tuple(option.moved(0, row * pitch) for option in spec.boxes)
             fields.append(_wrapped(replace(spec, box=place.moved(0, row * pitch), boxes=boxes)))
-    captions = CAPTIONS * any(column.spec.kind in ("date", "time") for column in grid.columns)
+    captions = CAPTIONS * any(column.spec.has_captions for column in grid.columns)
     top = box.y - captions - COLUMN_HEAD - 0.8
     notes = [Note("label", grid.name, grid.page, box._replace(y=top - _TITLE, height=_TITLE), grid.wording)]
     for column, place in zip(grid.columns, places, strict=True):

@@ -13,6 +13,7 @@ from warraq.forms.layout.bands import TWO_LINES, Band, Bands
 from warraq.forms.layout.own_places import is_placed, own_place
 from warraq.forms.schema.outline import Grid, Outline, Question, Section
 from warraq.forms.schema.template import PAPERS, FieldSpec, Note, Rect, Wording
+from warraq.support.tomlfile import SettingError
 
 INSTRUCTION_SIZE = 4.0  # mm to the em
 _INSTRUCTIONS, _ONE_PAGE = " instructions", " one page"  # keys of `rooms` that no name can be
@@ -56,6 +57,8 @@ def reworded(outline: Outline, rooms: Mapping[str, int]) -> Iterator[Layout]:
             yield lay_out(outline, way)
         except UsageError:
             continue  # so it was never printed
+    if any(question.spec.type.formerly for question in outline.questions):
+        yield _with_former_kinds(outline)
 
 
 def on_a_blank(outline: Outline) -> tuple[FieldSpec, ...]:
@@ -81,6 +84,17 @@ def _on_one_page(outline: Outline) -> Layout | None:
     return Layout(fields, (), {_ONE_PAGE: 1}) if fields else None
 
 
+def _with_former_kinds(outline: Outline) -> Layout:
+    """Each field where it lay when another kind stood in for its own."""
+
+    def former(spec: FieldSpec) -> FieldSpec:
+        return replace(spec, kind=spec.type.formerly or spec.kind)
+
+    kinds = {spec.name: spec.kind for spec in outline.specs}
+    laid = lay_out(outline.changed(former))
+    return laid._replace(fields=tuple(replace(field, kind=kinds[field.name]) for field in laid.fields))
+
+
 def _labels_alone(entry: Question | Section | Grid) -> Question | Section | Grid:
     def bare(question: Question) -> Question:
         return replace(question, spec=replace(question.spec, label_en="", hint="", hint_en=""))
@@ -100,8 +114,7 @@ def _flowed(outline: Outline, rooms: Mapping[str, int]) -> Layout:
         note = Note("instructions", "instructions", 0, body._replace(y=0, height=height), outline.instructions)
         pages.put_first(Band(height + 1, (), (note,)))
     if flowing := [entry for entry in outline.entries if not is_placed(entry)]:
-        kinds = {question.spec.kind for question in outline.questions}
-        pages.leave(instructions.height(kinds, body.width))
+        pages.leave(instructions.height([question.spec for question in outline.questions], body.width))
         pages.flow(list(maker.of(flowing)))
     order = {entry.name: at for at, entry in enumerate(outline.entries)}
     fields = sorted(pages.fields, key=lambda field: order[field.table.table if field.table else field.name])
@@ -139,7 +152,8 @@ class _Pages:
                 self._page, self._y = page, self._body.y
             if (tallest := max(together, key=lambda other: other.height)).height > self._body.height:
                 name = tallest.fields[0].name if tallest.fields else tallest.notes[0].owner
-                raise UsageError(f"field '{name}': it is taller than a page; shorten it, or use larger paper")
+                cause = f"field '{name}': it is taller than a page; shorten it, or use larger paper"
+                raise SettingError(cause, "off_page", fields=(name,))
             heading, needed = None, min(sum(other.height for other in together), self._body.height)
             while (top := self._room_for(needed)) is None:
                 if band.heading and band.heading.height + band.height < self._body.height:

@@ -3,17 +3,16 @@
 from dataclasses import dataclass, replace
 from math import ceil
 
-from warraq.errors import UsageError
 from warraq.forms.layout.typesetting import LABEL_SIZE, usual_width
 from warraq.forms.schema.outline import Question
 from warraq.forms.schema.template import FieldSpec, Rect
+from warraq.support.tomlfile import SettingError
 
 LINE = 12.0
 CHECKBOX = 8.0
 _OPTION_ROW = 9.5
 _WIDEST_CELL, _SMALLEST_CELL = 10.0, 5.5
 _NAME_ROWS_APART = 2.0
-_SIGNATURE = 18.0
 _ENGLISH_OPTION = 3.0  # mm to the em
 
 
@@ -48,17 +47,16 @@ def sized(question: Question, room: float, in_table: bool = False, option_rows: 
     spec, scale = question.spec, _IN_TABLE if in_table else _ALONE
     if spec.in_cells:
         return _cells(spec, room, scale)
-    if spec.kind == "choice":
+    if spec.type.shape == "options":
         return _options(spec, room, scale, option_rows)
-    if spec.kind == "checkbox":
+    if spec.type.shape == "square":
         return Sized(spec, CHECKBOX, CHECKBOX, CHECKBOX)
-    height = _SIGNATURE if spec.kind == "signature" and not in_table else LINE * question.lines
+    area = spec.type.area
+    height = (area.height_in_table if in_table else area.height) or LINE * question.lines
     if question.width:
         least = most = question.width
-    elif spec.kind == "text":
-        least, most = room if question.lines > 1 and not in_table else scale.writing, room
-    elif spec.kind == "signature":
-        least, most = scale.writing, 76
+    elif spec.type.shape == "area":
+        least, most = room if question.lines > 1 and not in_table else area.narrowest or scale.writing, area.widest
     else:
         least = min(scale.cell * (spec.cells + len(spec.breaks)), scale.writing * 1.2)
         most = 1.25 * least
@@ -66,7 +64,7 @@ def sized(question: Question, room: float, in_table: bool = False, option_rows: 
 
 
 def _cells(spec: FieldSpec, room: float, scale: _Scale) -> Sized:
-    if spec.kind == "letters":
+    if spec.type.wraps:
         rows = spec.rows or ceil(spec.cells / (room // scale.cell))
         across, gaps = ceil(spec.cells / rows), 0.0
         spec = replace(spec, rows=rows, gap=_NAME_ROWS_APART) if rows > 1 else spec
@@ -75,7 +73,8 @@ def _cells(spec: FieldSpec, room: float, scale: _Scale) -> Sized:
         spec = replace(spec, gap=scale.separator) if gaps else spec
     if (room - gaps) / across < _SMALLEST_CELL:
         most = int((room - gaps) / _SMALLEST_CELL)
-        raise UsageError(f"field '{spec.name}': {across} cells do not fit; use at most {most}, or give a box")
+        cause = f"field '{spec.name}': {across} cells do not fit; use at most {most}, or give a box"
+        raise SettingError(cause, "range", "cells", (spec.entry_name,), (1, most))
     least, widest = (min(cell * across + gaps, room) for cell in (scale.cell, _WIDEST_CELL))
     return Sized(spec, least, widest, LINE * rows + _NAME_ROWS_APART * (rows - 1))
 

@@ -109,7 +109,7 @@ def _guidance(page: Template, taken: list[Rect]) -> list[Element]:
     if page.page == 1 and page.teaches:
         star = any(field.required or (field.table and field.table.required) for field in whole.fields)
         bands = _free_bands(page, taken)
-        shapes = instructions.lessons({field.kind for field in whole.fields}, bands, body.width, english, star)
+        shapes = instructions.lessons(whole.fields, bands, body.width, english, star)
         found.append(Element("the examples", "", shapes))
         taken += [shape.place for shape in shapes]
     foot = body._replace(y=body.bottom, height=4)

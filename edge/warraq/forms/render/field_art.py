@@ -8,17 +8,14 @@ from warraq.forms.layout.typesetting import HINT_GREY, LABEL_SIZE
 from warraq.forms.schema.template import FieldSpec, Rect, Template
 
 _TICK_BOX = 6.0
-_PARTS = {"y": ("السنة", "Year"), "m": ("الشهر", "Month"), "d": ("اليوم", "Day")}
-_TIME_PARTS = [("الساعة", "Hour"), ("الدقيقة", "Min")]
 _LONGEST_OPTION = 60  # mm for the name beside an option's own box
-_FREE_PARTS = {"ymd": (0.44, 0.72), "dmy": (0.28, 0.56), "time": (0.5,)}  # where separators stand, as shares of a box
 _OPTION_SIZES, _PART_SIZES = {1: 4.6, 2: LABEL_SIZE}, {1: 3.1, 2: 3.6}  # by sheet format
 _ENGLISH_SIZE = 3.0
 _HEAVY_LINE, _DOT = 0.45, 0.8
 
 
 def borders(field: FieldSpec) -> list[Rect]:
-    if field.kind != "choice" or field.boxes:
+    if not field.options or field.boxes:
         return field.slots()
     side = min(_TICK_BOX, *(length - 0.6 for length in field.slots()[0][2:]))
     return [Rect(slot.right - side - 0.3, slot.y + (slot.height - side) / 2, side, side) for slot in field.slots()]
@@ -26,7 +23,7 @@ def borders(field: FieldSpec) -> list[Rect]:
 
 def option_places(field: FieldSpec, page: Template) -> list[Rect]:
     """Each option's square together with its name."""
-    if not field.boxes:
+    if not (field.boxes and field.options):
         return field.slots()
     names = option_names(field, page)
     return [Rect.around([box, *(line.place for line in name)]) for box, name in zip(field.boxes, names, strict=True)]
@@ -66,9 +63,9 @@ def separators(field: FieldSpec, page: Template) -> list[Shape]:
         if field.boxed and not field.gap:  # the cells touch, so it stands on a heavier line and hangs beneath
             shapes.append(Stroke(((x, box.y), (x, box.bottom)), _HEAVY_LINE))
             y, reach = box.bottom + 2.4, 1.4
-        if field.kind == "date":
+        if field.type.separator == "slash":
             shapes.append(Stroke(((x - 0.3 * reach, y + reach), (x + 0.3 * reach, y - reach)), 0.3, HINT_GREY))
-        elif field.kind == "time":
+        elif field.type.separator == "colon":
             shapes += [Stroke(((x, y + side * reach / 2),) * 2, _DOT) for side in (-1, 1)]
         else:
             low = box.bottom - (2.2 if field.gap else -1.0)
@@ -82,21 +79,19 @@ def separators(field: FieldSpec, page: Template) -> list[Shape]:
 def part_names(field: FieldSpec, page: Template) -> list[Caption]:
     """Under a date or a time, or over a table's first row; nowhere if another field is there."""
     box = field.box
-    if field.kind not in ("date", "time"):
+    if not field.has_captions:
         return []
     is_column = bool(field.table) and not any(note.owner == field.name for note in page.notes)
     band = Rect(box.x, box.y - 4.3 if is_column else box.bottom + 0.7, box.width, 3.6)
     if any(band.overlaps(other.box) for other in page.fields) or (is_column and _has_row_above(field, page)):
         return []
-    parts = _TIME_PARTS if field.kind == "time" else [_PARTS[part] for part in field.order]
     captions = []
-    for (arabic, english), (left, right) in zip(parts, pairwise(_part_edges(field)), strict=True):
-        arabic += " الهجرية" * (english == "Year" and field.calendar == "hijri")
+    for part, (left, right) in zip(field.type.parts(field), pairwise(_part_edges(field)), strict=True):
         area = band._replace(x=left + 1.2, width=right - left - 2.4)
         size, grey = _PART_SIZES[page.sheet_format], HINT_GREY if page.sheet_format == 1 else 0
-        both = Caption.fitted(f"{arabic} {english}", area, size, True, grey)
+        both = Caption.fitted(f"{part.name} {part.name_en}", area, size, True, grey)
         is_legible = field.label_en and both.size > 0.7 * size
-        captions.append(both if is_legible else Caption.fitted(arabic, area, size, True, grey))
+        captions.append(both if is_legible else Caption.fitted(part.name, area, size, True, grey))
     return captions
 
 
@@ -111,6 +106,5 @@ def _part_edges(field: FieldSpec) -> list[float]:
     if field.boxed:
         inner = [field.slots()[at].x - field.gap / 2 for at in field.breaks]
     else:
-        shares = () if field.kind == "digits" else _FREE_PARTS[field.order if field.kind == "date" else "time"]
-        inner = [box.x + share * box.width for share in shares]
+        inner = [box.x + part.ends_at * box.width for part in field.type.parts(field) if part.ends_at < 1]
     return [box.x, *inner, box.right]

@@ -25,7 +25,7 @@ def label_of(field: FieldSpec, page: Template) -> list[Caption]:
     row = box._replace(height=min(box.height, _TALLEST))
     level = row._replace(y=row.centre[1] - max(row.height, _TWO_LINES) / 2, height=max(row.height, _TWO_LINES))
     beside = [_at_right(band, page, taken) for band in (row, level)]
-    if field.kind == "checkbox":
+    if field.type.shape == "square":
         beside += [_at_left(band, box.x - _GAP, taken) for band in (row, level)]
     bands = [box._replace(y=box.y - _OVER_BOX - height, height=height) for height in (_ONE_LINE, _TWO_LINES)]
     above = [band for band in bands if not any(band.overlaps(other) for other in taken)]

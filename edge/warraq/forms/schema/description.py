@@ -1,40 +1,54 @@
 """A field in plain data, for records, screens and workbooks."""
 
-from typing import Any
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, cast
 
-from warraq.forms.schema.template import FieldSpec, Template
-
-_LONGEST_COUNT = 4  # cells; a longer number with no range is taken for an identifier
-
-
-def layout_of(spec: FieldSpec) -> dict[str, Any]:
-    """Kept with each record, so that it can be shown and corrected after its template has changed."""
-    own: dict[str, dict[str, Any]] = {
-        "choice": {"options": list(spec.options), "multiple": spec.multiple},
-        "date": {"order": spec.order},
-    }
-    where_true = {
-        "label_en": spec.label_en,
-        "option_labels": list(spec.option_labels),
-        "option_labels_en": list(spec.option_labels_en),
-        "decimals": spec.decimals,
-        "quantity": _is_quantity(spec),
-        "hijri": spec.calendar == "hijri",
-        "listed": spec.lexicon is not None,
-        "table": spec.table and {key: value for key, value in spec.table._asdict().items() if value},
-    }
-    layout = {"label": spec.label, "kind": spec.kind, **own.get(spec.kind, {})}
-    return (
-        layout | {key: value for key, value in where_true.items() if value} | ({} if spec.boxed else {"boxed": False})
-    )
+from warraq.forms.kinds import KINDS, FieldLayout, Kind
+from warraq.forms.kinds.base import LONGEST_TEXT, SheetCell
+from warraq.forms.schema.template import FieldSpec, Rect, Template
 
 
-def layouts_of(template: Template) -> dict[str, dict[str, Any]]:
+def layout_of(spec: FieldSpec) -> FieldLayout:
+    layout: FieldLayout = {"label": spec.label, "kind": spec.kind}
+    if spec.label_en:
+        layout["label_en"] = spec.label_en
+    if spec.table:
+        layout["table"] = {key: value for key, value in spec.table._asdict().items() if value}
+    if not spec.boxed:
+        layout["boxed"] = False
+    return cast(FieldLayout, {**layout, **spec.type.layout(spec)})
+
+
+def layouts_of(template: Template) -> dict[str, FieldLayout]:
     return {spec.name: layout_of(spec) for spec in template.fields}
 
 
-def _is_quantity(spec: FieldSpec) -> bool:
-    if spec.kind != "digits" or spec.checksum:
-        return False
-    has_range = spec.minimum is not None or spec.maximum is not None
-    return bool(spec.decimals) or (not spec.pattern and (has_range or spec.cells <= _LONGEST_COUNT))
+def spec_from(layout: Mapping[str, Any]) -> FieldSpec:
+    """As much of a field as its stored layout tells: enough to parse a value, and none of its rules.
+
+    A kind that only a later release knows is taken for text.
+    """
+    return FieldSpec(
+        "",
+        layout.get("label", ""),
+        layout["kind"] if layout["kind"] in KINDS else "text",
+        Rect(0, 0, 0, 0),
+        cells=LONGEST_TEXT,
+        decimals=layout.get("decimals", 0),
+        order=layout.get("order", "ymd"),
+        calendar="hijri" if layout.get("hijri") else "gregorian",
+        options=tuple(layout.get("options", ())),
+        multiple=layout.get("multiple", False),
+    )
+
+
+def in_spreadsheet(value: Any, layout: Mapping[str, Any]) -> SheetCell:
+    """Whatever is not what its kind promises stays text."""
+    if isinstance(value, list):
+        return SheetCell("; ".join(map(str, value)))
+    if not isinstance(value, str):
+        return SheetCell(value if isinstance(value, bool | None) else str(value), "General")
+    with suppress(ValueError):
+        return KINDS.get(layout["kind"], Kind()).in_spreadsheet(cast(FieldLayout, layout), value)
+    return SheetCell(value)

@@ -1,10 +1,10 @@
 """A template as its author wrote it: before its tables are spread into fields and its fields are placed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from warraq.forms.schema.template import FieldSpec, Rect, TableRow, Wording
 
-SEVERAL = Wording(hint="(يمكن اختيار أكثر من إجابة)", hint_en="(tick all that apply)")
 STAR = " *"
 
 
@@ -68,11 +68,36 @@ class Outline:
         parts = (entry.columns if isinstance(entry, Grid) else [entry] for entry in self.entries)
         return [question for part in parts for question in part if isinstance(question, Question)]
 
+    @property
+    def specs(self) -> list[FieldSpec]:
+        """With a table's cells row by row."""
+        questions: list[Question] = []
+        for entry in self.entries:
+            if isinstance(entry, Grid):
+                questions += [entry.cell(row + 1, column) for row in range(entry.rows) for column in entry.columns]
+            elif isinstance(entry, Question):
+                questions.append(entry)
+        return [question.spec for question in questions]
+
+    def changed(self, change: Callable[[FieldSpec], FieldSpec]) -> "Outline":
+        """With every question and column changed."""
+
+        def question(old: Question) -> Question:
+            return replace(old, spec=change(old.spec))
+
+        def entry(old: Entry) -> Entry:
+            if isinstance(old, Grid):
+                return replace(old, columns=tuple(map(question, old.columns)))
+            return question(old) if isinstance(old, Question) else old
+
+        return replace(self, entries=tuple(map(entry, self.entries)))
+
 
 def wording_of(spec: FieldSpec) -> Wording:
     """All that is printed to ask for a field."""
     is_starred = spec.required or bool(spec.table and spec.table.required)
     hint, hint_en = spec.hint, spec.hint_en
-    if spec.multiple and spec.label:
-        hint, hint_en = f"{hint} {SEVERAL.hint}", f"{hint_en} {SEVERAL.hint_en * bool(spec.label_en)}"
+    if spec.label:
+        more, more_en = spec.type.hint(spec)
+        hint, hint_en = f"{hint} {more}", f"{hint_en} {more_en * bool(spec.label_en)}"
     return Wording(spec.label + STAR * (is_starred and bool(spec.label)), spec.label_en, hint.strip(), hint_en.strip())

@@ -4,32 +4,17 @@ import re
 from itertools import combinations
 from typing import Any
 
-from warraq.errors import UsageError
+from warraq.forms.kinds import KINDS
 from warraq.forms.schema.blanks import MOST_PAGES
 from warraq.forms.schema.outline import Entry, Grid, Question, Section
-from warraq.forms.schema.patterns import pattern_fault
 from warraq.forms.schema.template import FieldSpec, Rect, Wording
-from warraq.forms.schema.validation import CHECKSUMS
-from warraq.recognize.decoding.lexicon import load_lexicon
-from warraq.support.script import western_digits
 from warraq.support.tomlfile import REQUIRED, Table
 
 LOWEST_RISK, HIGHEST_RISK = 0.0001, 0.2
-MOST_CELLS, MOST_ROWS = 60, 100
+MOST_ROWS = 100
 _WORDING = ("name", "kind", *Wording._fields)
-_LISTED = ("lexicon", "other", "pattern")
-FIELD_KEYS = {
-    "digits": ("cells", "decimals", "pattern", "checksum", "min", "max", "boxed"),
-    "letters": ("cells", "rows", *_LISTED),
-    "date": ("order", "calendar", "cells", "boxed"),
-    "time": ("cells", "boxed"),
-    "text": ("lines", *_LISTED),
-    "checkbox": (),
-    "choice": ("options", "option_labels", "option_labels_en", "multiple", "boxes"),
-    "signature": (),
-}
+FIELD_KEYS = {name: kind.keys + ("boxes",) * (kind.shape == "cells") for name, kind in KINDS.items()}
 _KINDS = (*FIELD_KEYS, "section", "table")
-_FIXED_CELLS = {"date": 8, "time": 4}
 _LONGEST_WORDING = 2000
 
 
@@ -49,7 +34,7 @@ def parse_entry(table: Table, number: int) -> Entry:
 def parse_name(table: Table, key: str) -> str:
     name: str = table.get(key, str).strip()
     if not name or not name.isprintable():
-        table.fail(f"'{key}' must be a name on one line")
+        table.fail(f"'{key}' must be a name on one line", "invalid" if name else "missing")
     return name
 
 
@@ -66,14 +51,18 @@ def _columns(table: Table, box: Rect | None) -> tuple[Question, ...]:
         table.fail("'column' must list its columns; start each with a line [[field.column]]")
     shared = {key: table.values[key] for key in ("risk",) if key in table.values}
     for number, values in enumerate(given, 1):
-        part = Table(shared | values, f"{table.where}, column {values.get('name', number)!r}", table.folder)
+        name = values.get("name", number)
+        part = Table(shared | values, f"{table.where}, column {name!r}", table.folder, f"{table.field}.{name}")
         column = _question(part, part.one_of("kind", FIELD_KEYS), ())
         if column.name in (other.name for other in columns):
-            part.fail("this name is a duplicate; give each column its own")
+            part.fail("this name is a duplicate; give each column its own", "duplicate", "name")
         columns.append(column)
     placed = [column.is_placed for column in columns]
     if any(placed) and not (box and all(placed)):
-        table.fail("a column has a box, so the table and every column need one; a column's is that of its first row")
+        table.fail(
+            "a column has a box, so the table and every column need one; a column's is that of its first row",
+            "unplaced",
+        )
     return tuple(columns)
 
 
@@ -84,27 +73,15 @@ def _question(table: Table, kind: str, more_keys: tuple[str, ...]) -> Question:
     extra: dict[str, Any] = {
         **wording._asdict(),
         "required": table.get("required", bool, False),
-        "boxed": table.get("boxed", bool, True),
         "risk": table.within("risk", float, LOWEST_RISK, HIGHEST_RISK, None),
         "page": _page(table),
-        "pattern": _pattern(table),
+        **KINDS[kind].parse_keys(table),
+        "boxes": _boxes(table),
     }
-    if kind in ("digits", "letters"):
-        extra["cells"] = table.within("cells", int, 1, MOST_CELLS, REQUIRED if extra["boxed"] else MOST_CELLS)
-        extra["rows"] = table.within("rows", int, 1, extra["cells"], 0)
-    if kind in _FIXED_CELLS:
-        extra["cells"] = table.within("cells", int, *[_FIXED_CELLS[kind]] * 3)
-    if kind == "digits":
-        extra |= _number_rules(table, extra["cells"])
-    if kind == "date":
-        extra["order"] = table.one_of("order", ("ymd", "dmy"), "ymd")
-        extra["calendar"] = table.one_of("calendar", ("gregorian", "hijri"), "gregorian")
-    if kind == "choice":
-        extra |= _options(table)
-        if extra["boxes"]:
-            box = Rect.around([*extra["boxes"], *[box] * ("box" in table.values)])
-    if kind in ("letters", "text"):
-        extra |= _list(table, (name, wording.label))
+    if extra["boxes"] and "cells" in extra and (len(extra["boxes"]), extra["boxed"]) != (extra["cells"], True):
+        table.fail(f"'boxes' must give a box for each of its {extra['cells']} cells, in the order that they are read")
+    if extra["boxes"]:
+        box = Rect.around([*extra["boxes"], *[box] * ("box" in table.values)])
     is_placed = "box" in table.values or "boxes" in table.values
     lines = 1 if is_placed else table.within("lines", int, 1, 15, 1)
     return Question(
@@ -133,63 +110,8 @@ def _rect(table: Table, sides: Any, what: str) -> Rect:
     return Rect(*sides)
 
 
-def _pattern(table: Table) -> str | None:
-    pattern = western_digits(table.get("pattern", str, ""))
-    if fault := pattern_fault(pattern):
-        table.fail(f"'pattern' {fault}; correct it")
-    return pattern or None
-
-
-def _list(table: Table, headings: tuple[str, str]) -> dict[str, Any]:
-    other = table.get("other", bool, False)
-    if "lexicon" not in table.values:
-        return table.fail("'other' allows a value outside a list; add its 'lexicon'") if other else {}
-    path = table.path("lexicon")
-    try:
-        return {"lexicon": load_lexicon(path, headings), "other": other}
-    except UsageError as error:
-        table.fail(f"its list {error}; give a file of one entry a line, relative to the template")
-
-
-def _options(table: Table) -> dict[str, Any]:
-    options = table.get("options", list)
-    if not options or not all(isinstance(o, str) and o.strip() for o in options) or len(set(options)) < len(options):
-        table.fail("'options' must be a list of different texts, each in quotes")
-    found: dict[str, Any] = {"options": tuple(options), "multiple": table.get("multiple", bool, False)}
-    found["boxes"] = tuple(_rect(table, sides, "each of 'boxes'") for sides in table.get("boxes", list, []))
-    for key in ("option_labels", "option_labels_en"):
-        found[key] = tuple(table.get(key, list, []))
-        if not all(isinstance(label, str) for label in found[key]):
-            table.fail(f"'{key}' must be a list of texts, each in quotes")
-    for key in ("boxes", "option_labels", "option_labels_en"):
-        if key in table.values and len(found[key]) != len(options):
-            table.fail(
-                f"it has {len(options)} options and {len(found[key])} '{key}'; give one for each, in the same order"
-            )
-    if any(first.overlaps(second) for first, second in combinations(found["boxes"], 2)):
-        table.fail("two of its 'boxes' overlap; move or shrink one")
-    return found
-
-
-def _number_rules(table: Table, cells: int) -> dict[str, Any]:
-    decimals = table.get("decimals", int, 0)
-    if not 0 <= decimals < cells:
-        table.fail(f"'decimals' are counted among its {cells} 'cells', so must be fewer; add cells for the whole part")
-    low, high = (table.get(key, float if decimals else int, None) for key in ("min", "max"))
-    if low != low or high != high:  # TOML has nan
-        table.fail("'min' and 'max' must be numbers")
-    if low is not None and high is not None and low > high:
-        table.fail("'min' is above 'max'; swap them")
-    return {"decimals": decimals, "checksum": _checksum(table), "minimum": low, "maximum": high}
-
-
-def _checksum(table: Table) -> str | None:
-    """ISO 7064's names are spelled in many ways, such as "MOD 97-10"."""
-
-    def bare(name: str) -> str:
-        return re.sub(r"iso|iec|7064|[\W_]", "", name.lower())
-
-    spelled = bare(table.get("checksum", str, ""))
-    return next((name for name in CHECKSUMS if bare(name) == spelled), None) or table.one_of(
-        "checksum", CHECKSUMS, None
-    )
+def _boxes(table: Table) -> tuple[Rect, ...]:
+    boxes = tuple(_rect(table, sides, "each of 'boxes'") for sides in table.get("boxes", list, []))
+    if any(first.overlaps(second) for first, second in combinations(boxes, 2)):
+        table.fail("two of its 'boxes' overlap; move or shrink one", "overlap")
+    return boxes

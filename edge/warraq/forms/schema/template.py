@@ -6,16 +6,19 @@ from bisect import bisect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from warraq.forms.kinds import KINDS
+from warraq.forms.kinds.base import Kind, Parsed, ReadAs
 from warraq.forms.schema.geometry import PAPERS, Rect
 from warraq.recognize.decoding.lexicon import Lexicon
 
 __all__ = ["PAPERS", "FieldSpec", "Note", "Rect", "TableRow", "Template", "Wording"]
 
-NUMBERS = ("digits", "date", "time")
-BOXED = (*NUMBERS, "letters")
+NUMBERS = tuple(name for name, kind in KINDS.items() if kind.reader == "digits")
+BOXED = tuple(name for name, kind in KINDS.items() if kind.shape == "cells")
 DEFAULT_RISK = 0.01
 _OPTION_ROW = 9
 
@@ -67,7 +70,7 @@ class FieldSpec:
     calendar: str = "gregorian"
     options: tuple[str, ...] = ()
     multiple: bool = False
-    boxes: tuple[Rect, ...] = ()  # where each option is marked, if the template says
+    boxes: tuple[Rect, ...] = ()  # of each option or cell, if the template says
     boxed: bool = True  # if not, a number, date or time is written freely, and `cells` is its most digits
     risk: float | None = None
     page: int = 1
@@ -82,10 +85,45 @@ class FieldSpec:
     table: TableRow | None = None
     rows: int = 0  # of cells or options; 0 leaves it to the box
     gap: float = 0  # mm between the parts of a number, or the rows of a name
+    vocabulary: Lexicon | None = None  # words that the writing leans towards, commonest first
+    date_range: tuple[str, str] = ("", "")  # `min` and `max`: each YYYY-MM-DD, "today" or ""
+    implied_range: tuple[str, str] = ("", "")  # those of its `constraint`, which only settle a year's century
+
+    @property
+    def type(self) -> Kind:
+        """What its `kind` means."""
+        return KINDS[self.kind]
+
+    @property
+    def read_as(self) -> ReadAs | None:
+        return self.type.read_as(self)
+
+    def read(self, text: str) -> Parsed:
+        """Writing, parsed and checked."""
+        return self.type.read(self, text)
+
+    def check(self, value: str) -> str:
+        return self.type.check(self, value)
+
+    def from_cells(self, cells: str) -> str:
+        return self.type.from_cells(self, cells)
+
+    def to_cells(self, value: str) -> str:
+        return self.type.to_cells(self, value)
+
+    @property
+    def entry_name(self) -> str:
+        """As the template names it: a table's cell is TABLE.COLUMN."""
+        return f"{self.table.table}.{self.table.column}" if self.table else self.name
 
     @property
     def in_cells(self) -> bool:
-        return self.kind in BOXED and self.boxed
+        return self.type.shape == "cells" and self.boxed
+
+    @property
+    def has_captions(self) -> bool:
+        """Whether the names of its parts are printed under it."""
+        return any(part.name for part in self.type.parts(self))
 
     @property
     def option_names(self) -> tuple[str, ...]:
@@ -94,9 +132,7 @@ class FieldSpec:
     @property
     def breaks(self) -> tuple[int, ...]:
         """How many cells stand before each printed separator."""
-        if self.kind == "date":
-            return (4, 6) if self.order == "ymd" else (2, 4)
-        return (2,) if self.kind == "time" else (self.cells - self.decimals,) * bool(self.decimals)
+        return tuple(accumulate(part.cells for part in self.type.parts(self)[:-1]))
 
     def slots(self) -> list[Rect]:
         """The cells or the options' places, in the order they are read."""
@@ -104,16 +140,19 @@ class FieldSpec:
         if self.boxes or not self.boxed:
             return list(self.boxes or [box])
         count = len(self.options) or self.cells
-        if self.kind in NUMBERS:
+        if self.in_cells and not self.type.wraps:
             width = (box.width - self.gap * len(self.breaks)) / count
-            lefts = (box.x + width * at + self.gap * bisect(self.breaks, at) for at in range(count))
-            return [box._replace(x=left, width=width) for left in lefts]
+            starts = (box.x + width * at + self.gap * bisect(self.breaks, at) for at in range(count))
+            return [box._replace(x=left, width=width) for left in starts]
         rows = self.rows or (min(count, max(1, int(box.height // _OPTION_ROW))) if self.options else 1)
         columns = -(-count // rows)
         rows = -(-count // columns)
         width, height = box.width / columns, (box.height - self.gap * (rows - 1)) / rows
+        lefts = [box.x + width * column for column in range(columns)]
+        if self.type.right_to_left or not self.in_cells:
+            lefts.reverse()
         return [
-            Rect(box.x + width * (columns - 1 - column), box.y + (height + self.gap) * row, width, height)
+            Rect(lefts[column], box.y + (height + self.gap) * row, width, height)
             for row, column in (divmod(index, columns) for index in range(count))
         ]
 
@@ -137,6 +176,7 @@ class Template:
     sizes: tuple[tuple[float, float], ...] = ()  # of each page, if there are several
     first_edition: "Template | None" = None  # as sheet format 1 lays it out, if that can
     reworded: Callable[[], Iterator["Template"]] = lambda: iter(())  # as it lay when some wording took other room
+    load_earlier: Callable[[], Iterator["Template"]] = lambda: iter(())
     page: int = 1
     part_of: "Template | None" = None
 
@@ -168,15 +208,26 @@ class Template:
         return (self, self.first_edition) if self.first_edition else (self,)
 
     @cached_property
+    def earlier(self) -> tuple["Template", ...]:
+        """What this template was before its layout was changed, where that was kept."""
+        return tuple(self.load_earlier())
+
+    @cached_property
     def other_editions(self) -> tuple["Template", ...]:
-        """Those in which it may have been printed before a change of wording. Slow, the first time."""
-        return tuple(self.reworded())
+        """Those in which it may have been printed before it was changed. Slow, the first time."""
+        kept = [edition for old in self.earlier for edition in old.editions]
+        return (*kept, *self.reworded(), *(edition for old in self.earlier for edition in old.other_editions))
+
+    def edition(self, code: str) -> "Template | None":
+        """The one that has this layout code, in hex."""
+
+        def among(editions: tuple[Template, ...]) -> Template | None:
+            return next((edition for edition in editions if edition.layout_code.hex() == code), None)
+
+        return among(self.editions) or among(self.other_editions)
 
     def has_edition(self, code: str) -> bool:
-        """Whether a record with this layout code, in hex, is of this template."""
-        return any(code == edition.layout_code.hex() for edition in self.editions) or any(
-            code == edition.layout_code.hex() for edition in self.other_editions
-        )
+        return self.edition(code) is not None
 
     @property
     def form_code(self) -> bytes:
@@ -198,7 +249,8 @@ class Template:
 
 
 def _layout_of(field: FieldSpec) -> list[Any]:
-    first = [field.name, field.kind, _tenths(field.box), field.cells * field.boxed, field.order, field.calendar]
+    kind = field.type.formerly or field.kind
+    first = [field.name, kind, _tenths(field.box), field.cells * field.boxed, field.order, field.calendar]
     later = [field.page - 1, field.decimals, field.rows, round(field.gap * 10)]
     return [*first, list(field.options), *map(_tenths, field.boxes), *[later] * any(later)]
 

@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 from warraq.forms.drafting.document import Values
-from warraq.forms.schema.patterns import pattern_fault
+from warraq.forms.values.patterns import pattern_fault
 
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?"
 _TURNED = str.maketrans("<>", "><")

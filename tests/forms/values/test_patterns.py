@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from warraq.forms.schema.patterns import fits_pattern, pattern_fault
+from warraq.forms.values.patterns import fits_pattern, pattern_fault
 
 
 @pytest.mark.parametrize(
