@@ -10,7 +10,6 @@ from warraq.forms.schema.description import layout_of, spec_from
 from warraq.forms.schema.reasons import REASONS
 from warraq.forms.schema.template import FieldSpec, Template
 from warraq.forms.values.calendars import YEARS
-from warraq.records.events import Json
 from warraq.results import Value
 
 _FIRST_GREGORIAN = str(YEARS["gregorian"].start)
@@ -36,7 +35,7 @@ class Rules(Enum):
         return cls.BUT_THE_LIST if says_unlisted else cls.ALL
 
 
-def specs_for(record: Json, name: str, templates: list[Template]) -> list[FieldSpec]:
+def specs_for(record: Mapping[str, Any], name: str, templates: list[Template]) -> list[FieldSpec]:
     """The field's rules on the record's own sheet. Several if an old record does not say which; none if it is gone."""
 
     def shape(layouts: Mapping[str, Mapping[str, Any]]) -> Json:

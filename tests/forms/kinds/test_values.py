@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from warraq.errors import UsageError
 from warraq.forms.kinds import KINDS
 from warraq.forms.schema.parse_fields import parse_entry
+from warraq.forms.schema.reasons import REASONS
 from warraq.forms.values.calendars import day_number
 from warraq.support.tomlfile import Table
 
@@ -51,7 +52,7 @@ def in_cells(spec, cells):
 def test_rules(kind, keys, valid, invalid):
     spec = field(kind, **keys)
     assert not spec.read(valid).problem
-    assert spec.read(invalid).problem
+    assert spec.read(invalid).problem in REASONS
 
 
 @pytest.mark.parametrize(
