@@ -5,6 +5,8 @@ from random import Random
 from PIL import Image
 
 from helpers import FONT
+from warraq.forms.schema.reasons import for_review
+from warraq.results import Field
 from warraq_export.synth.capture.pen import Pen
 from warraq_export.synth.forms.filler import Person
 from warraq_export.synth.forms.font_filler import FontHand, FormFiller
@@ -45,3 +47,22 @@ def scanned_file(path, pages):
     first, *rest = (Image.fromarray(page) for page in pages)
     first.save(path, save_all=True, append_images=rest, resolution=254)
     return path
+
+
+def as_read(template, **given):
+    """Fields as the reader would give them. A value in a tuple is a doubtful one, and "__" in a name stands for "."."""
+    given = {name.replace("__", "."): value for name, value in given.items()}
+
+    def field(spec, value):
+        if isinstance(value, tuple):
+            return for_review(Field(value[0], value[0] or "", 0.4, "review"), "unsure")
+        if value:
+            return Field(value, str(value), 1.0, "accepted")
+        empty = Field(None, "", 1.0, "empty")
+        return for_review(empty, "missing") if spec.required else empty
+
+    return {spec.name: field(spec, given.get(spec.name)) for spec in template.fields}
+
+
+def problems(fields):
+    return {name: field.problem for name, field in fields.items() if field.status == "review"}

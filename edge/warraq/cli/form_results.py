@@ -9,6 +9,7 @@ from warraq.cli.batch import Batch, Failure, PictureFolder
 from warraq.engine import available_cores
 from warraq.forms.collating import Collator, Gathered
 from warraq.forms.registration.refusals import PROBLEMS
+from warraq.forms.rules.batch import BatchRules
 from warraq.forms.schema.description import layouts_of
 from warraq.forms.schema.template import Template
 from warraq.forms.sheets import BlankSide, Sheet, SheetReader
@@ -21,6 +22,7 @@ class FormBatch:
         self, reader: SheetReader, inputs: list[str], threads: int | None, annotate: Path | None, crops: Path | None
     ) -> None:
         self._pictures, self._cuttings = (PictureFolder(folder) if folder else None for folder in (annotate, crops))
+        self._rules = BatchRules()
         self.sides = Batch(
             inputs,
             lambda picture, name: reader.read_side(picture.grey, name, picture.number),
@@ -39,8 +41,8 @@ class FormBatch:
                 yield side
             else:
                 self._save_pictures(side)
-                yield from map(_reported, collator.add(side))
-        yield from map(_reported, collator.finish())
+                yield from map(self._reported, collator.add(side))
+        yield from map(self._reported, collator.finish())
         if not has_any:  # so they were not the backs of anything
             yield from (self.sides.report(Failure(name, PROBLEMS["no_form"])) for name in dict.fromkeys(blanks))
 
@@ -53,20 +55,19 @@ class FormBatch:
             if self._cuttings:
                 self._cuttings.save(sheet.form.source, sheet.form.page, read.crop, read.spec.name)
 
-
-def _reported(gathered: Gathered) -> Form:
-    form = gathered.form
-    faults = [f"page {number} is missing" for number in gathered.missing]
-    if faults := faults + ["a page near it is missing, repeated or unreadable"] * gathered.is_doubted:
-        print(f"warraq: the form at {form.source} (page {form.page}): {'; '.join(faults)}", file=sys.stderr)
-    return form
+    def _reported(self, gathered: Gathered) -> Form:
+        form = self._rules.applied(gathered.template, gathered.form)
+        faults = [f"page {number} is missing" for number in gathered.missing]
+        if faults := faults + ["a page near it is missing, repeated or unreadable"] * gathered.is_doubted:
+            print(f"warraq: the form at {form.source} (page {form.page}): {'; '.join(faults)}", file=sys.stderr)
+        return form
 
 
 def write_forms(forms: Iterable[Form | Failure], templates: list[Template], format: str, stream: BinaryIO) -> None:
     templates = [edition for template in templates for edition in (template, *template.earlier)]
     if format == "xlsx":
         return _write_workbook(forms, templates, stream)
-    names = list(dict.fromkeys(field.name for template in templates for field in template.fields))
+    names = list(dict.fromkeys(field.name for template in templates for field in template.answers))
     if format == "csv":
         stream.write(tables.form_header(["source", "page", "form", "status"], names, "error").encode())
     for row in (form.to_dict() for form in forms):

@@ -7,6 +7,7 @@ from itertools import islice
 from warraq.errors import InputError
 from warraq.forms.collating import Collator
 from warraq.forms.registration.refusals import PROBLEMS
+from warraq.forms.rules.batch import BatchRules
 from warraq.forms.sheets import Sheet, SheetReader
 from warraq.forms.template_file import checked_risk, load_template
 from warraq.inputs.files import Source, load_pages, source_name
@@ -35,7 +36,7 @@ class FormReader:
 
     def read_pages(self, *sources: Source) -> Iterator[Form]:
         """Each form in turn. The pages of one come together, also from several sources; blank backs are passed over."""
-        collator = Collator(keep_pictures=False)
+        collator, rules = Collator(keep_pictures=False), BatchRules()
         for source in sources:
             name, is_blank = source_name(source), True
             for picture in load_pages(source):
@@ -45,7 +46,7 @@ class FormReader:
                     raise InputError(error.cause, name) from error
                 if isinstance(side, Sheet):
                     is_blank &= not side.fields
-                    yield from (gathered.form for gathered in collator.add(side))
+                    yield from (rules.applied(whole.template, whole.form) for whole in collator.add(side))
             if is_blank and len(sources) == 1:
                 raise InputError(PROBLEMS["no_form"], name)
-        yield from (gathered.form for gathered in collator.finish())
+        yield from (rules.applied(whole.template, whole.form) for whole in collator.finish())

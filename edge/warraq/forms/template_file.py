@@ -11,8 +11,11 @@ from warraq.errors import InputError, UsageError
 from warraq.forms.editions import earlier_templates
 from warraq.forms.layout import fiducials, pagination
 from warraq.forms.layout.own_places import is_placed
+from warraq.forms.registers.loading import load_registers
+from warraq.forms.rules.binding import bind_rules
+from warraq.forms.rules.wording import guides_of
 from warraq.forms.schema.blanks import blank_sizes
-from warraq.forms.schema.outline import Entry, Grid, Outline, Question, Section
+from warraq.forms.schema.outline import Entry, Grid, Outline, Question, Section, printed_entries
 from warraq.forms.schema.parse_fields import HIGHEST_RISK, LOWEST_RISK, parse_entry, parse_name, parse_text
 from warraq.forms.schema.template import DEFAULT_RISK, PAPERS, FieldSpec, Template, Wording
 from warraq.inputs.files import load_pages
@@ -36,12 +39,16 @@ def load_template(path: str | os.PathLike[str]) -> Template:
 
 
 def parse_template(top: Table) -> Template:
-    top.allow(("version", "id", *_WORDING, "logo", "paper", "risk", "blank", "field"))
+    top.allow(("version", "id", *_WORDING, "logo", "paper", "risk", "blank", "layout", "xform", "register", "field"))
     identifier, paper = parse_name(top, "id"), top.one_of("paper", PAPERS, "A4")
     title, title_en, instructions, instructions_en = (parse_text(top, key) for key in _WORDING)
     risk = top.within("risk", float, LOWEST_RISK, HIGHEST_RISK, DEFAULT_RISK)
     bare = Template(identifier, title, paper, PAPERS[paper], (), risk, top.path("blank", None), title_en, _logo(top))
-    outline = Outline(paper, tuple(_entries(top)), Wording(instructions, instructions_en))
+    entries, is_packed = list(_entries(top)), top.one_of("layout", ("roomy", "packed"), "roomy") == "packed"
+    outline = Outline(paper, tuple(printed_entries(entries)), Wording(instructions, instructions_en), is_packed)
+    if not outline.questions:
+        top.fail("there are no fields to fill in; start each with a line [[field]]", "no_fields")
+    bare = _with_rules(top, replace(bare, xform=top.path("xform", None)), entries, is_packed)
     template = _on_its_blank(top, bare, outline) if bare.blank else _laid_out(top, bare, outline)
     _check_fields(top, template, outline)
     return template
@@ -76,12 +83,26 @@ def _entries(top: Table) -> Iterator[Entry]:
             table.fail("this name is a duplicate; give each field its own", "duplicate", "name")
         names.add(entry.name)
         if isinstance(entry, Section):
-            section = entry.wording
+            section = entry.wording if entry.wording.label else section
         elif isinstance(entry, Grid):
             entry = replace(entry, columns=tuple(_under(section, column) for column in entry.columns))
         else:
             entry = _under(section, entry)
         yield entry
+
+
+def _with_rules(top: Table, bare: Template, entries: list[Entry], numbered: bool) -> Template:
+    names = [entry.name for entry in entries]
+    for at, entry in enumerate(entries):
+        if isinstance(entry, Section) and entry.through and entry.through not in names[at:]:
+            cause = f"field {entry.name!r}: 'through' must be the name of a field after it"
+            top.fail(cause, "unknown_field", "through", (entry.name,))
+    try:
+        book = bind_rules(entries)
+    except SettingError as error:
+        top.fail(str(error), error.problem, error.key, error.fields)
+    registers = load_registers(top, [rule.spec for rule in book.rules.values()])
+    return replace(bare, rules=replace(book, registers=registers), guides=guides_of(entries, numbered))
 
 
 def _under(section: Wording | None, question: Question) -> Question:
@@ -116,6 +137,8 @@ def _laid_out(top: Table, bare: Template, outline: Outline) -> Template:
     try:
         laid = pagination.lay_out(outline)
     except SettingError as error:
+        if error.problem == "off_page" and not outline.is_packed:  # a long list, which only that layout can part
+            return _laid_out(top, bare, replace(outline, is_packed=True))
         top.fail(str(error), error.problem, error.key, error.fields, error.limits)
     first = pagination.first_edition(outline)
     return replace(

@@ -38,7 +38,7 @@ class Rules(Enum):
 def specs_for(record: Mapping[str, Any], name: str, templates: list[Template]) -> list[FieldSpec]:
     """The field's rules on the record's own sheet. Several if an old record does not say which; none if it is gone."""
 
-    def shape(layouts: Mapping[str, Mapping[str, Any]]) -> Json:
+    def shape(layouts: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
         return {
             field: {key: layout.get(key) for key in ("kind", "options", "order")} for field, layout in layouts.items()
         }

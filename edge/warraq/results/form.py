@@ -41,6 +41,7 @@ class Form:
     serial: str = ""  # of a numbered copy
     pages: dict[int, Place] = field(default_factory=dict)  # for a form of several, by its own page numbers
     missing_pages: tuple[int, ...] = ()
+    matches: dict[str, str | None] = field(default_factory=dict)  # for each register, the key of the matched row
 
     @property
     def status(self) -> Literal["accepted", "review"]:
@@ -51,4 +52,4 @@ class Form:
         row = {"source": self.source, "page": self.page, "form": self.form, "status": self.status, "fields": fields}
         pages = {str(number): place._asdict() for number, place in self.pages.items()}
         extra = {"serial": self.serial, "pages": pages, "missing_pages": list(self.missing_pages)}
-        return row | {key: value for key, value in extra.items() if value}
+        return row | {key: value for key, value in (extra | {"matches": self.matches}).items() if value}

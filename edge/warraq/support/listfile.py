@@ -63,11 +63,17 @@ def _separator(text: str) -> str:
     for separator in "\t;,":
         rows = list(islice(csv.reader(_lines(text), delimiter=separator), _SAMPLE))
         rows = [row for row in rows if "".join(row).strip()]
-        may_be_spaced = separator == "\t" or any(len(row) > 1 and _are_headings(row, set()) for row in rows[:1])
+        may_be_spaced = separator == "\t" or (bool(rows) and _heads_a_table(rows))
         parted = [row for row in rows if len(row) > 1 and (may_be_spaced or not row[1].startswith(" "))]
         if len(parted) > len(rows) / 2 and any(sum(map(bool, row)) > 1 for row in parted):
             return separator
     return ""
+
+
+def _heads_a_table(rows: list[list[str]]) -> bool:
+    first, *below = ([cell.strip() for cell in row] for row in rows)
+    is_regular = all(len(row) == len(first) for row in below)
+    return len(first) > 1 and (_are_headings(first, set()) or (is_regular and _is_header(first, below, set())))
 
 
 def _from_table(path: Path, text: str, separator: str, known: set[str]) -> Iterator[str]:

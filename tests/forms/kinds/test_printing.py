@@ -9,7 +9,7 @@ from warraq.forms.template_file import load_template
 NEEDED = {"cells": "cells = 4", "options": 'options = ["a", "b"]'}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [name for name, kind in KINDS.items() if kind.reader])
 def test_every_kind_prints_alone_and_in_a_table(tmp_path, kind):
     is_fixed = "cells" in KINDS[kind].keys and KINDS[kind].separator in ("slash", "colon")
     keys = [NEEDED[key] for key in KINDS[kind].keys if key in NEEDED and not is_fixed]

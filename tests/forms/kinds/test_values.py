@@ -75,7 +75,10 @@ def test_a_number_is_the_same_typed_as_written(decimals, text, value, problem):
     assert spec.read(text)[:2] == spec.type.entered(spec, text)[:2] == (value, problem)
 
 
-@given(st.sampled_from(list(KINDS)), st.text("0123456789٢٣,.٫٬/-: aBم²\n", max_size=12))
+@given(
+    st.sampled_from([name for name, kind in KINDS.items() if kind.reader]),
+    st.text("0123456789٢٣,.٫٬/-: aBم²\n", max_size=12),
+)
 def test_no_text_is_one_value_when_written_and_another_when_typed(kind, text):
     spec = field(kind, **{"boxed": False} if "boxed" in KINDS[kind].keys else {})
     written, typed = spec.read(text), spec.type.entered(spec, text)

@@ -1,6 +1,6 @@
 """The kinds of field. Each is one module here, and one line in KINDS; `base.Kind` lists what it may say."""
 
-from warraq.forms.kinds import barcode, checkbox, choice, code, date, digits, letters, signature, text, time
+from warraq.forms.kinds import barcode, calculate, checkbox, choice, code, date, digits, letters, signature, text, time
 from warraq.forms.kinds.base import FieldLayout, Kind, Parsed
 
 __all__ = ["KINDS", "FieldLayout", "Kind", "Parsed"]
@@ -16,4 +16,5 @@ KINDS: dict[str, Kind] = {
     "checkbox": checkbox.Checkbox(),
     "choice": choice.Choice(),
     "signature": signature.Signature(),
+    "calculate": calculate.Calculate(),
 }

@@ -35,6 +35,9 @@ class FieldLayout(TypedDict, total=False):
     option_labels: list[str]
     option_labels_en: list[str]
     multiple: bool
+    constraint_message: str
+    constraint_message_en: str
+    register: str
 
 
 class Parsed(NamedTuple):

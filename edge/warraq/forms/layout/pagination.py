@@ -11,6 +11,7 @@ from warraq.errors import UsageError
 from warraq.forms.layout import fiducials, first_layout, instructions
 from warraq.forms.layout.bands import TWO_LINES, Band, Bands
 from warraq.forms.layout.own_places import is_placed, own_place
+from warraq.forms.layout.packed import PackedBands
 from warraq.forms.schema.outline import Grid, Outline, Question, Section
 from warraq.forms.schema.template import PAPERS, FieldSpec, Note, Rect, Wording
 from warraq.support.tomlfile import SettingError
@@ -34,6 +35,8 @@ class Layout(NamedTuple):
 
 def lay_out(outline: Outline, rooms: Mapping[str, int] | None = None) -> Layout:
     """With `rooms`, as it would be if its wording took those."""
+    if outline.is_packed:
+        return _flowed(outline, {TWO_LINES: 1})
     if rooms and rooms.get(_ONE_PAGE) and (tight := _on_one_page(outline)):
         return tight
     is_wordy = any(q.spec.label_en or q.spec.hint or q.spec.hint_en for q in outline.questions)
@@ -46,6 +49,8 @@ def lay_out(outline: Outline, rooms: Mapping[str, int] | None = None) -> Layout:
 
 def reworded(outline: Outline, rooms: Mapping[str, int]) -> Iterator[Layout]:
     """The layouts that it had if it then had less wording all through, or if one piece of it took other room."""
+    if outline.is_packed:  # too many ways to try; its earlier layouts are kept as files
+        return
     now = _flowed(outline, {TWO_LINES: 0, _ONE_PAGE: 0}).rooms if rooms.get(_ONE_PAGE) else dict(rooms)
     bare = replace(outline, entries=tuple(map(_labels_alone, outline.entries)), instructions=Wording())
     ways = [now, {**now, _ONE_PAGE: 1}, _flowed(bare, {TWO_LINES: 0, _ONE_PAGE: 0}).rooms, dict.fromkeys(now, 0)]
@@ -70,7 +75,7 @@ def first_edition(outline: Outline, left: float = first_layout.SIDE) -> tuple[Fi
     """The fields as sheet format 1 places them, if it can. It leaves sections out."""
     questions = [entry for entry in outline.entries if not isinstance(entry, Section)]
     plain = [q for q in questions if isinstance(q, Question) and q.spec.page == 1 and not q.spec.rows and not q.width]
-    if len(plain) < len(questions):
+    if len(plain) < len(questions) or outline.is_packed:
         return None
     lines = {question.name: question.lines for question in plain if not question.is_placed}
     fields = first_layout.lay_out([question.spec for question in plain], lines, PAPERS[outline.paper], left)
@@ -107,7 +112,7 @@ def _labels_alone(entry: Question | Section | Grid) -> Question | Section | Grid
 
 def _flowed(outline: Outline, rooms: Mapping[str, int]) -> Layout:
     body = fiducials.body(outline.paper)
-    maker, pages = Bands(body, rooms), _Pages(body)
+    maker, pages = (PackedBands if outline.is_packed else Bands)(body, rooms), _Pages(body)
     for entry in filter(is_placed, outline.entries):
         pages.keep(own_place(entry, is_printed=True))
     if height := maker.paragraph(_INSTRUCTIONS, outline.instructions, 0, INSTRUCTION_SIZE):
@@ -117,7 +122,9 @@ def _flowed(outline: Outline, rooms: Mapping[str, int]) -> Layout:
         pages.leave(instructions.height([question.spec for question in outline.questions], body.width))
         pages.flow(list(maker.of(flowing)))
     order = {entry.name: at for at, entry in enumerate(outline.entries)}
-    fields = sorted(pages.fields, key=lambda field: order[field.table.table if field.table else field.name])
+    fields = sorted(
+        pages.fields, key=lambda field: order[field.table.table if field.table else field.continues or field.name]
+    )
     return Layout(tuple(fields), tuple(pages.notes), maker.rooms)
 
 

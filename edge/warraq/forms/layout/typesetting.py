@@ -13,7 +13,7 @@ _SHARES = {"label": 1.0, "hint": 0.8, "label_en": 0.74, "hint_en": 0.68}  # of t
 _LEADING, _LATIN_LEADING = 1.25, 1.15
 _BETWEEN = 0.7  # ems between two parts on one line
 _SHRINKING, _SMALLEST = 0.94, 1.2
-_COMFORTABLE = 0.88  # of the full size; wording that would be smaller is given more room
+COMFORTABLE = 0.88  # of the full size; wording that would be smaller is given more room
 _ARABIC_EM, _LATIN_EM = 0.4, 0.46  # a character's usual width, with some to spare
 
 
@@ -32,7 +32,7 @@ def usual_width(text: str) -> float:
 
 def usual_height(wording: Wording, width: float, size: float = LABEL_SIZE) -> float:
     """What the wording needs at a size that is still easy to read. Printed sheets depend on this too."""
-    return sum(map(_height, _lines(wording, width, size * _COMFORTABLE, usual_width)))
+    return sum(map(_height, _lines(wording, width, size * COMFORTABLE, usual_width)))
 
 
 def set_wording(

@@ -1,15 +1,17 @@
 """All that is printed on one of our own pages, but its marks. The printer draws it, and the reader expects it."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from warraq.forms.layout import fiducials, instructions
 from warraq.forms.layout.bands import COLUMN_SIZE, SECTION_SIZE
+from warraq.forms.layout.packed import HEADING_SIZE, QUESTION_SIZE
 from warraq.forms.layout.pagination import INSTRUCTION_SIZE
 from warraq.forms.layout.shapes import BORDER_GREY, BORDER_WIDTH, Caption, Frame, Logo, Shape, Stroke
 from warraq.forms.layout.typesetting import HINT_GREY, LABEL_SIZE, set_wording
 from warraq.forms.render.field_art import borders, option_names, option_places, part_names, separators
+from warraq.forms.render.guides import guided
 from warraq.forms.render.labels import label_of
 from warraq.forms.schema.template import Note, Rect, Template
 from warraq.support.script import arabic_digits
@@ -22,6 +24,16 @@ _HEAD_TOP, _SMALL_PRINT = 12.0, 3.4
 _TITLE, _TITLE_EN, _TITLE_SIZE = 9.0, 3.5, 7.0
 _LOGO = 28.0, 14.0
 _FROM_LESSONS, _LOWEST = 2.5, 9.0  # mm from anything else, and from the bottom edge
+# The size of each style of note, and where it rests in its area: 0 at the top, 1 on the bottom.
+_NOTE_STYLES = {
+    "instructions": (INSTRUCTION_SIZE, 0.0),
+    "section": (SECTION_SIZE, 1.0),
+    "heading": (HEADING_SIZE, 1.0),
+    "column": (COLUMN_SIZE, 1.0),
+    "label": (LABEL_SIZE, 1.0),
+    "sentence": (LABEL_SIZE, 0.5),
+    "question": (QUESTION_SIZE, 1.0),
+}
 
 
 class Element(NamedTuple):
@@ -33,7 +45,7 @@ class Element(NamedTuple):
 @lru_cache(32)
 def pieces(page: Template) -> list[Element]:
     found = [Element("the title", "", _first_head(page) if page.sheet_format == 1 else _head(page))]
-    found += [Element(_named(note), note.owner, _note(note)) for note in page.notes]
+    found += [Element(_named(note), note.owner, _note(note, page)) for note in page.notes]
     noted = {note.owner for note in page.notes}
     for field in page.fields:
         name, options = field.name, [line for option in option_names(field, page) for line in option]
@@ -82,22 +94,23 @@ def _head(page: Template) -> list[Shape]:
 def _named(note: Note) -> str:
     if note.style == "instructions":
         return "the instructions"
-    return f"the {'label' if note.style in ('label', 'sentence') else 'heading'} of '{note.owner}'"
+    return f"the {'label' if note.style in ('label', 'sentence', 'question') else 'heading'} of '{note.owner}'"
 
 
-def _note(note: Note) -> list[Shape]:
-    area, wording = note.area, note.wording
-    match note.style:
-        case "instructions":
-            return [*set_wording(wording, area, INSTRUCTION_SIZE, rest=0)]
-        case "section":
-            rule = Stroke(((area.x, area.bottom + 0.4), (area.right, area.bottom + 0.4)), 0.4)
-            return [*set_wording(wording, area, SECTION_SIZE), rule]
-        case "column":
-            return [*set_wording(wording, area, COLUMN_SIZE, centred=True)]
-        case "row":
-            return [Caption.fitted(wording.label, area._replace(x=area.x + 1.5, width=area.width - 1.5), LABEL_SIZE)]
-    return [*set_wording(wording, area, rest=0.5 if note.style == "sentence" else 1)]
+def _note(note: Note, page: Template) -> list[Shape]:
+    area = note.area
+    if note.style == "row":
+        place = area._replace(x=area.x + 1.5, width=area.width - 1.5)
+        return [Caption.fitted(note.wording.label, place, LABEL_SIZE)]
+    size, rest = _NOTE_STYLES[note.style]
+    field = next((field for field in page.fields if field.name == note.owner), None)
+    rest = 0.5 if note.style == "question" and field and field.type.shape == "square" else rest
+    owner = (field.entry_name if field.table else field.continues or field.name) if field else note.owner
+    set_in = partial(set_wording, area=area, size=size, rest=rest, centred=note.style == "column")
+    shapes: list[Shape] = [*guided(page, owner, note.wording, set_in)]
+    if note.style in ("section", "heading"):
+        shapes.append(Stroke(((area.x, area.bottom + 0.4), (area.right, area.bottom + 0.4)), 0.4))
+    return shapes
 
 
 def _guidance(page: Template, taken: list[Rect]) -> list[Element]:

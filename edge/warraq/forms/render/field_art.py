@@ -3,21 +3,23 @@
 from itertools import pairwise
 
 from warraq.forms.layout import fiducials
+from warraq.forms.layout.packed import BESIDE_SQUARE, OPTION_SIZE, SQUARE, option_wording
 from warraq.forms.layout.shapes import Caption, Shape, Stroke
-from warraq.forms.layout.typesetting import HINT_GREY, LABEL_SIZE
+from warraq.forms.layout.typesetting import HINT_GREY, LABEL_SIZE, set_wording
 from warraq.forms.schema.template import FieldSpec, Rect, Template
 
 _TICK_BOX = 6.0
 _LONGEST_OPTION = 60  # mm for the name beside an option's own box
 _OPTION_SIZES, _PART_SIZES = {1: 4.6, 2: LABEL_SIZE}, {1: 3.1, 2: 3.6}  # by sheet format
 _ENGLISH_SIZE = 3.0
+_WRAPS_UNDER = 2.0  # mm to the em; a name that would be smaller on one line takes several
 _HEAVY_LINE, _DOT = 0.45, 0.8
 
 
 def borders(field: FieldSpec) -> list[Rect]:
     if not field.options or field.boxes:
         return field.slots()
-    side = min(_TICK_BOX, *(length - 0.6 for length in field.slots()[0][2:]))
+    side = min(SQUARE if field.places else _TICK_BOX, *(length - 0.6 for length in field.slots()[0][2:]))
     return [Rect(slot.right - side - 0.3, slot.y + (slot.height - side) / 2, side, side) for slot in field.slots()]
 
 
@@ -36,6 +38,9 @@ def obstacles(page: Template) -> list[Rect]:
 
 def option_names(field: FieldSpec, page: Template) -> list[list[Caption]]:
     """The lines of each."""
+    if field.places:
+        areas = (slot._replace(x=slot.x + 1, width=slot.width - BESIDE_SQUARE) for slot in field.slots())
+        return [set_wording(option_wording(field, at), area, OPTION_SIZE, rest=0.5) for at, area in enumerate(areas)]
     names, size = [], _OPTION_SIZES[page.sheet_format]
     grey = HINT_GREY if page.sheet_format == 1 else 0
     for at, (slot, box) in enumerate(zip(field.slots(), borders(field), strict=True) if field.options else ()):
@@ -50,6 +55,8 @@ def option_names(field: FieldSpec, page: Template) -> list[list[Caption]]:
             names.append([upper, Caption.fitted(english, area.moved(0, 2.4), _ENGLISH_SIZE, grey=HINT_GREY)])
         else:
             names.append([Caption.fitted(arabic, area, size, grey=grey)])
+        if not field.boxes and min(line.size for line in names[-1]) < _WRAPS_UNDER:
+            names[-1] = set_wording(option_wording(field, at), area, size, rest=0.5)
     return names
 
 

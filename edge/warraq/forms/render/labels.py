@@ -5,8 +5,9 @@ import textwrap
 from warraq.forms.layout.shapes import Caption, width_in_ems
 from warraq.forms.layout.typesetting import LABEL_SIZE, set_wording
 from warraq.forms.render.field_art import obstacles, option_places
+from warraq.forms.render.guides import guided
 from warraq.forms.schema.outline import STAR, wording_of
-from warraq.forms.schema.template import FieldSpec, Rect, Template
+from warraq.forms.schema.template import FieldSpec, Rect, Template, Wording
 
 _GAP, _NARROWEST, _TALLEST = 3.0, 10.0, 12.0
 _EDGE, _MARGIN = 8.0, 22.0
@@ -19,7 +20,11 @@ def label_of(field: FieldSpec, page: Template) -> list[Caption]:
     """To the right of the box; else to the left of a checkbox, or above; wherever it is largest if it must shrink."""
     if page.sheet_format == 1:
         return _first_format(field, page)
-    wording, box, best = wording_of(field), field.box, list[Caption]()
+    return guided(page, field.name, wording_of(field), lambda wording: _placed(wording, field, page))
+
+
+def _placed(wording: Wording, field: FieldSpec, page: Template) -> list[Caption]:
+    box, best = field.box, list[Caption]()
     taken = [other for other in obstacles(page) if other != box]
     taken += [place for other in page.fields if other.boxes for place in option_places(other, page)]
     row = box._replace(height=min(box.height, _TALLEST))

@@ -17,11 +17,12 @@ def layout_of(spec: FieldSpec) -> FieldLayout:
         layout["table"] = {key: value for key, value in spec.table._asdict().items() if value}
     if not spec.boxed:
         layout["boxed"] = False
-    return cast(FieldLayout, {**layout, **spec.type.layout(spec)})
+    told = {key: getattr(spec.logic, key) for key in ("constraint_message", "constraint_message_en", "register")}
+    return cast(FieldLayout, {**layout, **{key: text for key, text in told.items() if text}, **spec.type.layout(spec)})
 
 
 def layouts_of(template: Template) -> dict[str, FieldLayout]:
-    return {spec.name: layout_of(spec) for spec in template.fields}
+    return {spec.name: layout_of(spec) for spec in template.answers}
 
 
 def spec_from(layout: Mapping[str, Any]) -> FieldSpec:

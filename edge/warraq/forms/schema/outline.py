@@ -1,8 +1,9 @@
 """A template as its author wrote it: before its tables are spread into fields and its fields are placed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from warraq.forms.schema.logic import Logic
 from warraq.forms.schema.template import FieldSpec, Rect, TableRow, Wording
 
 STAR = " *"
@@ -14,6 +15,7 @@ class Question:
     is_placed: bool
     lines: int = 1
     width: float = 0  # mm, if the template says
+    skip_room: int = 0  # characters that the packed layout keeps for saying when it is skipped
 
     @property
     def name(self) -> str:
@@ -26,6 +28,9 @@ class Section:
     wording: Wording
     box: Rect | None
     page: int
+    logic: Logic
+    through: str = ""  # the last entry that its `relevant` covers; by default, all before the next section
+    skip_room: int = 0
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,11 @@ class Grid:
     rows: int
     columns: tuple[Question, ...]  # from the right; the box of one is that of its first row
     required: bool  # its first row is
+    logic: Logic
+
+    @property
+    def cells(self) -> list[Question]:
+        return [self.cell(row + 1, column) for row in range(self.rows) for column in self.columns]
 
     def cell(self, row: int, column: Question) -> Question:
         """`row` counts from 1."""
@@ -50,7 +60,8 @@ class Grid:
 
     @property
     def _key_column(self) -> Question:
-        return next((column for column in self.columns if column.spec.required), self.columns[0])
+        asked = [column for column in self.columns if column.spec.read_as] or self.columns
+        return next((column for column in self.columns if column.spec.required), asked[0])
 
 
 Entry = Question | Section | Grid
@@ -61,6 +72,7 @@ class Outline:
     paper: str
     entries: tuple[Entry, ...]
     instructions: Wording
+    is_packed: bool = False
 
     @property
     def questions(self) -> list[Question]:
@@ -74,7 +86,7 @@ class Outline:
         questions: list[Question] = []
         for entry in self.entries:
             if isinstance(entry, Grid):
-                questions += [entry.cell(row + 1, column) for row in range(entry.rows) for column in entry.columns]
+                questions += entry.cells
             elif isinstance(entry, Question):
                 questions.append(entry)
         return [question.spec for question in questions]
@@ -91,6 +103,24 @@ class Outline:
             return question(old) if isinstance(old, Question) else old
 
         return replace(self, entries=tuple(map(entry, self.entries)))
+
+
+def section_spans(entries: Sequence[Entry]) -> Iterator[tuple[Section, range]]:
+    """Each section, and the positions of the entries that it covers."""
+    places = {entry.name: at for at, entry in enumerate(entries)}
+    starts = [(at, entry) for at, entry in enumerate(entries) if isinstance(entry, Section)]
+    for (at, section), following in zip(starts, [*(at for at, _ in starts[1:]), len(entries)], strict=False):
+        yield section, range(at + 1, places[section.through] + 1 if section.through else following)
+
+
+def printed_entries(entries: Sequence[Entry]) -> Iterator[Entry]:
+    """All but what is calculated."""
+    for entry in entries:
+        if isinstance(entry, Grid):
+            if columns := tuple(column for column in entry.columns if column.spec.read_as):
+                yield replace(entry, columns=columns)
+        elif isinstance(entry, Section) or entry.spec.read_as:
+            yield entry
 
 
 def wording_of(spec: FieldSpec) -> Wording:

@@ -3,8 +3,9 @@
 import hashlib
 import json
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
@@ -13,9 +14,10 @@ from typing import Any, Literal, NamedTuple
 from warraq.forms.kinds import KINDS
 from warraq.forms.kinds.base import Kind, Parsed, ReadAs
 from warraq.forms.schema.geometry import PAPERS, Rect
+from warraq.forms.schema.logic import Logic, Rulebook
 from warraq.recognize.decoding.lexicon import Lexicon
 
-__all__ = ["PAPERS", "FieldSpec", "Note", "Rect", "TableRow", "Template", "Wording"]
+__all__ = ["PAPERS", "FieldSpec", "Guide", "Note", "Rect", "TableRow", "Template", "Wording"]
 
 NUMBERS = tuple(name for name, kind in KINDS.items() if kind.reader == "digits")
 BOXED = tuple(name for name, kind in KINDS.items() if kind.shape == "cells")
@@ -44,11 +46,20 @@ class TableRow(NamedTuple):
 class Note(NamedTuple):
     """Wording to which the layout has given a place."""
 
-    style: Literal["instructions", "section", "label", "sentence", "column", "row"]
+    style: Literal["instructions", "section", "label", "sentence", "column", "row", "heading", "question"]
     owner: str  # the name of the field, table or section that it belongs to
     page: int
     area: Rect
     wording: Wording
+
+
+class Guide(NamedTuple):
+    """What is printed with a label to lead a writer through the form."""
+
+    number: int = 0
+    condition: str = ""  # on which it is to be answered
+    condition_en: str = ""
+    is_sentence: bool = False  # so it stands after the label, as a hint does
 
 
 @dataclass(frozen=True)
@@ -88,6 +99,11 @@ class FieldSpec:
     vocabulary: Lexicon | None = None  # words that the writing leans towards, commonest first
     date_range: tuple[str, str] = ("", "")  # `min` and `max`: each YYYY-MM-DD, "today" or ""
     implied_range: tuple[str, str] = ("", "")  # those of its `constraint`, which only settle a year's century
+    codes: Mapping[str, str] = dataclass_field(default_factory=dict, compare=False)  # of the lexicon's entries
+    logic: Logic = Logic()  # noqa: RUF009
+    element: str = ""  # its path in the form's XForm, if its name is not enough
+    places: tuple[Rect, ...] = ()  # of each option with its name, from the box's corner, in the packed layout
+    continues: str = ""  # the field whose list of options this is a later part of
 
     @property
     def type(self) -> Kind:
@@ -110,6 +126,10 @@ class FieldSpec:
 
     def to_cells(self, value: str) -> str:
         return self.type.to_cells(self, value)
+
+    @property
+    def register(self) -> str:
+        return self.logic.register
 
     @property
     def entry_name(self) -> str:
@@ -137,6 +157,8 @@ class FieldSpec:
     def slots(self) -> list[Rect]:
         """The cells or the options' places, in the order they are read."""
         box = self.box
+        if self.places:
+            return [place.moved(box.x, box.y) for place in self.places]
         if self.boxes or not self.boxed:
             return list(self.boxes or [box])
         count = len(self.options) or self.cells
@@ -177,12 +199,20 @@ class Template:
     first_edition: "Template | None" = None  # as sheet format 1 lays it out, if that can
     reworded: Callable[[], Iterator["Template"]] = lambda: iter(())  # as it lay when some wording took other room
     load_earlier: Callable[[], Iterator["Template"]] = lambda: iter(())
+    rules: Rulebook = dataclass_field(default_factory=Rulebook)
+    guides: Mapping[str, Guide] = dataclass_field(default_factory=dict)  # by the name of an entry or TABLE.COLUMN
+    xform: Path | None = None  # the XForm that its submissions are instances of
     page: int = 1
     part_of: "Template | None" = None
 
     @property
     def whole(self) -> "Template":
         return self.part_of or self
+
+    @property
+    def answers(self) -> tuple[FieldSpec, ...]:
+        """What a whole form's result holds: with calculated values, and each long list as one. They have no places."""
+        return tuple(rule.spec for rule in self.rules.rules.values()) or self.fields
 
     @cached_property
     def pages(self) -> tuple["Template", ...]:
@@ -252,7 +282,7 @@ def _layout_of(field: FieldSpec) -> list[Any]:
     kind = field.type.formerly or field.kind
     first = [field.name, kind, _tenths(field.box), field.cells * field.boxed, field.order, field.calendar]
     later = [field.page - 1, field.decimals, field.rows, round(field.gap * 10)]
-    return [*first, list(field.options), *map(_tenths, field.boxes), *[later] * any(later)]
+    return [*first, list(field.options), *map(_tenths, field.boxes or field.places), *[later] * any(later)]
 
 
 def _tenths(box: Rect) -> list[int]:

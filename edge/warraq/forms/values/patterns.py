@@ -24,10 +24,20 @@ def pattern_fault(pattern: str) -> str:
 
 def fits_pattern(pattern: str, text: str) -> bool:
     """A text that cannot be shown to fit in time does not fit, so a person is asked."""
+    return bool(match_in_time(pattern, text))
+
+
+def may_come_to_fit(pattern: str, start: str) -> bool:
+    """Whether some text that begins so may fit."""
+    return match_in_time(pattern, start, partial=True) is not False
+
+
+def match_in_time(pattern: str, text: str, partial: bool = False) -> bool | None:
+    """None if the time ran out."""
     try:
-        return bool(_compiled(pattern).fullmatch(text, concurrent=False, timeout=_MATCH_SECONDS))
+        return bool(_compiled(pattern).fullmatch(text, partial=partial, concurrent=False, timeout=_MATCH_SECONDS))
     except TimeoutError:
-        return False
+        return None
 
 
 @lru_cache(maxsize=256)
