@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from warraq.imaging import sheet
-from warraq.imaging.ink import INK_LEVEL, components, extent, grow, select, to_ink
+from warraq.imaging.ink import INK_LEVEL, components, extent, grow, runs, select, to_ink
 from warraq.imaging.light import darkness
 from warraq.imaging.ruled_lines import level_rules
 from warraq.page.bands import Band
@@ -21,6 +21,7 @@ _WOBBLE = 0.18  # the finder's centre of a straight line strays this far, and fo
 _SLACK = 0.3  # how far beyond a band's end its last dot may lie
 _OVERREACH = 0.15  # how far beyond its room a stroke of the line is followed
 _LONGEST_STROKE, _TALLEST_STROKE = 8, 1.45  # heights; anything straight and longer is a rule
+_BARE_KASHIDA = 0.6  # the share of its columns that hold no other ink
 
 
 @dataclass(frozen=True)
@@ -137,6 +138,8 @@ def own_ink(patch: Grey, height: float, room: Room) -> Ink:
     level, upright = level_rules(mask, round(across)), level_rules(mask.T, round(_TALLEST_STROKE * height)).T
     if across < _LONGEST_STROKE * height:  # a rule through a number stays, or its decimal point could go with it
         level[rows(0.42, 0.42)] = False
+    if level.any():
+        level &= ~_kashidas(mask, level, height)
     labels, stats = components(mask & ~level & ~upright)
     x, y, width, tall, _ = stats.T
     in_core = _among(labels[rows(_CORE, _CORE), margin:-margin], len(stats))
@@ -155,6 +158,17 @@ def own_ink(patch: Grey, height: float, room: Room) -> Ink:
     # Faint dots that made no blot are kept, but not the blurred rim of what is taken away.
     kept = (near & ~grow(mask & ~own, 5) | grow(own) & ~(mask & ~own)) & window(_OVERREACH)
     return to_ink(255 - dark * kept)
+
+
+def _kashidas(mask: Mask, level: Mask, height: float) -> Array:
+    """The columns of the long strokes that stretch a word. Unlike a rule's, they are bare, and join letters."""
+    bare = level.any(axis=0) & (np.count_nonzero(mask & ~level, axis=0) == 0)
+    found, reach = np.zeros(len(bare), bool), round(height / 2)
+    for start, stop in runs(level.any(axis=0)).tolist():
+        if start > reach // 2 and stop < len(bare) - reach // 2 and bare[start:stop].mean() > _BARE_KASHIDA:
+            joined = grow(level[:, start - 1 : stop + 1]) & (mask & ~level)[:, start - 1 : stop + 1]
+            found[start:stop] = joined[:, : 2 * reach].any() and joined[:, -2 * reach :].any()
+    return found
 
 
 def _among(labels: Array, count: int) -> Mask:

@@ -12,20 +12,33 @@ from warraq.features.strip import make_strip
 from warraq.imaging.ink import to_ink
 from warraq.support.arrays import Ink
 from warraq.support.bidi import to_display, to_logical
-from warraq.support.script import LETTERS, arabic_digits
+from warraq.support.script import HONORIFIC, LETTERS, arabic_digits
 from warraq_export.data.labels import IN_ALPHABET, Example, transcribed
 from warraq_export.data.samples import Sample
 from warraq_export.synth.capture import augment
 from warraq_export.synth.handwriting.composed import LetterBank, WordBank, paste, redraw_with_pen
 from warraq_export.synth.pages import graphics, surroundings
-from warraq_export.synth.text.fonts import Font, draw_in_two, latin_weights
+from warraq_export.synth.text import printers
+from warraq_export.synth.text.fonts import Font, draw_in_two, latin_weights, machine_fonts
 from warraq_export.synth.text.office import OfficePhrases
 
 _STYLE_WEIGHTS = {"naskh": 1.6, "sans": 1.3, "thuluth": 4.0, "ruqaa": 1.2, "kufi": 0.5, "display": 0.4}
 _COMMON_FAMILIES = ("Amiri", "Noto Naskh", "Noto Sans", "IBM Plex", "Cairo", "Tajawal", "DejaVu", "Scheherazade")
 _STACKING, _STACKERS = {"ruqaa": 3.0, "naskh": 1.0}, ("Amiri", "Aref Ruqaa")  # ligatures make these the hardest print
 _HAND_WEIGHTS = {"ruqaa": 12.0, "handwriting": 2.5, "nastaliq": 2.5, "diwani": 2.0, "naskh": 0.7, "thuluth": 1.0}
-_SET_WEIGHTS = {"khatt_fragments": 0.06, "khatt_fixed_lines": 0.5, "ahdb_words": 0.25, "muqtabas": 1.3, "jstor": 0.8}
+# How often a sample of a set is drawn, beside one of any other. Sets with few distinct words count for less.
+_SET_WEIGHTS = {
+    "khatt_fragments": 0.06,
+    "khatt_fixed_lines": 0.5,
+    "ahdb_words": 0.2,
+    "ahdb_words_more": 0.12,
+    "lotfy_words": 0.5,
+    "muharaf_sample": 0.8,
+    "openiti_manuscripts": 0.5,
+    "muqtabas": 1.3,
+    "jstor": 0.8,
+}
+_HONORIFIC_WEIGHT = 5.0  # real ones are few, and have to hold their own against emblems and codes
 
 
 class Scans:
@@ -39,7 +52,7 @@ class Scans:
 
     def distrust(self, names: set[str]) -> None:
         """Stop drawing these lines: their labels do not fit their pictures."""
-        weights = [_SET_WEIGHTS.get(s.source, 1.0) * (s.name not in names) + 1e-9 for s, _ in self.lines]
+        weights = [_weight(sample, line) * (sample.name not in names) + 1e-9 for sample, line in self.lines]
         self._cumulative = np.cumsum(weights).tolist()
 
     def line(self) -> Example:
@@ -47,6 +60,10 @@ class Scans:
 
     def recombined(self) -> Example:
         return Example(*self.words.write(), any_digits=True) if self.words else self.line()
+
+
+def _weight(sample: Sample, line: Example) -> float:
+    return _SET_WEIGHTS.get(sample.source, 1.0) * (_HONORIFIC_WEIGHT if HONORIFIC in line.glyphs else 1)
 
 
 class LineMix:
@@ -63,7 +80,7 @@ class LineMix:
         self.rng, self.phrases, self.office = office.rng, office.phrases, office
         self.fonts, self.latin, self.letters = fonts, latin, letters
         self.printed, self.written, self.own = printed, written, own
-        self._latin_weights = latin_weights(latin)
+        self._latin_weights, self._machine = latin_weights(latin), machine_fonts() or latin
         self._last_line: Ink = np.zeros((1, 1), np.uint8)  # the next one's neighbour
         self._print_weights = [
             _STYLE_WEIGHTS.get(f.style, 0.9) * (3 if f.family.startswith(_COMMON_FAMILIES) else 1) for f in fonts
@@ -82,35 +99,96 @@ class LineMix:
             (9, self._font_as_hand),
             (9, self._composed),
             (2, self._handwritten_number),
-            (3, self._not_text),
-            (11 * bool(printed.lines), lambda: self._as_print(printed.line())),
+            (11, self._not_text),
+            (46, self.unusual),
+            (14, self._plain_prose),
+            (14 * bool(printed.lines), lambda: self._as_print(printed.line())),
             (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
-            (12 * bool(written.lines), lambda: self._as_hand(written.line())),
-            (30 * bool(written.lines), lambda: self._as_hand(written.recombined())),
+            (20 * bool(written.lines), lambda: self._as_hand(written.line())),
+            (36 * bool(written.lines), lambda: self._as_hand(written.recombined())),
             (40 * bool(own.lines), lambda: self._as_print(own.line())),
         ]
 
     def favour_fields(self) -> None:
         """More of what a form's field holds: a crisp ID, date or amount, or one handwritten word."""
-        self._sources += [(50, self._crisp_record), (30 * bool(self.written.words), self._one_word)]
+        self._sources += [(40, self._crisp_record), (45 * bool(self.written.words), self._one_word)]
 
     def favour_print(self) -> None:
         """Mostly what pages hold: long, clean lines. The rest is there to teach doubt."""
         scanned = 330 * bool(self.printed.lines), lambda: self._as_print(self.printed.line())
-        self._sources += [scanned, (330, self._plain_prose), (70, self._crisp_record)]
+        self._sources += [scanned, (380, self._plain_prose), (70, self._crisp_record)]
 
     def _plain_prose(self) -> Example | None:
         text = self.phrases.prose(self.rng.randint(4, 9))
         ink = self._draw(text, text, self._print_weights, self.rng.choice((26, 32, 38, 44)))
         if ink is None:
             return None
+        if self.rng.random() < 0.5:
+            ink = printers.reproportioned(ink, self.rng)
         ink = augment.warp(ink, self.rng, elastic=self.rng.choice((0, 0.008)), slant=0.04, stretch=0.15)
         return Example(self._wear(ink, 0.5, 0.03), to_display(text))
+
+    def unusual(self) -> Example | None:
+        """The print of cheques, receipts, passports and screens."""
+        kinds = {
+            self._on_a_ground: 15, self._in_dots: 6, self._spaced: 7, self._stretched: 5, self._machine_readable: 6,
+            self._filled: 3, self._beside_a_mark: 3, lambda: self.rendered(self.phrases.with_honorific()): 3,
+        }  # fmt: skip
+        return self.rng.choices(list(kinds), list(kinds.values()))[0]()
+
+    def _office_line(self, change: Callable[[Ink], Ink]) -> Example | None:
+        rng, phrases = self.rng, self.phrases
+        kinds = lambda: phrases.prose(rng.randint(2, 4)), phrases.record, self.office.latin_line, self.office.figure
+        text = rng.choices(kinds, (6, 2, 1, 1))[0]()
+        ink = self._draw(text, text, self._print_weights, rng.randint(26, 44))
+        return None if ink is None else Example(change(ink), to_display(text))
+
+    def _on_a_ground(self) -> Example | None:
+        neighbour = self._last_line
+        return self._office_line(lambda ink: surroundings.surround(ink, neighbour, self.rng, "ground"))
+
+    def _in_dots(self) -> Example | None:
+        return self._office_line(lambda ink: self._captured(printers.dot_matrix(ink, self.rng), 0.6))
+
+    def _beside_a_mark(self) -> Example | None:
+        return self._office_line(lambda ink: self._wear(graphics.with_mark(ink, self.rng), 0.4, 0))
+
+    def _spaced(self) -> Example | None:
+        rng, text = self.rng, self.office.serial()
+        fonts = rng.choice((self.fonts, self.latin, self.latin, self._machine))
+        font = next((font for font in rng.choices(fonts, k=8) if font.covers(text)), None)
+        if font is None or not IN_ALPHABET.issuperset(text):
+            return None
+        ink = printers.letter_spaced(text, font, rng.randint(26, 44), rng.triangular(0.08, 0.8, 0.2))
+        return Example(self._wear(ink, 0.4), text)
+
+    def _stretched(self) -> Example | None:
+        text = self.phrases.prose(self.rng.randint(1, 3))
+        ink = self._draw(text, self.phrases.stretched(text), self._print_weights, self.rng.randint(26, 40))
+        return None if ink is None else Example(self._wear(ink, 0.4, 0.3), to_display(text))
+
+    def _machine_readable(self) -> Example | None:
+        """A stretch of a line of a passport's zone: a whole one is wider than a batch takes."""
+        rng, line = self.rng, self.rng.choice(self.office.machine_readable())
+        length = rng.randint(10, 26)
+        text = line[rng.choice((0, len(line) - length, rng.randint(0, len(line) - length))) :][:length]
+        font = rng.choice(self._machine)
+        if not text.strip("<") or not font.covers(text):
+            return None
+        ink = printers.letter_spaced(text, font, rng.randint(26, 44), rng.uniform(0, 0.12))
+        ink = augment.warp(ink, rng, elastic=0, slant=0.03, stretch=0.1)
+        return Example(self._wear(ink, 0.6, 0.3), text)
+
+    def _filled(self) -> Example | None:
+        text = self.office.filled()
+        font = self.rng.choice(self.rng.choice((self.latin, self._machine)))
+        is_drawn = font.covers(text) and IN_ALPHABET.issuperset(text)
+        return Example(self._wear(font.draw(text, self.rng.randint(26, 44)), 0.4), text) if is_drawn else None
 
     def _troubled_prose(self) -> Example | None:
         """Running text with one trouble, often in a face that stacks its letters."""
         rng, text = self.rng, self.phrases.prose(self.rng.randint(2, 5))
-        trouble = rng.choices(("", "vowels", "small", "picture", "ruled", "pen"), (2, 3, 3, 1.5, 2, 2))[0]
+        trouble = rng.choices(("", "vowels", "small", "picture", "ruled", "pen"), (2, 3, 3, 1.5, 2.5, 3))[0]
         stacks = trouble not in ("small", "picture") and rng.random() < 0.6
         shown = self.phrases.decorate(text, vowelled=True) if trouble == "vowels" else text
         ink = self._draw(text, shown, self._stacking_weights if stacks else self._print_weights, rng.randint(28, 50))
@@ -166,6 +244,8 @@ class LineMix:
             return None
         if text[0] in LETTERS and rng.random() < 0.04:
             ink = graphics.with_bullet(ink, rng)
+        if text[0] in LETTERS and rng.random() < 0.25:
+            ink = printers.reproportioned(ink, rng)
         if rng.random() < 0.6:
             elastic = rng.choice((0, 0, 0.008, 0.018))
             ink = augment.warp(ink, rng, elastic=elastic, slant=0.06, stretch=0.12, turn=0.006)
@@ -234,9 +314,9 @@ class LineMix:
     def _not_text(self) -> Example:
         rng = self.rng
         width = rng.randint(40, 300)
-        if rng.random() < 0.4:
+        if rng.random() < 0.7:
             return Example(self._wear(graphics.mistakable(rng), 0.4, 0), "")
-        if rng.random() < 0.25:
+        if rng.random() < 0.35:
             ink = np.zeros((48, width), np.uint8)
             surroundings.flourish(ink, rng, (width / 2, 24), rng.uniform(25, 60), rng.randint(1, 3))
             return Example(ink, "")
@@ -271,6 +351,10 @@ class LineMix:
         if len(ink) > 38 and rng.random() < 0.35:
             ink = augment.change_weight(ink, rng, 0.52)
         ink = augment.add_clutter(ink, rng) if rng.random() < 0.05 else self._surround(ink, surrounded_share)
+        return self._captured(ink, camera_share)
+
+    def _captured(self, ink: Ink, camera_share: float) -> Ink:
+        rng = self.rng
         if rng.random() < camera_share:
             ink = to_ink(augment.photograph(ink, rng, min(1.0, max(0.42, 24 / len(ink)))))
         if len(ink) > 34 and rng.random() < 0.08:

@@ -8,6 +8,7 @@ import numpy as np
 from warraq.imaging.ink import extent, resize
 from warraq.support.arrays import Array, Ink
 from warraq_export.synth.capture import augment
+from warraq_export.synth.handwriting.composed import paste
 from warraq_export.synth.pages.surroundings import flourish
 from warraq_export.synth.text.fonts import latin_fonts
 
@@ -18,18 +19,35 @@ _BULLETS = "●●●••■▪◆○□☐☑➢►✓❖★"
 
 
 def graphic(rng: Random, width: int, height: int) -> Ink:
-    kinds = (square_code, _bar_code, logo, _picture, _chart, _signature, _scrawl)
-    return rng.choices(kinds, (3, 1.5, 5, 3, 1, 2, 1.5))[0](rng, width, height)
+    kinds = (square_code, bar_code, logo, emblem, _picture, _chart, signature, _scrawl)
+    return rng.choices(kinds, (3, 2, 4, 4, 3, 1, 2, 1.5))[0](rng, width, height)
 
 
 def mistakable(rng: Random) -> Ink:
-    """What a line finder may take for writing: a slice of a code, a logo, or a row of ornaments."""
-    kind = rng.random()
-    if kind < 0.35:
-        return np.pad(square_code(rng, 96, 96)[: rng.choice((96, rng.randint(20, 96)))], 4)
-    if kind < 0.6:
-        return np.pad(logo(rng, 48, 48), 4)
-    return np.tile(np.pad(symbol(rng, 40), ((4, 4), (2, rng.randint(0, 36)))), (1, rng.randint(2, 7)))
+    """What a line finder may take for writing: a code, a logo or an emblem, whole or a slice; or a row of ornaments."""
+    if rng.random() < 0.3:
+        return np.pad(ornaments(rng, rng.randint(80, 400), 40), 4)
+    ink = rng.choices((square_code, bar_code, logo, emblem), (3, 1, 2, 4))[0](rng, 220, 96)
+    rows = rng.choice((len(ink), rng.randint(min(20, len(ink)), len(ink))))
+    top = rng.randint(0, len(ink) - rows)
+    return np.pad(ink[top : top + rows], 4)
+
+
+def ornaments(rng: Random, width: int, height: int) -> Ink:
+    """A row of signs: one repeated, two by turns, or all different."""
+    signs = [symbol(rng, height) for _ in range(rng.choice((1, 1, 2, 6)))]
+    gap = round(height * rng.uniform(0.05, 1))
+    cells = [np.pad(s, (((height - len(s)) // 2, (height - len(s) + 1) // 2), (0, gap))) for s in signs]
+    return np.hstack([cells[at % len(cells)] for at in range(max(2, width // (height + gap)))])
+
+
+def with_mark(line: Ink, rng: Random) -> Ink:
+    """With a small code or emblem at one end, which is not the ligature that it resembles."""
+    side = round(len(line) * rng.uniform(0.7, 1))
+    mark, gap = rng.choice((square_code, emblem, emblem))(rng, side, side), round(side * rng.uniform(0.15, 0.6))
+    above = (len(line) - len(mark)) // 2
+    parts = [line, np.pad(mark, ((above, len(line) - len(mark) - above), (gap, gap)))]
+    return np.hstack(parts[:: rng.choice((1, -1))])
 
 
 def with_bullet(line: Ink, rng: Random) -> Ink:
@@ -47,6 +65,48 @@ def square_code(rng: Random, width: int, height: int) -> Ink:
         eye = np.pad(np.pad(np.full((3, 3), 255, np.uint8), 1), 1, constant_values=255)
         modules[:7, :7] = modules[-7:, :7] = modules[:7, -7:] = eye
     return resize(modules.repeat(6, 0).repeat(6, 1), min(width, height), min(width, height))
+
+
+def emblem(rng: Random, width: int, height: int) -> Ink:
+    """A seal, a rosette, a crest or a knot of pen strokes: dense, and often symmetrical."""
+    ink, side = np.zeros((128, 128), np.uint8), min(width, height, 200)
+    for kind in rng.sample((_rings, _rosette, _wreath, _knot, _device), rng.randint(1, 3)):
+        kind(ink, rng)
+    if rng.random() < 0.3:
+        ink[:, 64:] = ink[:, 63::-1]
+    return resize(ink, side, side)
+
+
+def _rings(ink: Ink, rng: Random) -> None:
+    for _ in range(rng.randint(1, 4)):
+        cv2.circle(ink, (64, 64), rng.randint(25, 60), (255,), rng.randint(1, 5), cv2.LINE_AA)
+
+
+def _rosette(ink: Ink, rng: Random) -> None:
+    turns, swing = np.linspace(0, 2 * np.pi, 500), rng.uniform(8, 28)
+    path = (rng.uniform(45, 60) - swing) * np.exp(1j * turns * rng.randint(1, 3))
+    path += swing * np.exp(1j * turns * rng.choice((1, -1)) * rng.randint(5, 23))
+    points = np.stack([path.real, path.imag], 1) + 64
+    cv2.polylines(ink, [points.astype(np.int32)], True, (255,), rng.randint(1, 3), cv2.LINE_AA)
+
+
+def _wreath(ink: Ink, rng: Random) -> None:
+    radius, leaf, lean = rng.uniform(30, 50), (rng.randint(4, 11), rng.randint(2, 4)), rng.uniform(0, 180)
+    for turn in np.linspace(0, 2 * np.pi, rng.randint(8, 28), endpoint=False):
+        centre = round(64 + radius * np.cos(turn)), round(64 + radius * np.sin(turn))
+        cv2.ellipse(ink, centre, leaf, np.degrees(turn) + lean, 0, 360, (255,), -1, cv2.LINE_AA)
+
+
+def _knot(ink: Ink, rng: Random) -> None:
+    pen = rng.randint(2, 4)
+    for _ in range(rng.randint(12, 45)):
+        centre, axes = (round(rng.gauss(64, 18)), round(rng.gauss(64, 20))), (rng.randint(4, 20), rng.randint(4, 14))
+        cv2.ellipse(ink, centre, axes, rng.uniform(0, 360), 0, rng.uniform(120, 360), (255,), pen, cv2.LINE_AA)
+
+
+def _device(ink: Ink, rng: Random) -> None:
+    sign = symbol(rng, rng.uniform(45, 110))
+    paste(ink, sign, 64 - sign.shape[1] // 2, 64 - len(sign) // 2)
 
 
 def logo(rng: Random, width: int, height: int) -> Ink:
@@ -95,7 +155,7 @@ def _picture(rng: Random, width: int, height: int) -> Ink:
     return (shades(rng, width, height) * rng.uniform(30, 80) + 140).clip(0, 255).astype(np.uint8)
 
 
-def _bar_code(rng: Random, width: int, height: int) -> Ink:
+def bar_code(rng: Random, width: int, height: int) -> Ink:
     bars = (augment.noise(rng, 1, rng.randint(50, 120)) > 0).view(np.uint8) * np.uint8(255)
     return resize(bars.repeat(4, 1), min(width, 220), min(height, rng.randint(12, 60)))
 
@@ -111,7 +171,7 @@ def _chart(rng: Random, width: int, height: int) -> Ink:
     return ink
 
 
-def _signature(rng: Random, width: int, height: int) -> Ink:
+def signature(rng: Random, width: int, height: int) -> Ink:
     ink = np.zeros((height, width), np.uint8)
     flourish(ink, rng, (width / 2, height / 2), min(width / 2, height, 90), rng.randint(1, 2))
     return ink

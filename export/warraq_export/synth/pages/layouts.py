@@ -13,7 +13,7 @@ from warraq.support.arrays import Array, Grey, Ink
 from warraq_export.synth.capture import augment
 from warraq_export.synth.pages import graphics
 from warraq_export.synth.pages.canvas import Canvas
-from warraq_export.synth.pages.surroundings import dotted, flourish
+from warraq_export.synth.pages.surroundings import dotted, flourish, ground
 from warraq_export.synth.text.typecase import Typecase
 
 _REUSED_AMONG = 100
@@ -67,9 +67,13 @@ class _Compositor:
         if rng.random() < 0.06:
             canvas.paint(graphics.logo(rng, 140, 140).repeat(2, 0).repeat(2, 1), *self._spot(), rng.uniform(200, 240))
         self._divide(whole.inset(rng.choice((0, 20, 30, 45))), 0)
-        if rng.random() < 0.14:
-            ink = np.zeros((canvas.side, canvas.side), np.uint8)
-            flourish(ink, rng, self._spot(), rng.uniform(2.5, 6) * self.size, rng.randint(1, 2))
+        if rng.random() < 0.22:
+            words = self.case.print(rng.random() < 0.4)(30, 240)
+            canvas.paint(ground(words, canvas.grey.shape, 1.2 * self.size, rng), 0, 0, 0)
+        if rng.random() < 0.22:
+            ink, (x, y) = np.zeros((canvas.side, canvas.side), np.uint8), self._spot()
+            for _ in range(rng.randint(1, 3)):
+                flourish(ink, rng, (x, y), rng.uniform(2.5, 7) * self.size, rng.randint(1, 2))
             canvas.paint(ink, 0, 0, rng.uniform(0, 110))
         for _ in range(rng.choice((0, 0, 0, 8, 80))):
             canvas.paint(
@@ -94,8 +98,8 @@ class _Compositor:
         area = self._ground(area)
         matter = {
             self._prose: 17, self._columns: 12, self._table: 21, self._entries: 13, self._headings: 11,
-            self._handwriting: 13, self._graphics: 10, self._stamp: 3, self._ornaments: 2.5, self._caption: 2.5,
-            self._sideways: 1, lambda *_: None: 1,
+            self._handwriting: 13, self._graphics: 10, self._stamp: 3, self._ornaments: 3, self._caption: 2.5,
+            self._unusual: 13, self._sideways: 1, lambda *_: None: 1,
         }  # fmt: skip
         if min(area.width, area.height) > 12:
             rng.choices(list(matter), list(matter.values()))[0](area, self.size * rng.uniform(0.85, 1.2))
@@ -175,6 +179,13 @@ class _Compositor:
                     start, middle + 0.4 * len(ink), start + ink.shape[1], middle + 0.4 * len(ink), self.pen
                 )
 
+    def _unusual(self, area: _Area, size: float) -> None:
+        rng = self.rng
+        setter, size = self.case.unusual(), size * rng.choice((1, 1, 1.4, 2, 3.5))
+        align = rng.choice((0, 0.5, 1))
+        for middle in self._rows(area, size * rng.uniform(1.35, 2.2)):
+            self._place(setter(size, area.width), area.left, area.right, middle, align)
+
     def _columns(self, area: _Area, size: float) -> None:
         rng, ruled = self.rng, self.rng.random() < 0.45
         gutter = size * (rng.uniform(0.08, 0.6) if ruled else rng.uniform(0.35, 1.1))
@@ -202,9 +213,9 @@ class _Compositor:
         heading, stripe = (rng.choice((self.paper, rng.uniform(*span))) for span in ((20, 230), (190, 245)))
         edges, empty = [area.top], rng.choice((0, 0.1, 0.5))
         while (bottom := edges[-1] + (count := rng.choice((1, 1, 1, 1, 2))) * pitch + spare) <= area.bottom:
-            ground = heading if len(edges) == 1 else (self.paper, stripe)[len(edges) % 2]
-            canvas.fill(area.left, edges[-1], area.right, bottom, ground)
-            self.pen = self._pen_for(ground)
+            paper = heading if len(edges) == 1 else (self.paper, stripe)[len(edges) % 2]
+            canvas.fill(area.left, edges[-1], area.right, bottom, paper)
+            self.pen = self._pen_for(paper)
             for (left, right), setter, align in zip(columns, setters, aligns, strict=True):
                 cell = _Area(left + padding, edges[-1] + spare / 2, right - padding, bottom)
                 for middle in self._rows(cell, pitch)[: rng.randint(1, count) * (rng.random() > empty)]:
@@ -320,9 +331,8 @@ class _Compositor:
             if self.rng.random() < 0.4:
                 self._place(self.case.print()(size, area.width), area.left, area.right, middle, 0.5)
                 continue
-            mark = graphics.symbol(self.rng, size * self.rng.uniform(0.5, 1.5))
-            for x in np.arange(area.left, area.right - size, mark.shape[1] * self.rng.uniform(1, 2)):
-                self.canvas.paint(mark, x, middle - len(mark) / 2, self.pen)
+            row = graphics.ornaments(self.rng, round(area.width), round(size * self.rng.uniform(0.5, 1.5)))
+            self.canvas.paint(row, area.left, middle - len(row) / 2, self.pen)
 
     def _caption(self, area: _Area, size: float) -> None:
         """Writing on a picture, with a rim of the opposite shade."""

@@ -10,8 +10,9 @@ from warraq.page.crops import MARGIN, REACH, Room, own_ink
 from warraq.support.arrays import Array, Grey, Ink
 from warraq_export.synth.capture import augment
 from warraq_export.synth.handwriting.composed import paste
+from warraq_export.synth.pages import grounds
 
-_SHARES = {"lines": 3, "frame": 2, "ruled": 2, "dots": 3.5, "pen": 2, "picture": 1}
+_SHARES = {"lines": 3, "frame": 2, "ruled": 2, "dots": 3.5, "pen": 2, "picture": 1, "ground": 1}
 
 
 def surround(ink: Ink, neighbour: Ink, rng: Random, kind: str = "") -> Ink:
@@ -58,14 +59,31 @@ def surround(ink: Ink, neighbour: Ink, rng: Random, kind: str = "") -> Ink:
             for _ in range(rng.randint(1, 2)):
                 centre = rng.uniform(0, crop.shape[1]), rng.uniform(0, len(crop))
                 flourish(extra, rng, centre, height * rng.uniform(2, 6), pen)
+        elif kind == "ground":
+            crop = 255 - cv2.multiply(255 - crop, 255 - ground(neighbour, crop.shape, height, rng), scale=1 / 255)
         else:  # a caption, with a rim of the opposite shade
             rim = cv2.dilate(crop, cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (2 * pen + rng.choice((1, 3)),) * 2))
-            ground = augment.smooth_noise(rng, len(crop), crop.shape[1], rng.uniform(25, 120)) * rng.uniform(15, 55)
-            extra = ((ground + rng.uniform(60, 160)).clip(0, 215) * (1 - rim / 255)).astype(np.uint8)
+            shades = augment.smooth_noise(rng, len(crop), crop.shape[1], rng.uniform(25, 120)) * rng.uniform(15, 55)
+            extra = ((shades + rng.uniform(60, 160)).clip(0, 215) * (1 - rim / 255)).astype(np.uint8)
             if rng.random() < 0.6:  # taken for dark writing, it is hollow
                 crop, extra = cv2.subtract(rim, crop), cv2.subtract(extra // 2, rim)
         crop = cv2.max(crop, extra)
     return own_ink(255 - cv2.GaussianBlur(crop, (0, 0), rng.uniform(0.3, 0.9)), found, room)
+
+
+def ground(words: Ink, shape: tuple[int, ...], size: float, rng: Random) -> Ink:
+    """One of the grounds, as pale as it is printed. A watermark or microprint is made of these words."""
+    words = words[extent(words >= min(INK_LEVEL, words.max()))]
+    kind = rng.choices(("watermark", "microprint", "guilloche", "moire"), (3, 3, 1.5, 3.5))[0]
+    if kind == "watermark":
+        layer, strength = grounds.watermark(words, shape, size, rng), rng.uniform(0.12, 0.5)
+    elif kind == "microprint":
+        layer, strength = grounds.microprint([words], shape, size, rng), rng.uniform(0.14, 0.42)
+    elif kind == "guilloche":
+        layer, strength = grounds.guilloche(shape, size, rng), rng.uniform(0.15, 0.5)
+    else:
+        layer, strength = grounds.moire(shape, size, rng), rng.uniform(0.2, 0.75)
+    return cv2.convertScaleAbs(layer, alpha=strength)
 
 
 def dotted(ink: Ink, start: float, stop: float, row: float, size: float, rng: Random) -> None:

@@ -46,6 +46,7 @@ _LATIN_FAMILIES = {
     ),
 }
 _UNUSUAL_FACE = re.compile("Thin|Hairline|ExtraLight|Math|AllSC")
+_MONOSPACED = re.compile("(Mono|Hack)(?!.*(Italic|Oblique))")
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,14 @@ def latin_fonts() -> list[Font]:
         for family in families
         if (family in path.parts or path.name.startswith(family)) and not _UNUSUAL_FACE.search(path.name)
     ]
+
+
+@cache
+def machine_fonts() -> list[Font]:
+    """OCR-B, in which machine-readable zones are printed, and the upright monospaced faces that stand in for it."""
+    ocr = [load_font(path, "ocr-b", "machine") for path in sorted(_SYSTEM_FONTS.rglob("OCRB*.otf"))]
+    monospaced = [font for font in latin_fonts() if _MONOSPACED.search(font.path.name)]
+    return [font for font in ocr if font.path.stem in ("OCRB", "OCRBS")] * 5 + training_fonts(monospaced)
 
 
 def latin_weights(fonts: list[Font]) -> list[float]:

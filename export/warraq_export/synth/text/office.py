@@ -8,6 +8,7 @@ from pathlib import Path
 
 from warraq.support.script import LATIN_LETTERS, arabic_digits
 from warraq_export.synth.text.phrases import Phrases
+from warraq_export.synth.text.travel import machine_readable_zone
 
 _WORD_LISTS = Path("/usr/share/dict/american-english"), Path("/usr/share/dict/french")  # Debian's wamerican, wfrench
 _TEST_SHARE = 10  # one listed word in this many is kept for testing
@@ -59,8 +60,25 @@ class OfficePhrases:
             return self.phrases.number()
         if rng.random() < 0.35:
             return self.phrases.any_digits(str(rng.randint(1, rng.choice((9, 9, 99)))))
-        text = rng.choices(("{}", "{}%", "-{}", "({})", "+{}"), (30, 3, 1, 1, 0.3))[0].format(self._decimal())
+        text = rng.choices(("{}", "{}%", "-{}", "{}-", "({})", "+{}"), (30, 3, 2, 3, 1, 0.3))[0].format(self._decimal())
         return self.phrases.any_digits(text) if rng.random() < 0.6 else text
+
+    def serial(self) -> str:
+        """What is printed with its characters spaced out: a serial number, or a heading in capitals."""
+        rng = self.rng
+        digits = "".join(rng.choices(string.digits, k=rng.randint(4, 11)))
+        return rng.choice((digits, digits, arabic_digits(digits), self.code(), self._latin_words(2).upper()))
+
+    def filled(self) -> str:
+        """An amount or words with the space beside them filled, as on a cheque; or a card's masked number."""
+        rng = self.rng
+        fill = rng.choice("*****#=")
+        text = rng.choice((self._decimal(), self._latin_words(rng.randint(1, 2)), self.phrases.digits(4)))
+        before, after = rng.choice(((0, 14), (0, 14), (8, 0), (4, 4)))
+        return fill * rng.randint(before // 3, before) + text + fill * rng.randint(after // 3, after)
+
+    def machine_readable(self) -> list[str]:
+        return machine_readable_zone(self.rng, self._english[1])
 
     def latin_prose(self, count: int = 0) -> str:
         rng = self.rng

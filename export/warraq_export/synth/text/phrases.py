@@ -119,12 +119,26 @@ class Phrases:
             words[at] = words[at].join(rng.choice(_BRACKETS))
         elif roll < 0.5:
             words[at] += rng.choice(("", " ")) + self.any_digits(f"({rng.randint(1, 30)})")
-        elif roll < 0.58:
-            words.insert(at, rng.choice((HONORIFIC, f"الله {HONORIFIC}", f"({HONORIFIC})")))
         words[rng.randrange(len(words))] += rng.choice(("", "", " ")) + rng.choice(
             [*"،،،،..::؛؛؟؟!,;?*", "...", " -", " /", "'"]
         )
         return " ".join(words)
+
+    def with_honorific(self) -> str:
+        rng, words = self.rng, self.prose(self.rng.randint(1, 3)).split()
+        title = rng.choice(("النبي ", "رسول الله ", "الله ", "محمد ", "الرسول ", ""))
+        words.insert(
+            rng.randint(0, len(words)), title + rng.choice(("{}", "{}", "{}", "({})", "{}:")).format(HONORIFIC)
+        )
+        return " ".join(words)
+
+    def stretched(self, text: str) -> str:
+        """With one or two long kashidas, as justify a line or fill out a heading."""
+        rng = self.rng
+        places = [at for at in range(1, len(text)) if joins(text[at - 1], text[at]) and text[at - 1] != "ل"]
+        for at in sorted(rng.sample(places, min(len(places), rng.choice((1, 1, 2)))), reverse=True):
+            text = text[:at] + "\u0640" * round(rng.triangular(4, 55, 8)) + text[at:]
+        return text
 
     def decorate(self, text: str, vowelled: bool = False) -> str:
         """Add what is printed but not transcribed: vowel marks and kashida."""

@@ -11,7 +11,8 @@ from warraq.features.strip import straighten
 from warraq.imaging.ink import INK_LEVEL, extent, resize, to_ink
 from warraq.support.arrays import Ink
 from warraq_export.data.samples import Sample
-from warraq_export.synth.text.fonts import Font, latin_weights
+from warraq_export.synth.text import printers
+from warraq_export.synth.text.fonts import Font, latin_weights, machine_fonts
 from warraq_export.synth.text.office import OfficePhrases
 
 _EM = 36  # pixels, at which words are kept
@@ -57,6 +58,7 @@ class Typecase:
         ]
         self._capitals = [_Words(font, lambda: office.latin_prose(1).upper(), self.rng) for font in latin]
         self._latin_weights = latin_weights(latin)
+        self._office, self._faces = office, (arabic, machine_fonts() or latin, latin)
         self._printed, self._written = ([_level(sample) for sample in group] for group in (printed, written))
 
     def print(self, latin: bool = False, figures: bool = False) -> Setter:
@@ -79,6 +81,24 @@ class Typecase:
             space * rng.uniform(0.8, 1.4),
         )
 
+    def unusual(self) -> Setter:
+        """Lines in a matrix of dots, stretched, spaced out, filled with signs, or machine-readable."""
+        rng, office, plain = self.rng, self._office, self.print(self.rng.random() < 0.2)
+        arabic, machine, latin = map(rng.choice, self._faces)
+        tracking = rng.triangular(0.08, 0.7, 0.2)
+        if rng.random() < 0.3:
+            return lambda size, width: _in_dots(plain(_EM, width * _EM / size), size, rng)
+        draw = rng.choice(
+            (
+                lambda: arabic.draw(office.phrases.stretched(office.phrases.prose(rng.randint(1, 4))), _EM),
+                lambda: printers.letter_spaced(_covered(office.serial(), latin), latin, _EM, tracking),
+                lambda: printers.letter_spaced(rng.choice(office.machine_readable()), machine, _EM, tracking / 6),
+                lambda: printers.letter_spaced(rng.choice(office.machine_readable())[-25:], machine, _EM, tracking / 6),
+                lambda: machine.draw(_covered(office.filled(), machine), _EM),
+            )
+        )
+        return lambda size, width: _trimmed(draw()[:, : max(8, int(width * _EM / size))], size / _EM)
+
     def hand(self) -> Setter:
         return (lambda size, width: self._scanned(self._written, 1.5 * size, width)) if self._written else self.print()
 
@@ -93,6 +113,15 @@ class Typecase:
             gaps = np.flatnonzero(line[:, : line.shape[1] // 2].max(axis=0, initial=0) < INK_LEVEL)
             line = line[:, gaps[0] :] if len(gaps) else line
         return _trimmed(line, scale)
+
+
+def _covered(text: str, font: Font) -> str:
+    return "".join(filter(font.covers, text)) or "1"
+
+
+def _in_dots(line: Ink, size: float, rng: Random) -> Ink:
+    dots = printers.dot_matrix(line, rng)
+    return resize(dots, line.shape[1] * size / _EM, len(line) * size / _EM)
 
 
 def _set(take: Callable[[], Ink], size: float, width: float, space: float, most: int = 40) -> Ink:

@@ -52,7 +52,7 @@ LABELS = ["", *ALPHABET]
 _INDEX = {label: index for index, label in enumerate(LABELS)}
 _STEPS, _RATE = 23_300, 2e-3
 _TUNING_STEPS, _TUNING_RATE = 300, 1.5e-4
-_RETRAINING_STEPS, _RETRAINING_RATE = 2000, 1.3e-3  # a run this long has time to settle from a higher rate
+_RETRAINING_STEPS, _RETRAINING_RATE = 2000, 9e-4  # a run this long has time to settle from a higher rate
 _FOLDED_FILTERS = 0.22  # their share of it, since folding the normalisation into them leaves them that much smaller
 _HOPELESS = 1.0  # the loss for each character at which a line counts half: it may be past reading
 _SETTLED_BLOCKS = 3  # they see only strokes and are the dearest to train, so a short run leaves them be
@@ -60,12 +60,16 @@ _FIELD_STEPS = 1300
 _INT8_COST = 0.001
 _BATCH_COLUMNS = 6144
 _ALIGN_FROM, _ALIGN_EVERY = 2000, 6000
-_CURSIVE = (
+_CURSIVE = (  # the sets whose labels leave nothing out
     "khatt_lines",
     "khatt_fixed_lines",
     "khatt_fragments",
     "ahdb_words",
-)  # the sets whose labels leave nothing out
+    "ahdb_words_more",
+    "muharaf_sample",
+    "lotfy_words",
+    "openiti_manuscripts",
+)
 _LOOK_ALIKES = dict(zip("æœŒµ€£≤≥±×°", "aoOuCE<>+x*", strict=True))
 _SAME_DIGIT = [list(pair) for pair in zip(WESTERN_DIGITS, ARABIC_DIGITS, strict=True)]
 _SAME_LETTER = [list("اأإآ"), list("يى")]
@@ -102,6 +106,7 @@ class LineData:
         self.held["fonts"] = [line for _ in range(250) if (line := rendering.rendered())]
         kinds = (office.latin_line, office.mixed_line, office.figure)
         self.held["office"] = [line for kind in kinds * 80 if (line := rendering.rendered(kind()))]
+        self.held["unusual"] = [line for _ in range(100) if (line := rendering.unusual())]
 
 
 def train(request: Request) -> None:
