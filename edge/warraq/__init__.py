@@ -13,11 +13,13 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 __version__ = "0.1.0"
 __all__ = [
     "Box",
+    "Code",
     "Field",
     "Form",
     "FormReader",
     "InputError",
     "Line",
+    "MachineReadableZone",
     "ModelError",
     "Page",
     "Reader",
@@ -29,7 +31,7 @@ __all__ = [
 ]
 
 from warraq.errors import InputError, ModelError, UsageError, WarraqError
-from warraq.results import Box, Field, Form, Line, Page, Table, Word
+from warraq.results import Box, Code, Field, Form, Line, MachineReadableZone, Page, Table, Word
 
 if TYPE_CHECKING:
     from warraq.forms.reader import FormReader

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -19,14 +19,12 @@ from warraq.inputs.picture import Picture
 from warraq.page.coordinates import placed_page
 from warraq.page.crops import Crop
 from warraq.page.detection import LineFinder
-from warraq.page.page_reader import PageReader, PageReading, Stretch
 from warraq.page.single_line import single_line
-from warraq.recognize.any_number import AnyNumberRecognizer
+from warraq.page.stretches import PageReading, Stretch
 from warraq.recognize.cascade import Cascade
 from warraq.recognize.character import CharacterRecognizer
 from warraq.recognize.decoding.lexicon import load_lexicon
 from warraq.recognize.line import LineRecognizer
-from warraq.recognize.numbers import NumberRecognizer
 from warraq.recognize.reading import Reading, Recognizer
 from warraq.results import Page
 
@@ -79,6 +77,8 @@ class Engine:
         if unit == "char" and model.card.decoder == "character":
             self._characters = CharacterRecognizer(model, only)
         elif reads_numbers:
+            from warraq.recognize.any_number import AnyNumberRecognizer
+
             self._recognizer: Recognizer = AnyNumberRecognizer(self._library.load("numbers"), model)
         elif may_glance:
             self._recognizer = _with_first_look(model, self._library)
@@ -86,20 +86,24 @@ class Engine:
             self._recognizer = _line_recognizer(model, only, unit)
         if unit == "page":
             self._finder = LineFinder(finder or self._library.load("lines"))
-        threads = threads or available_cores()
-        self._pool = ThreadPoolExecutor(threads) if threads > 1 else None
+        self._threads = threads or available_cores()
+        self._pool = ThreadPoolExecutor(self._threads) if self._threads > 1 else None
 
     def trace(self, picture: Picture, name: str, explain: bool = False) -> Trace:
         """With `explain`, the readings have their alternatives and working."""
         return Trace(self._read(picture, explain), picture, name)
 
+    def trace_all(self, inputs: list[tuple[Picture, str]], explain: bool = False) -> list[Trace]:
+        """As `trace` for each picture and its name. Lines are read faster together."""
+        if self.unit not in ("line", "word"):
+            return [self.trace(picture, name, explain) for picture, name in inputs]
+        crops = [single_line(dark_on_light(picture.grey)) for picture, _ in inputs]
+        readings = iter(self._read_together([crop for crop in crops if crop], explain))
+        lines = [[Stretch(crop, next(readings))] if crop else [] for crop in crops]
+        return [Trace(PageReading.of_lines(line), *each) for line, each in zip(lines, inputs, strict=True)]
+
     def _read(self, picture: Picture, explain: bool) -> PageReading:
-        def read_line(crop: Crop) -> Reading:
-            return self._recognizer.read(crop.ink, self._lexicon, explain)
-
-        def read_all(crops: list[Crop]) -> list[Reading]:
-            return list((self._pool.map if self._pool and len(crops) > 1 else map)(read_line, crops))
-
+        read_all = partial(self._read_on_all_cores, explain=explain)
         if self._characters:
             cell = cell_dark_on_light(picture.grey)
             crop = Crop(resize(cell_ink(cell)[0], *cell.shape[::-1]), np.eye(3))
@@ -109,17 +113,33 @@ class Engine:
         elif picture.pen:
             crops = self._finder.lines_of(to_ink(picture.grey))
         else:
-            pages = PageReader(self._finder, self._judge, read_all, sifts=self.model.card.decoder == "ctc")
+            from warraq.page.page_reader import PageReader
+
+            is_judge = self._judge is self._recognizer and self._lexicon is None
+            pages = PageReader(self._finder, self._judge, read_all, self.model.card.decoder == "ctc", is_judge)
             by_projection = self.model.card.settings.get("lines") == "projection"
             return pages.read_by_projection(picture.grey) if by_projection else pages.read(picture.grey)
         return PageReading.of_lines(map(Stretch, crops, read_all(crops)))
 
+    def _read_on_all_cores(self, crops: list[Crop], explain: bool) -> list[Reading]:
+        if not self._pool or len(crops) < 2:
+            return self._read_together(crops, explain)
+        size = -(-len(crops) // self._threads)
+        shares = [crops[start : start + size] for start in range(0, len(crops), size)]
+        return [
+            each for share in self._pool.map(partial(self._read_together, explain=explain), shares) for each in share
+        ]
+
+    def _read_together(self, crops: list[Crop], explain: bool) -> list[Reading]:
+        if isinstance(self._recognizer, Cascade):
+            return self._recognizer.read_all([crop.ink for crop in crops], self._lexicon, explain)
+        return [self._recognizer.read(crop.ink, self._lexicon, explain) for crop in crops]
+
     @cached_property
-    def _judge(self) -> Recognizer:
-        is_line_reader = self.model.card.decoder == "ctc"
-        if is_line_reader and self._only is None:
+    def _judge(self) -> LineRecognizer:
+        if isinstance(self._recognizer, LineRecognizer) and self._only is None:
             return self._recognizer
-        return LineRecognizer(self.model if is_line_reader else self._library.load("text"))
+        return LineRecognizer(self.model if self.model.card.decoder == "ctc" else self._library.load("text"))
 
 
 def available_cores() -> int:
@@ -136,6 +156,8 @@ def _line_recognizer(model: Model, only: str | None, unit: Unit) -> Recognizer:
     if model.card.decoder == "ctc":
         return LineRecognizer(model, only)
     if model.card.decoder == "numbers":
+        from warraq.recognize.numbers import NumberRecognizer
+
         return NumberRecognizer(model, only)
     if model.card.decoder == "frames":
         from warraq.classic.recognize.frames import FrameRecognizer

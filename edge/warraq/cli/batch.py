@@ -6,7 +6,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, Generic, TypeVar
@@ -20,6 +20,7 @@ from warraq.support.arrays import Array
 from warraq.support.durable import replacing
 
 T = TypeVar("T")
+_GROUP_PICTURES, _GROUP_PIXELS = 24, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,15 @@ class Failure:
         return {"source": self.source, **({"page": self.page} if self.page else {}), "error": self.cause}
 
 
+Item = tuple[Picture, str] | Failure
+
+
 class Batch(Generic[T]):
     def __init__(self, inputs: list[str], work: Callable[[Picture, str], T], threads: int, cell: bool = False) -> None:
         self.names = [name for given in inputs for name in _expand(given)]
         self.failed = False
         self.show_progress = not sys.stdout.isatty()  # results that scroll past are their own progress
+        self.work_on_all: Callable[[list[tuple[Picture, str]]], list[T]] | None = None  # where that is faster
         self._work, self._threads, self._cell = work, threads, cell
         cv2.setNumThreads(1 if threads == 1 or len(self.names) > 1 else threads)
 
@@ -52,18 +57,38 @@ class Batch(Generic[T]):
 
     def _outcomes(self) -> Iterator[T | Failure]:
         if self._threads == 1:
-            yield from map(self._attempt, self._pictures())
+            for group in self._groups():
+                yield from self._attempt_all(group)
             return
         with ThreadPoolExecutor(self._threads) as pool:
-            waiting: deque[Future[T | Failure]] = deque()
-            for item in self._pictures():
-                waiting.append(pool.submit(self._attempt, item))
+            waiting: deque[Future[list[T | Failure]]] = deque()
+            for group in self._groups():
+                waiting.append(pool.submit(self._attempt_all, group))
                 while waiting and (len(waiting) > self._threads or waiting[0].done()):  # so memory stays flat
-                    yield waiting.popleft().result()
+                    yield from waiting.popleft().result()
             for future in waiting:
-                yield future.result()
+                yield from future.result()
 
-    def _attempt(self, item: tuple[Picture, str] | Failure) -> T | Failure:
+    def _groups(self) -> Iterator[list[Item]]:
+        """Runs of small pictures if they can be worked on together, and else one at a time."""
+        group, pixels = list[Item](), 0
+        for item in self._pictures():
+            group.append(item)
+            pixels += _GROUP_PIXELS if isinstance(item, Failure) or not self.work_on_all else item[0].grey.size
+            if pixels >= _GROUP_PIXELS or len(group) == _GROUP_PICTURES:
+                yield group
+                group, pixels = [], 0
+        if group:
+            yield group
+
+    def _attempt_all(self, group: list[Item]) -> list[T | Failure]:
+        pictures = [item for item in group if not isinstance(item, Failure)]
+        if self.work_on_all and len(pictures) == len(group) > 1:
+            with suppress(InputError, MemoryError):  # then one at a time, to name the one at fault
+                return [*self.work_on_all(pictures)]
+        return list(map(self._attempt, group))
+
+    def _attempt(self, item: Item) -> T | Failure:
         if isinstance(item, Failure):
             return item
         picture, name = item
@@ -75,7 +100,7 @@ class Batch(Generic[T]):
         except MemoryError:
             return Failure(name, "there is not enough memory to read it", page)
 
-    def _pictures(self) -> Iterator[tuple[Picture, str] | Failure]:
+    def _pictures(self) -> Iterator[Item]:
         for name in with_progress(self.names, self.show_progress):
             try:
                 if name != "-" and Path(name).is_dir():

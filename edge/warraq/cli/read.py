@@ -67,6 +67,8 @@ def read(
         cell=unit is Unit.char,
     )
     batch.show_progress |= output is not None
+    if unit in (Unit.line, Unit.word):
+        batch.work_on_all = lambda group: engine.trace_all(group, explain=pictures is not None)
 
     def annotated() -> "Iterator[Trace | Failure]":
         for outcome in batch:
@@ -88,7 +90,7 @@ def read(
 
 def _render(outcomes: "Iterable[Trace | Failure]", format: Format, first: str, spaced: bool) -> Iterator[str | bytes]:
     from warraq.cli.batch import Failure
-    from warraq.output import markdown, markup, tables
+    from warraq.output import tables
 
     traces = enumerate((outcome for outcome in outcomes if not isinstance(outcome, Failure)), 1)
     if format is Format.json:
@@ -99,6 +101,8 @@ def _render(outcomes: "Iterable[Trace | Failure]", format: Format, first: str, s
             if trace.reading.passages or not spaced:
                 yield "\n" * (spaced and number > 1) + trace.reading.text + "\n"
     elif format is Format.markdown:
+        from warraq.output import markdown
+
         for number, trace in traces:
             yield "---\n\n" * (spaced and number > 1) + markdown.markdown_page(trace.page)
     elif format is Format.tsv:
@@ -112,6 +116,8 @@ def _render(outcomes: "Iterable[Trace | Failure]", format: Format, first: str, s
         yield from (writer.page(trace.page, trace.picture) for _, trace in traces)
         yield writer.end()
     else:
+        from warraq.output import markup
+
         is_hocr = format is Format.hocr
         yield markup.HOCR_START if is_hocr else markup.alto_start(first)
         yield from ((markup.hocr_page if is_hocr else markup.alto_page)(trace.page, number) for number, trace in traces)

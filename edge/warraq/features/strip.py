@@ -1,7 +1,9 @@
 """The line reader's input: one line of ink, straightened and scaled to a fixed height."""
 
+import re
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -15,6 +17,7 @@ FRAME_WIDTH = 4
 MARGIN = 8
 _BODY = HEIGHT - 4
 _MAX_WIDTH = 6000
+_MOST_PLACES = 200  # at which the centre of a line is taken
 _CLEAR_COLUMN = 100  # ink levels above the emptiest column: less than half a pixel
 
 
@@ -32,18 +35,27 @@ class Strip:
         """The same line wider, narrower or lower."""
         return _framed(self.pixels[2:-2, MARGIN:-MARGIN], self.left, self.scale, across, round(_BODY * down))
 
-    def widest_gap(self, start: float, stop: float) -> float:
+    def edges(self, frames: list[int], glyphs: str) -> list[float]:
+        """The source columns between glyphs seen at these frames, and at both ends. A space is where no ink is."""
+        centres = [-frames[0], *[frame + 0.5 for frame in frames], 2 * self.pixels.shape[1] / FRAME_WIDTH - frames[-1]]
+        edges = [(first + second) / 2 for first, second in pairwise(centres)]
+        for space in re.finditer(" ", glyphs):
+            at = space.start()
+            edges[at] = edges[at + 1] = self._widest_gap(centres[at], centres[at + 2])
+        return list(self.column(np.array(edges)).tolist())
+
+    def _widest_gap(self, start: float, stop: float) -> float:
         """The middle of the emptiest stretch between two frames, in frames."""
         low, high = max(0, int((start - 1) * FRAME_WIDTH)), int((stop + 1) * FRAME_WIDTH)
         ink = self._column_ink[low:high]
-        clear = (ink <= ink.min() + _CLEAR_COLUMN).tobytes()
+        clear = (ink <= ink[ink.argmin()] + _CLEAR_COLUMN).tobytes()
         widest = max(clear.split(b"\0"))
         return (low + clear.find(widest) + len(widest) / 2) / FRAME_WIDTH
 
     @cached_property
     def _column_ink(self) -> Array:
         """Tails reach under the next word, so the bottom rows do not count."""
-        return np.asarray(self.pixels[: HEIGHT * 3 // 4].sum(axis=0, dtype=np.int32))
+        return np.asarray(cv2.reduce(self.pixels[: HEIGHT * 3 // 4], 0, cv2.REDUCE_SUM, dtype=cv2.CV_32S)[0])
 
 
 def make_strip(ink: Ink) -> Strip | None:
@@ -91,16 +103,21 @@ def _trim(line: Ink) -> Ink:
 def _centre_line(line: Ink) -> Array:
     """The row of the ink's centre at each column, by local linear regression so that the ends keep their slope."""
     height, width = line.shape
-    count = min(200, 2 * width // height)
-    moments = np.array([np.ones(height), np.arange(height)], np.float32) @ line
+    count = min(_MOST_PLACES, 2 * width // height)
+    moments = np.array([np.ones(height), np.arange(height)], np.float32) @ line.astype(np.float32)
     mass, moment = cv2.resize(moments, (count, 2), interpolation=cv2.INTER_AREA)
     mass += 1e-3
-    centre = moment / mass
-    offset = np.arange(count)[None, :] - np.arange(count)[:, None]
-    weight = np.exp(-0.5 * (offset / 4.0) ** 2) * mass + 1e-9
-    weight /= weight.sum(axis=1, keepdims=True)
-    mean_x, mean_y = (weight * offset).sum(axis=1), weight @ centre
-    spread = offset - mean_x[:, None]
-    slope = ((weight * spread) @ centre) / ((weight * spread**2).sum(axis=1) + 1.0)
+    kernels = _kernels()[:, :count, :count]
+    masses = kernels @ mass
+    (mean_x, mean_xx), (mean_y, mean_xy) = masses[1:] / masses[0], kernels[:2] @ moment / masses[0]
+    slope = (mean_xy - mean_x * mean_y) / (mean_xx - mean_x**2 + 1.0)
     at = (np.arange(count) + 0.5) * width / count
     return np.interp(np.arange(width), at, mean_y - slope * mean_x).astype(np.float32)
+
+
+@cache
+def _kernels() -> Array:
+    """Each place's weight on every other, times their distance to the power of 0, 1 and 2."""
+    offset = np.arange(_MOST_PLACES) - np.arange(_MOST_PLACES)[:, None]
+    weight = np.exp(-0.5 * np.minimum((offset / 4.0) ** 2, 100))
+    return np.array([weight, weight * offset, weight * offset**2])

@@ -9,12 +9,17 @@ from warraq.support.arrays import Array, Grey, Ink, Mask
 
 INK_LEVEL = 96  # an Ink pixel above this counts as written
 _MIN_CONTRAST = 24  # grey levels; anything fainter is paper texture
+_WIDE = 400  # pixels
 
 
-def to_ink(grey: Grey) -> Ink:
-    """Stretch an evenly lit image so that paper is 0 and the pen's own darkness is 255."""
-    split, _ = cv2.threshold(grey, 0, 255, cv2.THRESH_OTSU)
-    below = np.cumsum(cv2.calcHist([grey], [0], None, [256], [0, 256]).ravel(), dtype=np.float64)
+def to_ink(grey: Grey, step: int = 1) -> Ink:
+    """Stretch an evenly lit image so that paper is 0 and the pen's own darkness is 255.
+
+    Their levels are taken from every `step`th column of a picture that is wide enough to spare the others.
+    """
+    sample = np.ascontiguousarray(grey[:, ::step]) if grey.shape[1] > _WIDE else grey
+    split, _ = cv2.threshold(sample, 0, 255, cv2.THRESH_OTSU)
+    below = np.cumsum(cv2.calcHist([sample], [0], None, [256], [0, 256]).ravel(), dtype=np.float64)
     dark_count = below[int(split)]
     pen = np.searchsorted(below, dark_count * 0.2)
     paper = np.searchsorted(below, (dark_count + below[-1]) / 2)

@@ -1,6 +1,5 @@
 """One ONNX file, loaded and checked."""
 
-import hashlib
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
@@ -9,7 +8,7 @@ import numpy as np
 
 from warraq.errors import ModelError
 from warraq.features.registry import feature_set
-from warraq.inference.card import Card
+from warraq.inference.card import Card, digest_of
 from warraq.support.arrays import Array
 
 
@@ -49,8 +48,7 @@ class Model:
 
     @cached_property
     def version(self) -> str:
-        """The start of the file's SHA-256."""
-        return hashlib.sha256(self.path.read_bytes()).hexdigest()[:12]
+        return digest_of(self.path.read_bytes())
 
     def run(self, features: Array) -> Array:
         return np.asarray(self._session.run([self._output], {self._input: features.astype(np.float32, copy=False)})[0])

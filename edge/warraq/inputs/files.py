@@ -13,6 +13,7 @@ import numpy as np
 
 from warraq.errors import InputError
 from warraq.inputs.images import SIGNATURES, image_pages
+from warraq.inputs.office import refuse_office_file
 from warraq.inputs.picture import MAX_BYTES, MAX_PEN_BYTES, Picture, check_size
 from warraq.inputs.pixels import reduced_array, to_grey
 from warraq.support.arrays import Array
@@ -97,6 +98,7 @@ def _from_stream(stream: BinaryIO, cell: bool) -> Iterator[Picture]:
     stream.seek(0)
     head = stream.read(1024)
     stream.seek(0)
+    refuse_office_file(stream, head)
     if head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] in (b"{", b"<"):
         from warraq.inputs.pen import draw_strokes, parse_pen
 

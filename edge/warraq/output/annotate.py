@@ -7,16 +7,16 @@ from warraq.fonts.drawing import draw_text, outlines
 from warraq.imaging import sheet
 from warraq.imaging.ink import resize
 from warraq.inputs.picture import Picture
-from warraq.page.page_reader import Stretch
+from warraq.page.stretches import Stretch
 from warraq.results import Box, Page
 from warraq.support.arrays import Array
 
 SURE, DOUBTFUL, NEUTRAL = (60, 140, 20), (20, 90, 230), (130, 130, 130)  # BGR
-_UNREAD = 0, 0, 220
+_UNREAD, _CODE = (0, 0, 220), (200, 90, 0)
 
 
 def annotate_page(page: Page, picture: Picture, lines: list[Stretch], threshold: float) -> Array:
-    """BGR. Words under the model's reject threshold are orange, tables grey, and what is unread is red."""
+    """BGR. Words under the model's reject threshold are orange, tables grey, codes blue, the unread red."""
     zoom = float(np.clip(900 / max(picture.grey.shape), 1, 8))
     height, width = (round(side * zoom) for side in picture.grey.shape)
     left = cv2.cvtColor(resize(picture.grey, width, height), cv2.COLOR_GRAY2BGR)
@@ -31,7 +31,8 @@ def annotate_page(page: Page, picture: Picture, lines: list[Stretch], threshold:
     def placed(box: Box) -> list[int]:
         return list((np.subtract(box, (*picture.origin, 0, 0)) * scale).astype(int).tolist())
 
-    for box, colour in [*((table.box, NEUTRAL) for table in page.tables), *((box, _UNREAD) for box in page.unread)]:
+    regions = [(table.box, NEUTRAL) for table in page.tables] + [(code.box, _CODE) for code in page.codes]
+    for box, colour in regions + [(box, _UNREAD) for box in page.unread]:
         for side in (left, right):
             cv2.rectangle(side, placed(box), colour, max(2, width // 600))
     for line in page.lines:

@@ -9,10 +9,11 @@ _LIST_MARK = re.compile(r"^(\d*)([-+=]|(?<=\d)[.)](?= |$))")
 
 
 def markdown_page(page: Page) -> str:
-    """Each line is a paragraph. What could not be read is noted in a comment."""
+    """Each line is a paragraph. Codes follow as quotations, and what could not be read is noted in a comment."""
     parts = [_LIST_MARK.sub(r"\1\\\2", _escaped(line.text)) for line in page.lines]
     for table in reversed(page.tables):
         parts[table.first_line : table.first_line + len(table.rows)] = [_table(table)]
+    parts += [f"> {code.format}: {_escaped(' '.join(code.text.split()))}" for code in page.codes]
     parts += [f"<!-- unread: {' '.join(map(str, box))} -->" for box in page.unread]
     return "".join(f"{part}\n\n" for part in parts)
 

@@ -70,7 +70,7 @@ class PdfWriter:
 
     def page(self, page: Page, picture: Picture) -> bytes:
         turns = page.rotation // 90
-        grey = np.ascontiguousarray(np.rot90(picture.grey, turns))
+        grey = np.ascontiguousarray(np.rot90(picture.grey, turns)[:, :: -1 if page.mirrored else 1])
         dpi = picture.dpi if picture.dpi and min(picture.dpi) > 96 else (max(100, max(picture.size) / 11.7),) * 2
         size = np.array(picture.size) * 72 / dpi
         width, height = size[::-1] if turns % 2 else size
@@ -80,6 +80,7 @@ class PdfWriter:
             x, y = ((np.array([box[:2], np.add(box[:2], box[2:])]) - picture.origin) / picture.size).T
             for _ in range(turns):
                 x, y = y, 1 - x
+            x = 1 - x if page.mirrored else x
             return x.min() * width, (1 - y.max()) * height, x.max() * width, (1 - y.min()) * height
 
         commands = [f"q {width:.2f} 0 0 {height:.2f} 0 0 cm /Scan Do Q"]

@@ -1,20 +1,14 @@
 """From the line finder's maps to geometry: bands of writing, and rules. Boxes are left, top, right, bottom."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import cv2
 import numpy as np
 
+from warraq.page.params import Bands
 from warraq.support.arrays import Array, Mask
-
-_LIKELY, _POSSIBLE = 0.6, 0.4  # a core has one cell that is likely, and reaches as far as is possible
-_THICKEST_CORE, _HIGHER_LEVELS = 0.6, (0.5, 0.6, 0.7, 0.8)  # heights; and chances
-_MOST_BANDS = 3000  # more than any page of writing has
-_SMOOTHING = 1.5  # heights along a centre line
-_TOUCHING = 0.3  # heights; bands nearer than this have been parted inside a word
-_LEAST_RULE = 5  # cells
 
 
 @dataclass(frozen=True)
@@ -32,7 +26,7 @@ class Maps:
     rule_down: Array
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Band:
     """An unbroken stretch of writing: a line, a table's cell, a label or its value."""
 
@@ -49,6 +43,9 @@ class Band:
         xs = np.concatenate([[left], self.xs[(self.xs > left) & (self.xs < right)], [right]])
         return replace(self, xs=xs, ys=self.row_at(xs))
 
+    def is_in(self, boxes: Iterable[Array]) -> bool:
+        return is_in(self.box, boxes)
+
     @property
     def width(self) -> float:
         return float(self.xs[-1] - self.xs[0])
@@ -59,12 +56,16 @@ class Band:
 
 
 def find_bands(maps: Maps) -> list[Band]:
-    core = (maps.core > _POSSIBLE) & (maps.rule_down < _LIKELY)
+    core = (maps.core > Bands.POSSIBLE) & (maps.rule_down < Bands.LIKELY)
     # Where two lines' cores run together, the cells on either side of the seam point to different centres.
-    seam = core[1:] & core[:-1] & (maps.centre[1:] - maps.centre[:-1] > np.maximum(0.4 * maps.height[1:], maps.stride))
+    seam = (
+        core[1:]
+        & core[:-1]
+        & (maps.centre[1:] - maps.centre[:-1] > np.maximum(Bands.SEAM * maps.height[1:], maps.stride))
+    )
     core[1:] &= ~seam
-    parts = [(rows, columns) for rows, columns in _parts(core, 4) if maps.core[rows, columns].max() > _LIKELY]
-    if len(parts) > _MOST_BANDS:
+    parts = [(rows, columns) for rows, columns in _parts(core, 4) if maps.core[rows, columns].max() > Bands.LIKELY]
+    if len(parts) > Bands.MOST:
         return []
     parts = [line for part in parts for line in _untangled(maps, *part)]
     bands = [_band(maps, *part) for part in parts]
@@ -76,10 +77,16 @@ def find_bands(maps: Maps) -> list[Band]:
 
 def find_boxes(chances: Array, stride: int, bridge: tuple[int, int]) -> Array:
     """(n, 4) boxes of a map's long patches, bridging gaps of so many rows and columns."""
-    mask = cv2.morphologyEx((chances > _POSSIBLE).view(np.uint8), cv2.MORPH_CLOSE, np.ones(bridge, np.uint8))
+    mask = cv2.morphologyEx((chances > Bands.POSSIBLE).view(np.uint8), cv2.MORPH_CLOSE, np.ones(bridge, np.uint8))
     stats = cv2.connectedComponentsWithStats(mask)[2][1:, :4]
-    stats = stats[stats[:, 2:].max(axis=1) >= _LEAST_RULE]
+    stats = stats[stats[:, 2:].max(axis=1) >= Bands.LEAST_RULE]
     return np.hstack([stats[:, :2], stats[:, :2] + stats[:, 2:]]) * float(stride)
+
+
+def is_in(box: Array, others: Iterable[Array]) -> bool:
+    """Whether its middle is in any of them."""
+    middle = (box[:2] + box[2:]) / 2
+    return any((other[:2] < middle).all() and (middle < other[2:]).all() for other in others)
 
 
 def linked(links: Mask) -> list[list[int]]:
@@ -106,10 +113,12 @@ def _parts(mask: Mask, connectivity: int) -> Iterator[tuple[Array, Array]]:
 def _untangled(maps: Maps, rows: Array, columns: Array) -> list[tuple[Array, Array]]:
     """The cores of close lines can run together. Such a patch is too thick for one, and parts at a higher level."""
     thicknesses, heights = np.sort(np.bincount(columns - columns.min())), np.sort(maps.height[rows, columns])
-    if (thicknesses[(len(thicknesses) - 1) * 7 // 10] - 1) * maps.stride < _THICKEST_CORE * heights[len(heights) // 2]:
+    if (thicknesses[(len(thicknesses) - 1) * 7 // 10] - 1) * maps.stride < Bands.THICKEST_CORE * heights[
+        len(heights) // 2
+    ]:
         return [(rows, columns)]
     top, left, width = rows.min(), columns.min(), np.ptp(columns) + 1
-    for level in _HIGHER_LEVELS:
+    for level in Bands.HIGHER_LEVELS:
         mask = np.zeros((np.ptp(rows) + 1, width), bool)
         mask[rows - top, columns - left] = maps.core[rows, columns] > level
         parts = [(r + top, c + left) for r, c in _parts(mask, 4)]
@@ -127,7 +136,7 @@ def _band(maps: Maps, rows: Array, columns: Array) -> Band:
     xs = np.linspace(left, right, 2 + int((right - left) / height))
     # A local straight line at each knot, so that the ends keep their slope. A short band's slope is held near level.
     offsets = ((columns + 0.5) * maps.stride - xs[:, None]) / height
-    near = np.exp(-0.5 * (offsets / _SMOOTHING) ** 2) * weights + 1e-12
+    near = np.exp(-0.5 * (offsets / Bands.SMOOTHING) ** 2) * weights + 1e-12
     near /= near.sum(axis=1, keepdims=True)
     mean, centres = (near * offsets).sum(axis=1), maps.centre[rows, columns]
     spread = offsets - mean[:, None]
@@ -138,10 +147,10 @@ def _band(maps: Maps, rows: Array, columns: Array) -> Band:
 def _touching(bands: list[Band], maps: Maps) -> Mask:
     left, right, start, end, height = np.reshape([(*b.xs[[0, -1]], *b.ys[[0, -1]], b.height) for b in bands], (-1, 5)).T
     lower = np.minimum.outer(height, height)
-    links = (left > left[:, None]) & (left - right[:, None] < _TOUCHING * lower)
+    links = (left > left[:, None]) & (left - right[:, None] < Bands.TOUCHING * lower)
     for first, second in zip(*np.nonzero(links & (np.abs(start - end[:, None]) < 2 * lower)), strict=True):
         row, *ends = (np.array([start[second], right[first], left[second]]) / maps.stride).clip(0).astype(int)
-        ruled = maps.rule_down[row : row + 1, max(0, min(ends) - 1) : max(ends) + 2].max(initial=0) > _POSSIBLE
+        ruled = maps.rule_down[row : row + 1, max(0, min(ends) - 1) : max(ends) + 2].max(initial=0) > Bands.POSSIBLE
         in_line = abs(bands[first].row_at(left[second]) - start[second]) < 0.4 * height[[first, second]].max()
         links[first, second] = in_line and not ruled
     return np.asarray(links & (np.abs(start - end[:, None]) < 2 * lower))

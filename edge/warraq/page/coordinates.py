@@ -6,8 +6,8 @@ import numpy as np
 
 from warraq.imaging.ink import INK_LEVEL, extent
 from warraq.inputs.picture import Picture
-from warraq.page.page_reader import PageReading, Stretch
-from warraq.results import Box, Line, Page, Table, Word, box_around
+from warraq.page.stretches import PageReading, Stretch, Zone
+from warraq.results import Box, Code, Line, MachineReadableZone, Page, Table, Word, box_around
 from warraq.support.arrays import Array
 
 
@@ -20,24 +20,35 @@ def placed_page(reading: PageReading, picture: Picture, name: str) -> Page:
             cells = tuple(tuple(" ".join(s.reading.text for s in cell) for cell in row) for row in passage.rows)
             tables.append(Table(box_around(row.box for row in rows), cells, len(lines)))
         lines += rows
-    unread = tuple(_boxes(np.array(reading.unread), picture))
-    left, top = (round(at) for at in picture.origin)
-    return Page(name, picture.number, tuple(lines), *picture.size, reading.rotation, tuple(tables), unread, (left, top))
+    return Page(
+        name,
+        picture.number,
+        tuple(lines),
+        *picture.size,
+        rotation=reading.rotation,
+        tables=tuple(tables),
+        unread=tuple(_boxes(np.array(reading.unread), picture)) if reading.unread else (),
+        origin=(round(picture.origin[0]), round(picture.origin[1])),
+        codes=tuple(Code(code.format, code.text, *_boxes(code.corners, picture)) for code in reading.codes),
+        mrz=_zone(reading.zone, picture) if reading.zone else None,
+        mirrored=reading.mirrored,
+    )
+
+
+def _zone(zone: Zone, picture: Picture) -> MachineReadableZone:
+    lines = tuple(line.reading.text for line in zone.lines)
+    layout, text, box = zone.layout, "".join(lines), _line([line.stretch for line in zone.lines], picture).box
+    return MachineReadableZone(layout.name, lines, layout.fields(text), tuple(layout.failed_checks(text)), box)
 
 
 def _line(stretches: list[Stretch], picture: Picture) -> Line:
-    words, wholes = list[Word](), []
+    words, boxes = list[Word](), list[Box]()
     for stretch in stretches:
-        whole, *boxes = _boxes(_outlines(stretch), picture)
-        words += [Word(w.text, w.confidence, box) for w, box in zip(stretch.reading.words, boxes, strict=True)]
-        wholes.append(whole)
-    text = " ".join(stretch.reading.text for stretch in stretches)
-    return Line(
-        text,
-        prod(stretch.reading.confidence for stretch in stretches),
-        box_around([*wholes, *(w.box for w in words)]),
-        tuple(words),
-    )
+        whole, *own = _boxes(_outlines(stretch), picture)
+        words += [Word(w.text, w.confidence, box) for w, box in zip(stretch.reading.words, own, strict=True)]
+        boxes += [whole, *own]
+    text = " ".join([word.text for word in words])
+    return Line(text, prod(stretch.reading.confidence for stretch in stretches), box_around(boxes), tuple(words))
 
 
 def _outlines(stretch: Stretch) -> Array:
@@ -57,6 +68,8 @@ def _outlines(stretch: Stretch) -> Array:
 
 def _boxes(corners: Array, picture: Picture) -> list[Box]:
     """Around each four points of the working picture."""
-    scale = np.divide(picture.size, picture.grey.shape[::-1])
-    corners = ((corners.reshape(-1, 4, 2) * scale).clip(0, picture.size) + picture.origin).round().astype(int)
-    return [Box(*box) for box in np.hstack([corners.min(axis=1), np.ptp(corners, axis=1).clip(1)]).tolist()]
+    scale = picture.size[0] / picture.grey.shape[1], picture.size[1] / len(picture.grey)
+    corners = np.minimum(np.maximum(corners.reshape(-1, 4, 2) * scale, 0), picture.size) + picture.origin
+    corners = np.rint(corners).astype(int)
+    ends = zip(corners.min(axis=1).tolist(), corners.max(axis=1).tolist(), strict=True)
+    return [Box(left, top, max(1, right - left), max(1, bottom - top)) for (left, top), (right, bottom) in ends]

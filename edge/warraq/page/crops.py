@@ -1,6 +1,8 @@
 """Cutting a band of writing out of a picture, as ink that a line reader can take."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import dist
 from typing import NamedTuple
 
 import cv2
@@ -9,19 +11,12 @@ import numpy as np
 from warraq.imaging import sheet
 from warraq.imaging.ink import INK_LEVEL, components, extent, grow, runs, select, to_ink
 from warraq.imaging.light import darkness
-from warraq.imaging.ruled_lines import level_rules
+from warraq.imaging.ruled_lines import level_rules, upright_rules
 from warraq.page.bands import Band
+from warraq.page.params import Crops
 from warraq.support.arrays import Array, Grey, Ink, Mask
 
-_LEAST_HEIGHT = 32  # pixels; smaller print is enlarged as it is cut, so that it is resampled once
-_MOST_HEIGHT, _MOST_WIDTH = 160, 16_000
-# In heights: from a band's centre line to its crop's top and to its core's; and from its ends to its crop's.
-REACH, _CORE, MARGIN = 0.85, 0.2, 0.6
-_WOBBLE = 0.18  # the finder's centre of a straight line strays this far, and following it would bend the line
-_SLACK = 0.3  # how far beyond a band's end its last dot may lie
-_OVERREACH = 0.15  # how far beyond its room a stroke of the line is followed
-_LONGEST_STROKE, _TALLEST_STROKE = 8, 1.45  # heights; anything straight and longer is a rule
-_BARE_KASHIDA = 0.6  # the share of its columns that hold no other ink
+_UNTURNED = np.eye(3, 2)
 
 
 @dataclass(frozen=True)
@@ -40,16 +35,22 @@ class Crop:
 class Room(NamedTuple):
     """How far a band's own marks may lie from its centre line and beyond its ends, in heights."""
 
-    above: float = REACH - 0.1
-    below: float = REACH - 0.1
-    left: float = _SLACK
-    right: float = _SLACK
+    above: float = Crops.REACH - 0.1
+    below: float = Crops.REACH - 0.1
+    left: float = Crops.SLACK
+    right: float = Crops.SLACK
 
 
-def cut_bands(grey: Grey, to_picture: Array, bands: list[Band]) -> list[Crop]:
-    """`to_picture` maps the bands' coordinates to those of `grey`."""
-    boxes = np.reshape([band.box for band in bands], (-1, 4))
-    return [_cut(grey, to_picture, band, _room(band, bands, boxes)) for band in bands]
+def cut_bands(grey: Grey, to_picture: Array, bands: list[Band], neighbours: Sequence[Band] = ()) -> list[Crop]:
+    """Each clear of the others and of `neighbours`. `to_picture` maps their coordinates to those of `grey`."""
+    others = [*bands, *neighbours]
+    boxes = np.reshape([band.box for band in others], (-1, 4))
+    rooms = [_room(band, others, boxes) for band in bands]
+    patches = [_patch(grey, to_picture, band) for band in bands]
+    return [
+        Crop(own_ink(patch.ink, height, room), patch.to_picture, patch.sag)
+        for (patch, height), room in zip(patches, rooms, strict=True)
+    ]
 
 
 def share_ink(ink: Ink, rows: list[list[Band]]) -> list[Crop]:
@@ -59,7 +60,7 @@ def share_ink(ink: Ink, rows: list[list[Band]]) -> list[Crop]:
     blots = labels[ys, xs] - 1
     distances = np.array([np.min([_distance(band, xs, ys) for band in row], axis=0) for row in rows])
     means = np.array([np.bincount(blots, each, len(stats)) for each in distances])
-    crossed = np.array([np.bincount(blots, each < _CORE, len(stats)) > 0.1 * stats[:, 4] for each in distances])
+    crossed = np.array([np.bincount(blots, each < Crops.CORE, len(stats)) > 0.1 * stats[:, 4] for each in distances])
     owners = np.where(crossed.sum(axis=0)[blots] > 1, distances.argmin(axis=0), means.argmin(axis=0)[blots])
     crops = []
     for number in np.unique(owners):
@@ -85,31 +86,32 @@ def _room(band: Band, bands: list[Band], boxes: Array) -> Room:
             side = int(other.xs[0] > band.xs[0])
             horizontal[side] = min(horizontal[side], max(0, start - stop) / 2 / band.height)
         elif start < stop:
-            vertical[below > 0] = min(vertical[below > 0], max(0.42, abs(below) / (band.height + other.height)))
+            vertical[below > 0] = min(
+                vertical[below > 0], max(Crops.LEAST_ROOM, abs(below) / (band.height + other.height))
+            )
     return Room(*vertical, *horizontal)
 
 
-def _cut(grey: Grey, to_picture: Array, band: Band, room: Room) -> Crop:
-    x, y = (band.xs[0] + band.xs[-1]) / 2, band.ys.mean()
-    native = float(
-        np.linalg.norm(np.diff(sheet.transform(np.array([[x, y], [x, y + band.height]]), to_picture), axis=0))
-    )
-    length = band.width / band.height + 2 * MARGIN
-    height = min(max(native, _LEAST_HEIGHT), _MOST_HEIGHT, _MOST_WIDTH / length)
-    columns, rows = round(length * height), round(2 * REACH * height)
+def _patch(grey: Grey, to_picture: Array, band: Band) -> tuple[Crop, float]:
+    """The grey levels around a band, dark on light, and its height in them."""
+    x, y = (band.xs[0] + band.xs[-1]) / 2, float(band.ys.sum()) / len(band.ys)
+    native = dist(*sheet.transform(np.array([[x, y], [x, y + band.height]]), to_picture).tolist())
+    length = band.width / band.height + 2 * Crops.MARGIN
+    height = min(max(native, Crops.LEAST_HEIGHT), Crops.MOST_HEIGHT, Crops.MOST_WIDTH / length)
+    columns, rows = round(length * height), round(2 * Crops.REACH * height)
     # The crop is turned to lie along the band, and what is left of the band's curve is taken out column by column.
-    is_level = np.ptp(band.ys) < _WOBBLE * band.height
+    is_level = band.box[3] - band.box[1] < (1 + Crops.WOBBLE) * band.height
     slope, step = 0.0 if is_level else (band.ys[-1] - band.ys[0]) / band.width, band.height / height
-    to_view = np.array([[step, -slope * step, 0], [slope * step, step, 0], [0, 0, 1]])
-    to_view = sheet.shifting(x, y) @ to_view @ sheet.shifting(-columns / 2, -rows / 2)
-    along = x + (np.arange(columns) + 0.5 - columns / 2) * step
-    sag = None if is_level else np.interp(along, band.xs, band.ys - y - slope * (band.xs - x)) / step
-    crop = Crop(np.zeros((rows, columns), np.uint8), to_picture @ to_view, sag)
-    if np.allclose(crop.to_picture[:, :2], np.eye(3, 2)):  # a straight scan's pixels are copied, and so not blurred
-        crop.to_picture[:2, 2] = crop.to_picture[:2, 2].round()
+    to_view = np.array([[step, -slope * step, x], [slope * step, step, y], [0, 0, 1]])
+    matrix, sag = to_picture @ to_view @ sheet.shifting(-columns / 2, -rows / 2), None
+    if not is_level:
+        along = x + (np.arange(columns) + 0.5 - columns / 2) * step
+        sag = np.interp(along, band.xs, band.ys - y - slope * (band.xs - x)) / step
+    if np.abs(matrix[:, :2] - _UNTURNED).max() < 1e-7:  # a straight scan's pixels are copied, and so not blurred
+        matrix[:2, 2] = matrix[:2, 2].round()
+    crop = Crop(np.empty((rows, columns), np.uint8), matrix, sag)
     patch = _sampled(grey, crop, cv2.INTER_CUBIC if height > 1.2 * native else cv2.INTER_LINEAR)
-    crop.ink[:] = own_ink(255 - patch if band.light else patch, height, room)
-    return crop
+    return Crop(255 - patch if band.light else patch, matrix, sag), height
 
 
 def _sampled(grey: Grey, crop: Crop, smooth: int) -> Grey:
@@ -127,37 +129,52 @@ def _sampled(grey: Grey, crop: Crop, smooth: int) -> Grey:
 
 
 def own_ink(patch: Grey, height: float, room: Room) -> Ink:
-    """Of a patch with REACH and MARGIN around a line: without the rules and strokes that are plainly not its own."""
-    dark, middle, margin = darkness(patch, round(height)), len(patch) / 2, round(MARGIN * height)
+    """Of a patch with its reach and margins around a line: without the rules and strokes that are not its own."""
+    dark, middle, margin = darkness(patch, round(height)), len(patch) / 2, round(Crops.MARGIN * height)
 
     def rows(above: float, below: float) -> slice:
         return slice(max(0, round(middle - above * height)), round(middle + below * height) + 1)
 
-    mask: Mask = dark > max(12, 0.8 * cv2.threshold(dark[rows(0.4, 0.4), margin:-margin], 0, 255, cv2.THRESH_OTSU)[0])
-    across = min(patch.shape[1] - 0.7 * margin, _LONGEST_STROKE * height)
-    level, upright = level_rules(mask, round(across)), level_rules(mask.T, round(_TALLEST_STROKE * height)).T
-    if across < _LONGEST_STROKE * height:  # a rule through a number stays, or its decimal point could go with it
-        level[rows(0.42, 0.42)] = False
-    if level.any():
-        level &= ~_kashidas(mask, level, height)
-    labels, stats = components(mask & ~level & ~upright)
-    x, y, width, tall, _ = stats.T
-    in_core = _among(labels[rows(_CORE, _CORE), margin:-margin], len(stats))
-
-    def window(beyond: float) -> Mask:
-        inside = np.zeros_like(mask)
+    def window(beyond: float) -> tuple[slice, slice]:
         left, right = (max(0, round(margin - (side + beyond) * height)) for side in (room.left, room.right))
-        inside[rows(room.above + beyond, room.below + beyond), left : patch.shape[1] - right] = True
-        return inside
+        return rows(room.above + beyond, room.below + beyond), slice(left, patch.shape[1] - right)
 
-    near = window(0)
+    split = cv2.threshold(dark[rows(0.4, 0.4), margin:-margin][::2], 0, 255, cv2.THRESH_OTSU)[0]
+    mask: Mask = dark > max(12, int(0.8 * split))
+    level, upright = _rules(mask, height, margin, rows(Crops.LEAST_ROOM, Crops.LEAST_ROOM))
+    is_ruled = bool(np.count_nonzero(rules := level | upright))
+    labels, stats = components(mask > rules if is_ruled else mask)
+    x, y, width, tall, _ = stats.T
+    near = np.zeros_like(mask)
+    near[window(0)] = True
     is_mark = near[y + tall // 2, x + width // 2] & (y > 0) & (y + tall < len(patch))
-    for rules, may_be_left in ((upright, True), (level, tall < 0.1 * height)):  # where rules cross, or were thicker
-        is_mark &= ~(_among(labels[grow(rules)], len(stats)) & may_be_left)
-    own = select(labels, in_core | is_mark)
-    # Faint dots that made no blot are kept, but not the blurred rim of what is taken away.
-    kept = (near & ~grow(mask & ~own, 5) | grow(own) & ~(mask & ~own)) & window(_OVERREACH)
-    return to_ink(255 - dark * kept)
+    if is_ruled:  # bits are left where rules cross, or were thicker
+        is_mark &= ~_among(labels[grow(upright)], len(stats))
+        is_mark &= ~(_among(labels[grow(level)], len(stats)) & (tall < 0.1 * height))
+    is_own = is_mark
+    if not is_mark.all():
+        is_own = is_mark | _among(labels[rows(Crops.CORE, Crops.CORE), margin:-margin], len(stats))
+    if is_ruled or not is_own.all():
+        own = select(labels, is_own)
+        foreign = mask > own
+        # Faint dots that made no blot are kept, but not the blurred rim of what is taken away.
+        kept = (near > grow(foreign, 5)) | (grow(own) > foreign)
+    else:
+        kept = near | grow(mask)
+    ink, inner = np.zeros_like(dark), window(Crops.OVERREACH)
+    ink[inner] = dark[inner] * kept[inner]
+    return to_ink(255 - ink, step=3)
+
+
+def _rules(mask: Mask, height: float, margin: int, body: slice) -> tuple[Mask, Mask]:
+    """The level ones and the upright ones."""
+    across = min(mask.shape[1] - 0.7 * margin, Crops.LONGEST_STROKE * height)
+    level = level_rules(mask, round(across))
+    if across < Crops.LONGEST_STROKE * height:  # a rule through a number stays, or its decimal point could go with it
+        level[body] = False
+    if np.count_nonzero(level):
+        level &= ~_kashidas(mask, level, height)
+    return level, upright_rules(mask, round(Crops.TALLEST_STROKE * height))
 
 
 def _kashidas(mask: Mask, level: Mask, height: float) -> Array:
@@ -165,7 +182,7 @@ def _kashidas(mask: Mask, level: Mask, height: float) -> Array:
     bare = level.any(axis=0) & (np.count_nonzero(mask & ~level, axis=0) == 0)
     found, reach = np.zeros(len(bare), bool), round(height / 2)
     for start, stop in runs(level.any(axis=0)).tolist():
-        if start > reach // 2 and stop < len(bare) - reach // 2 and bare[start:stop].mean() > _BARE_KASHIDA:
+        if start > reach // 2 and stop < len(bare) - reach // 2 and bare[start:stop].mean() > Crops.BARE_KASHIDA:
             joined = grow(level[:, start - 1 : stop + 1]) & (mask & ~level)[:, start - 1 : stop + 1]
             found[start:stop] = joined[:, : 2 * reach].any() and joined[:, -2 * reach :].any()
     return found

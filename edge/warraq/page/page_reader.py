@@ -1,204 +1,163 @@
-"""A whole page: find its lines, turn it the right way up, read each line, and put them in order."""
+"""A whole page: find its lines, set it upright, read each line, account for the rest, and put all in order."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from itertools import compress, product
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from warraq.imaging import sheet
-from warraq.imaging.ink import INK_LEVEL, runs
-from warraq.page.bands import Band, find_boxes
-from warraq.page.crops import Crop, cut_bands
+from warraq.page import orientation
+from warraq.page.bands import find_boxes, is_in
+from warraq.page.codes import Decoded, decode_codes
+from warraq.page.crops import Crop
 from warraq.page.detection import LineFinder, View
-from warraq.page.false_positives import LEGIBLE, SURELY_WRITING, is_in_a_row, is_writing
+from warraq.page.false_positives import characters, is_pattern, sifted
+from warraq.page.layout.reading_order import blocks_in_order, facing_page
+from warraq.page.layout.rows import Leveller, Rules, around
+from warraq.page.leftovers import Account, LeftoverInk
+from warraq.page.machine_zone import with_machine_zone
+from warraq.page.mending import with_scripts_apart, with_zeros
+from warraq.page.params import Bands, Detection, Sifting
 from warraq.page.projection import cut_lines
-from warraq.page.reading_order import blocks_in_order, facing_page
-from warraq.page.rows import Leveller, Rules
-from warraq.page.zeros import with_dots_beyond
-from warraq.recognize.reading import Reading, Recognizer
+from warraq.page.stretches import BandReader, Found, PageReading, Passage, Stretch
+from warraq.recognize.line import LineRecognizer
+from warraq.recognize.reading import Reading
 from warraq.support.arrays import Array, Grey
-from warraq.support.script import ARABIC_DIGITS, LATIN_LETTERS, LETTERS
-
-_ZOOMS = 1.0, 0.3, 0.1, 2.2  # where nothing is read at first, the writing may be huge or tiny
-_PROBES, _TELLING = 3, 23  # lines, and characters, from which to tell the way up
-_WIDER = 1.3  # than any space between words
-_RULE_GAP = 5  # cells
-_SCRIPTS = frozenset(LATIN_LETTERS), frozenset(LETTERS)
 
 
-class Stretch(NamedTuple):
-    crop: Crop
-    reading: Reading
+class _Attempt(NamedTuple):
+    """What was read at one zoom."""
 
-
-class Passage(NamedTuple):
-    """Rows of cells of stretches, all in reading order."""
-
-    rows: list[list[list[Stretch]]]
-    is_table: bool = False
-
-
-@dataclass(frozen=True)
-class PageReading:
-    passages: list[Passage]
-    unread: list[Array] = field(default_factory=list)  # the corners of each, in the picture
-    rotation: int = 0
-
-    @classmethod
-    def of_lines(cls, lines: Iterable[Stretch], rotation: int = 0) -> "PageReading":
-        return cls([Passage([[[line]]]) for line in lines if line.reading.words], [], rotation)
+    reader: BandReader
+    lines: list[Found]
+    rejected: list[Found]
 
     @property
-    def text(self) -> str:
-        rows = (row for passage in self.passages for row in passage.rows)
-        return "\n".join(" ".join(stretch.reading.text for cell in row for stretch in cell) for row in rows)
+    def is_mostly_read(self) -> bool:
+        read, rest = (sum(line.band.width * line.band.height for line in each) for each in (self.lines, self.rejected))
+        return any(characters(line.reading) for line in self.lines) and read > Sifting.MOSTLY_READ * (read + rest)
 
     @property
-    def stretches(self) -> list[Stretch]:
-        return [stretch for passage in self.passages for row in passage.rows for cell in row for stretch in cell]
+    def is_sure(self) -> bool:
+        is_noise = len(self.rejected) >= Sifting.BANDS_A_LINE * len(self.lines)
+        return not is_noise and any(line.reading.confidence > Sifting.SURE for line in self.lines)
+
+    @property
+    def characters_right(self) -> float:
+        return sum(word.confidence * len(word.text) for line in self.lines for word in line.reading.words)
 
 
-@dataclass(frozen=True)
-class PageReader:
+class PageReader(NamedTuple):
     finder: LineFinder
-    judge: Recognizer  # which way up a page is, only an unrestricted line reader can tell
+    judge: LineRecognizer  # which way up a page is, only an unrestricted line reader can tell
     read_all: Callable[[list[Crop]], list[Reading]]
     sifts: bool  # whether the readings' legibility tells writing from other marks
+    is_judge: bool  # whether `read_all` reads as the judge does
 
     def read(self, grey: Grey) -> PageReading:
-        first = None
-        for zoom in _ZOOMS:
-            view, crops = self._upright(grey, zoom)
-            stretches = list(map(Stretch, crops, self.read_all(crops)))
-            found = self._with_zeros(grey, view, *self._scripts_apart(grey, view, stretches))
-            page = self._arranged(view, *found, grey.shape[::-1])
-            # Among the countless specks of a noisy picture, a few will read as something.
-            is_sure = any(s.reading.confidence > 0.5 for s in page.stretches) and len(crops) < 20 * len(page.stretches)
-            if is_sure or (first is None and page.stretches):
-                return page
-            first = first or page
-        assert first is not None
-        return first
+        reader, lines, rejected = self._best_attempt(grey)
+        view, zone = reader.view, None
+        if self.is_judge:
+            lines, zone = with_machine_zone(lines, reader, self.judge.fullest)
+        ink = LeftoverInk(view, lines)
+        codes = decode_codes(grey, ink.dense_patches() if lines else [sheet.rectangle(0, 0, *grey.shape[::-1])])
+        taken = [_box_of(code, view) for code in codes]
+        lines = [line for line in lines if not line.band.is_in(taken)]
+        taken += [line.band.box for line in zone.lines] if zone else []
+        unread = _sideways(view) + [line.band.box for line in rejected if line.band.certainty > Sifting.SURELY_WRITING]
+        unread = [box for box in unread if not is_in(box, taken)]
+        ink.erase(taken + unread)
+        more = ink.account(reader) if self.is_judge else Account([], [])
+        lines, cut_off = _without_facing_page(lines + more.lines, rejected, view, grey.shape[::-1])
+        unread = sorted(unread + more.unread + cut_off, key=lambda box: box[1])
+        outlines = [sheet.transform(sheet.rectangle(*box[:2], *box[2:] - box[:2]), view.to_picture) for box in unread]
+        return PageReading(
+            _in_order(_without_pattern(lines), view), outlines, _rotation(view), view.is_mirrored, codes, zone
+        )
 
     def read_by_projection(self, grey: Grey) -> PageReading:
         """For a published method that finds its own lines, on a page that has been set upright for it."""
         view, _ = self._upright(grey, 1.0)
         crops = cut_lines(grey, view.from_picture, view.size) if view.bands else []
-        return PageReading.of_lines(map(Stretch, crops, self.read_all(crops)), _rotation(view))
+        return PageReading.of_lines(map(Stretch, crops, self.read_all(crops)), _rotation(view), view.is_mirrored)
 
-    def _upright(self, grey: Grey, zoom: float) -> tuple[View, list[Crop]]:
+    def _best_attempt(self, grey: Grey) -> _Attempt:
+        first, *other_zooms = Detection.ZOOMS
+        best = self._attempt(grey, first)
+        for zoom in other_zooms:
+            if best.is_mostly_read:
+                break
+            other = self._attempt(grey, zoom)
+            if other.is_sure and other.characters_right > best.characters_right:
+                best = other
+        return best
+
+    def _attempt(self, grey: Grey, zoom: float) -> _Attempt:
+        view, tried = self._upright(grey, zoom)
+        reader, known = BandReader(grey, view, self.read_all), {line.band: line for line in tried if self.is_judge}
+        known |= {line.band: line for line in reader.read([b for b in view.bands if b not in known], list(known))}
+        lines = with_zeros(with_scripts_apart([known[band] for band in view.bands], reader), reader)
+        if self.sifts:
+            return _Attempt(reader, *sifted(lines))
+        return _Attempt(reader, *([line for line in lines if bool(line.reading.words) == w] for w in (True, False)))
+
+    def _upright(self, grey: Grey, zoom: float) -> tuple[View, list[Found]]:
+        """With those of its lines that the judge has read already."""
         view = self.finder.survey(grey, zoom)
-        longest = sorted(view.bands, key=lambda band: -band.width / band.height)[:_PROBES]
-        if longest and self._is_upside_down(cut_bands(grey, view.to_picture, [band])[0] for band in longest):
-            view = self.finder.turned(grey, view, 180)
-        return view, cut_bands(grey, view.to_picture, view.bands)
+        judged = BandReader(grey, view, self.read_all if self.is_judge else self._judged)
+        way, tried = orientation.way_up(judged, self.judge.read)
+        return (view, tried) if way == orientation.AS_IT_IS else (self.finder.turned(grey, view, *way), [])
 
-    def _is_upside_down(self, probes: Iterable[Crop]) -> bool:
-        inks, readings = [], []
-        for crop in probes:
-            inks.append(crop.ink)
-            readings.append(self.judge.read(crop.ink))
-            upright, length = _legibility(readings)
-            if length > _TELLING and upright > min(LEGIBLE + 3 / length, 0.98):
-                return False
-        if upright > 0.98:
-            return False
-        flipped, other_length = _legibility([self.judge.read(np.ascontiguousarray(ink[::-1, ::-1])) for ink in inks])
-        # Most pages come the right way up, and a few glyphs can look well either way.
-        return flipped - upright > 0.03 + 0.6 / (max(length, other_length) + 2)
-
-    def _scripts_apart(self, grey: Grey, view: View, stretches: list[Stretch]) -> tuple[list[Band], list[Stretch]]:
-        """An Arabic line and a Latin one that nearly meet are found as one, and only their reading shows it."""
-        bands, parted = list[Band](), list[Stretch]()
-        for band, stretch in zip(view.bands, stretches, strict=True):
-            halves = [band]
-            if gap := _gap_between_scripts(stretch):
-                ends = stretch.crop.in_picture(np.array([(x, len(stretch.crop.ink) / 2) for x in gap]))
-                left, right = sheet.transform(ends, view.from_picture)[:, 0]
-                halves = [band.between(band.xs[0], left), band.between(right, band.xs[-1])]
-            crops = cut_bands(grey, view.to_picture, halves) if gap else []
-            bands += halves
-            parted += list(map(Stretch, crops, self.read_all(crops))) or [stretch]
-        return bands, parted
-
-    def _with_zeros(
-        self, grey: Grey, view: View, bands: list[Band], stretches: list[Stretch]
-    ) -> tuple[list[Band], list[Stretch]]:
-        """Dots beyond a number are read with it, and kept if the reader takes them for zeros."""
-        are_dots = [not stretch.reading.text.strip("٠. ") for stretch in stretches]
-        solid, taken = [band for band, is_dots in zip(bands, are_dots, strict=True) if not is_dots], list[Array]()
-        for at, side in product(range(len(bands)), (-1, 1)):
-            old = stretches[at].reading
-            if are_dots[at] or not set(max(old.words, key=lambda word: side * word.left).text) & set(ARABIC_DIGITS):
-                continue
-            if longer := with_dots_beyond(grey, view.to_picture, bands[at], solid, side):
-                crops = cut_bands(grey, view.to_picture, [longer])
-                if (new := self.read_all(crops)[0]).text.count("٠") > old.text.count("٠"):
-                    bands[at], stretches[at] = longer, Stretch(crops[0], new)
-                    taken.append(longer.box)
-        middles = ((band.box[:2] + band.box[2:]) / 2 for band in bands)
-        kept = [
-            not (is_dots and any((box[:2] < middle).all() and (middle < box[2:]).all() for box in taken))
-            for middle, is_dots in zip(middles, are_dots, strict=True)
-        ]
-        return list(compress(bands, kept)), list(compress(stretches, kept))
-
-    def _arranged(
-        self, view: View, bands: list[Band], stretches: list[Stretch], picture_size: tuple[int, ...]
-    ) -> PageReading:
-        maps = view.maps
-        unread = list(find_boxes(np.where(maps.sideways > SURELY_WRITING, 1.0, 0.0), maps.stride, (1, 1)))
-        passages = []
-        if bands:
-            leveller, pieces = Leveller(bands), []
-            cut_off = _cut_off(view, bands, picture_size)
-            are_writing = [not self.sifts or is_writing(b, s.reading) for b, s in zip(bands, stretches, strict=True)]
-            writing = list(compress(bands, are_writing))
-            for index, (band, (_, reading)) in enumerate(zip(bands, stretches, strict=True)):
-                is_kept = are_writing[index] or is_in_a_row(band, reading, writing)
-                if reading.words and not cut_off[index] and is_kept:
-                    pieces.append(leveller.piece(index, band, reading.text))
-                elif band.certainty > SURELY_WRITING:
-                    unread.append(band.box)
-            across = leveller.boxes(find_boxes(maps.rule_across, maps.stride, (1, _RULE_GAP)))
-            down = leveller.boxes(find_boxes(maps.rule_down, maps.stride, (_RULE_GAP, 1)))
-            passages = [
-                Passage(
-                    [[[stretches[piece.index] for piece in cell] for cell in row] for row in block.rows], block.is_table
-                )
-                for block in blocks_in_order(pieces, Rules(across, down))
-            ]
-        outlines = [sheet.rectangle(*box[:2], *box[2:] - box[:2]) for box in sorted(unread, key=lambda box: box[1])]
-        return PageReading(passages, [sheet.transform(each, view.to_picture) for each in outlines], _rotation(view))
+    def _judged(self, crops: list[Crop]) -> list[Reading]:
+        return [self.judge.read(crop.ink) for crop in crops]
 
 
-def _legibility(readings: list[Reading]) -> tuple[float, int]:
-    """Their mean, and how many characters it is of."""
-    length = sum(len(reading.text) for reading in readings)
-    return sum(reading.legibility * len(reading.text) for reading in readings) / max(1, length), length
+def _in_order(lines: list[Found], view: View) -> list[Passage]:
+    if not lines:
+        return []
+    maps, leveller = view.maps, Leveller([line.band for line in lines])
+    pieces = [leveller.piece(index, line.band, line.reading.text) for index, line in enumerate(lines)]
+    across = leveller.boxes(find_boxes(maps.rule_across, maps.stride, (1, Bands.RULE_GAP)))
+    down = leveller.boxes(find_boxes(maps.rule_down, maps.stride, (Bands.RULE_GAP, 1)))
+    return [
+        Passage([[[lines[piece.index].stretch for piece in cell] for cell in row] for row in rows], is_table)
+        for rows, is_table in ((block.rows, block.is_table) for block in blocks_in_order(pieces, Rules(across, down)))
+    ]
 
 
-def _gap_between_scripts(stretch: Stretch) -> tuple[int, int] | None:
-    """The columns of the line's widest gap, if that parts a Latin phrase on the left from an Arabic one."""
-    words = stretch.reading.words
-    latin, arabic = ([word for word in words if not script.isdisjoint(word.text)] for script in _SCRIPTS)
-    if min(len(latin), len(arabic)) < 2:
-        return None
-    gaps = runs(~(stretch.crop.ink > INK_LEVEL).any(axis=0))[1:-1].tolist()
-    (start, stop), *others = sorted(gaps, key=lambda gap: gap[0] - gap[1]) or [(0, 0)]
-    is_between = max(word.left for word in latin) < start and stop < min(word.right for word in arabic)
-    return (start, stop) if others and is_between and stop - start > _WIDER * (others[0][1] - others[0][0]) else None
+def _without_pattern(lines: list[Found]) -> list[Found]:
+    """Microprint goes if there is larger writing on it; and so do the scraps of it that show between that."""
+    pattern = [line for line in lines if is_pattern(line.reading)]
+    if len(pattern) < Sifting.PATTERN_LINES:
+        return lines
+    height, area = np.median([line.band.height for line in pattern]), [around(line.band.box for line in pattern)]
+    small = [line for line in lines if line.band.height < Sifting.PATTERN_HEIGHT * height and line.band.is_in(area)]
+    return [line for line in lines if line not in small] or lines
+
+
+def _without_facing_page(
+    lines: list[Found], rejected: list[Found], view: View, picture_size: tuple[int, ...]
+) -> tuple[list[Found], list[Array]]:
+    """The lines of the page itself, and the boxes of the others."""
+    if not lines:
+        return [], []
+    sides = np.sort(sheet.transform(sheet.rectangle(0, 0, *picture_size), view.from_picture)[:, 0])
+    left, right, bands = max(0.0, sides[1]), min(view.size[0], sides[2]), [line.band for line in lines + rejected]
+    boxes = np.array([band.box for band in bands]) - (left, 0, left, 0)
+    facing = facing_page(boxes, float(np.median([band.height for band in bands])), right - left)
+    judged = list(zip(lines, facing, strict=False))
+    return [line for line, is_cut in judged if not is_cut], [line.band.box for line, is_cut in judged if is_cut]
+
+
+def _sideways(view: View) -> list[Array]:
+    maps = view.maps
+    return list(find_boxes((maps.sideways > Sifting.SURELY_WRITING).view(np.uint8), maps.stride, (1, 1)))
+
+
+def _box_of(code: Decoded, view: View) -> Array:
+    corners = sheet.transform(code.corners, view.from_picture)
+    return np.concatenate([corners.min(axis=0), corners.max(axis=0)])
 
 
 def _rotation(view: View) -> int:
     return round(view.turn / 90) % 4 * 90 if view.bands else 0
-
-
-def _cut_off(view: View, bands: list[Band], picture_size: tuple[int, ...]) -> Array:
-    """Which bands belong to a facing page."""
-    sides = np.sort(sheet.transform(sheet.rectangle(0, 0, *picture_size), view.from_picture)[:, 0])
-    left, right = max(0.0, sides[1]), min(view.size[0], sides[2])
-    boxes = np.array([band.box for band in bands]) - (left, 0, left, 0)
-    return facing_page(boxes, float(np.median([band.height for band in bands])), right - left)

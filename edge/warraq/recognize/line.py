@@ -13,7 +13,19 @@ from warraq.inference.model import Model
 from warraq.recognize.decoding import ctc
 from warraq.recognize.decoding.language import LanguageModel
 from warraq.recognize.decoding.lexicon import SPELLING_VARIANTS, Lexicon
-from warraq.recognize.reading import NOTHING, Glyph, Reading, Span, as_entry, assemble, logistic, logit, restriction
+from warraq.recognize.reading import (
+    NOTHING,
+    Glyph,
+    Reading,
+    Span,
+    as_entry,
+    assemble,
+    in_words,
+    logistic,
+    logit,
+    restriction,
+)
+from warraq.recognize.unwritten import unwritten
 from warraq.support.arrays import Array, Ink
 from warraq.support.bidi import to_display
 from warraq.support.script import ARABIC_DIGITS, LETTERS, WESTERN_DIGITS
@@ -37,6 +49,11 @@ class LineRecognizer:
         self._is_digit = np.array([label.isdigit() for label in self.labels])
         self._tries: WeakKeyDictionary[Lexicon, ctc.Trie] = WeakKeyDictionary()
 
+    @property
+    def fullest(self) -> "LineRecognizer":
+        """The reader to ask when nothing but its probabilities will do."""
+        return self
+
     def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
         strip = make_strip(ink)
         return self.read_strip(strip, ink.shape[1], lexicon, explain) if strip else NOTHING
@@ -56,9 +73,8 @@ class LineRecognizer:
             symbols, frames = self._reconsider(strip, allowed, symbols, frames)
         symbols, frames = self._join_numbers(allowed, symbols, frames)
         # Certainty is judged before renormalising, so that writing outside --only is not read confidently.
-        reading = self._assemble(
-            strip, kept if kept is allowed else np.maximum(kept, allowed * np.sqrt(kept)), symbols, frames
-        )
+        judged = kept if kept is allowed else np.maximum(kept, allowed * np.sqrt(kept))
+        reading = self._assemble(strip, ctc.Path.through(judged, symbols, frames))
         if lexicon is not None:
             entries, share, evidence = self.rank(allowed, lexicon.near(reading.text))
             confidence = share * logistic(self._card.calibration["lexicon"], evidence)
@@ -67,9 +83,12 @@ class LineRecognizer:
             return replace(reading, alternatives=self._alternatives(strip, allowed, symbols, frames, reading.text))
         return reading
 
-    def settle(self, strip: Strip, probabilities: Array) -> Reading:
-        """The reading of probabilities that were got some other way."""
-        return self._assemble(strip, probabilities, *self._join_numbers(probabilities, *self.decode(probabilities)))
+    def settle(self, strip: Strip, probabilities: Array, best: ctc.Path) -> Reading:
+        """The reading of probabilities that were got some other way, and whose best path is known."""
+        found = self.language.improve(probabilities, best) if self._card.language_model else best[:2]
+        symbols, frames = self._join_numbers(probabilities, *found)
+        is_same = symbols is best.symbols
+        return self._assemble(strip, best if is_same else ctc.Path.through(probabilities, symbols, frames))
 
     def probabilities(self, strip: Strip) -> Array:
         """(frames, labels), from left to right."""
@@ -89,10 +108,14 @@ class LineRecognizer:
         for at, word in enumerate(words):
             own, is_arabic = logit(word.confidence), not word.text.strip(LETTERS)
             length = len(word.text) + (at > 0) + (at < len(words) - 1)
-            odd = self.language.surprise(word.text) if is_arabic and self._card.language_model else 0.0
+            odd = self.surprise(word.text) if is_arabic else 0.0
             shape = [max(0.0, own), max(0.0, own - _CLEAR), unclear, alone, alone * own, float(is_arabic)]
             evidence.append([own, clarity, log(length), *shape, odd, odd * unclear, odd * alone])
         return evidence
+
+    def surprise(self, word: str) -> float:
+        """How unlike Arabic a word of Arabic letters is; 0 without a language model."""
+        return self.language.surprise(word) if self._card.language_model else 0.0
 
     def warm_up(self, lexicons: list[Lexicon]) -> None:
         self.decode(np.ones((1, len(self.labels))))
@@ -109,7 +132,7 @@ class LineRecognizer:
     def rank(self, probabilities: Array, lexicon: Lexicon) -> tuple[list[str], float, list[float]]:
         """The likeliest entries, the first one's share of the list, and evidence that the writing is in the list."""
         frames = ctc.squeeze_blanks(probabilities)
-        scores = self.prepare(lexicon).likelihoods(frames @ self._leniency + 1e-9)
+        scores = self.prepare(lexicon).likelihoods(frames @ self.leniency + 1e-9)
         free = ctc.Trie([ctc.best_path(frames)[0].tolist()]).likelihoods(frames)[0]
         best = np.argsort(-scores, kind="stable")[:5]
         share = 1 / np.exp((scores - scores[best[0]]) / _LIST_TEMPERATURE).sum()
@@ -122,7 +145,7 @@ class LineRecognizer:
         return LanguageModel(self._card.language_model, self._card.labels, *self._card.settings["language_weights"])
 
     @cached_property
-    def _leniency(self) -> Array:
+    def leniency(self) -> Array:
         """How much seeing one label counts as seeing another, when matching a list."""
         matrix = np.eye(len(self._index), dtype=np.float32)
         groups = [(variants, 0.15) for variants in SPELLING_VARIANTS]
@@ -162,24 +185,24 @@ class LineRecognizer:
     def _join_numbers(self, probabilities: Array, symbols: Array, frames: Array) -> tuple[Array, Array]:
         """A space wrongly put inside a number also swaps its halves, so there it has to be beyond doubt."""
         is_digit = self._is_digit[symbols]
+        if not np.count_nonzero(is_digit):
+            return symbols, frames
         inside = 1 + np.flatnonzero(is_digit[:-2] & is_digit[2:] & (symbols[1:-1] == self._index[" "]))
         doubtful = [
             at for at in inside if probabilities[frames[at - 1] : frames[at + 1], symbols[at]].max() < _SURE_SPACE
         ]
         return (np.delete(symbols, doubtful), np.delete(frames, doubtful)) if doubtful else (symbols, frames)
 
-    def _assemble(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array) -> Reading:
-        if not len(symbols):
+    def _assemble(self, strip: Strip, path: ctc.Path) -> Reading:
+        shown = _EARLY_DECIMAL.sub(",", "".join([self.labels[symbol] for symbol in path.symbols.tolist()]))
+        if not shown:
             return NOTHING
-        certainties = ctc.certainties(probabilities, symbols, frames)
-        centres = np.concatenate([[-frames[0]], frames + 0.5, [2 * len(probabilities) - frames[-1]]])
-        edges = (centres[:-1] + centres[1:]) / 2
-        for at in np.flatnonzero(symbols == self._index[" "]):
-            edges[at : at + 2] = strip.widest_gap(centres[at], centres[at + 2])
-        columns = strip.column(edges).tolist()
-        shown = _EARLY_DECIMAL.sub(",", "".join([self.labels[symbol] for symbol in symbols.tolist()]))
-        glyphs = list(map(Glyph, shown, certainties.tolist(), columns, columns[1:]))
-        return self._calibrated(assemble(glyphs))
+        edges, certainties = strip.edges(path.frames.tolist(), shown), path.certainties.tolist()
+        glyphs = shown, certainties, edges[:-1], edges[1:]
+        if dropped := unwritten(shown, certainties):
+            kept = [Glyph(*glyph) for at, glyph in enumerate(zip(*glyphs, strict=True)) if at not in dropped]
+            return self._calibrated(assemble(kept))
+        return self._calibrated(in_words(*glyphs))
 
     def _calibrated(self, reading: Reading) -> Reading:
         weights = self._card.calibration["word"]
@@ -187,7 +210,7 @@ class LineRecognizer:
             Span(word.text, logistic(weights, evidence[: len(weights) - 1]), word.left, word.right)
             for word, evidence in zip(reading.words, self.word_evidence(reading), strict=True)
         ]
-        return replace(reading, words=words, confidence=prod(word.confidence for word in words)) if words else reading
+        return Reading(words, prod([word.confidence for word in words]), reading.legibility) if words else reading
 
     def _alternatives(self, strip: Strip, probabilities: Array, symbols: Array, frames: Array, text: str) -> list[str]:
         """The reading with its closest calls decided the other way."""
@@ -198,5 +221,6 @@ class LineRecognizer:
             position, rival = divmod(int(flat), rivals.shape[1])
             changed = symbols.copy()
             changed[position] = rival
-            texts.append(self._assemble(strip, probabilities, changed[changed > 0], frames[changed > 0]).text)
+            path = ctc.Path.through(probabilities, changed[changed > 0], frames[changed > 0])
+            texts.append(self._assemble(strip, path).text)
         return [other for other in dict.fromkeys(texts) if other and other != text][:4]

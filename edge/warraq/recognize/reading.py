@@ -55,19 +55,33 @@ class Recognizer(Protocol):
 
 def assemble(glyphs: list[Glyph], confidence: Callable[[list[float]], float] = prod) -> Reading:
     """Words in logical order from glyphs in display order. `confidence` maps a word's certainties to its own."""
-    shown, certainties, lefts, rights = zip(*glyphs, strict=True) if glyphs else ((), (), (), ())
-    owners = [at for at, text in enumerate(shown) for _ in text]
-    order = logical_order("".join(shown))
-    places, words = [owners[index] for index, _ in order], []
-    for word in _WORD.finditer("".join([character for _, character in order])):
+    characters = [glyph._replace(text=character) for glyph in glyphs for character in glyph.text]
+    if not characters:
+        return NOTHING
+    shown, certainties, lefts, rights = map(list, zip(*characters, strict=True))
+    return in_words("".join(shown), certainties, lefts, rights, confidence)
+
+
+def in_words(
+    shown: str,
+    certainties: list[float],
+    lefts: list[float],
+    rights: list[float],
+    confidence: Callable[[list[float]], float] = prod,
+) -> Reading:
+    """The same, from a list of each, with one entry for each character."""
+    places, characters = zip(*logical_order(shown), strict=True)
+    certainties, lefts, rights = ([values[at] for at in places] for values in (certainties, lefts, rights))
+    words = []
+    for word in _WORD.finditer("".join(characters)):
         start, stop = word.span()
-        own, spaces = places[start:stop], places[max(0, start - 1) : start] + places[stop : stop + 1]
         # A space's doubt is shared by the words on either side of it.
-        sure = confidence([certainties[at] for at in own] + [certainties[at] ** 0.5 for at in spaces])
-        words.append(Span(_spelled(word[0]), sure, min([lefts[at] for at in own]), max([rights[at] for at in own])))
+        spaces = [sure**0.5 for sure in certainties[max(0, start - 1) : start] + certainties[stop : stop + 1]]
+        sure = confidence(certainties[start:stop] + spaces)
+        words.append(Span(_spelled(word[0]), sure, min(lefts[start:stop]), max(rights[start:stop])))
     if not words:
         return NOTHING
-    return Reading(words, prod(word.confidence for word in words), sum(certainties) / len(glyphs))
+    return Reading(words, prod([word.confidence for word in words]), sum(certainties) / len(certainties))
 
 
 def _spelled(word: str) -> str:

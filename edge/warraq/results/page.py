@@ -1,7 +1,7 @@
 """What reading a page returns."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 _CHARACTERS_A_HEIGHT = 3  # along a line of Arabic print
@@ -54,6 +54,38 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Code:
+    """A QR code or a barcode."""
+
+    format: str  # such as "QRCode", "DataMatrix", "PDF417", "Code128" or "EAN13"
+    text: str
+    box: Box
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": self.format, "text": self.text, "box": list(self.box)}
+
+
+@dataclass(frozen=True)
+class MachineReadableZone:
+    """Of a passport, a visa or an identity card. Its lines are also among the page's."""
+
+    format: str  # "TD1", "TD2", "TD3", "MRV-A" or "MRV-B"
+    lines: tuple[str, ...]
+    fields: dict[str, str] = field(hash=False)
+    failed_checks: tuple[str, ...]
+    box: Box
+
+    @property
+    def valid(self) -> bool:
+        """Whether every check digit holds. None covers the names, the nationality or the sex."""
+        return not self.failed_checks
+
+    def to_dict(self) -> dict[str, Any]:
+        checks = {"valid": self.valid, "failed_checks": list(self.failed_checks)}
+        return {"format": self.format, "lines": list(self.lines), "fields": self.fields, **checks, "box": [*self.box]}
+
+
+@dataclass(frozen=True)
 class Page:
     source: str
     page: int  # from 1
@@ -64,6 +96,9 @@ class Page:
     tables: tuple[Table, ...] = ()
     unread: tuple[Box, ...] = ()  # what looked like writing and could not be read
     origin: tuple[int, int] = (0, 0)  # the coordinates of the top left corner, which pen strokes may put anywhere
+    codes: tuple[Code, ...] = ()
+    mrz: MachineReadableZone | None = None
+    mirrored: bool = False  # the input is a mirror image, as a phone's front camera gives
 
     @property
     def text(self) -> str:
@@ -85,6 +120,9 @@ class Page:
             "lines": [line.to_dict() for line in self.lines],
             "tables": [table.to_dict() for table in self.tables],
             "unread": [list(box) for box in self.unread],
+            "codes": [code.to_dict() for code in self.codes],
+            "mrz": self.mrz.to_dict() if self.mrz else None,
+            "mirrored": self.mirrored,
         }
 
     def __str__(self) -> str:

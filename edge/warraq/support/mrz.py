@@ -39,6 +39,16 @@ class Layout:
             spans[part.name], start = slice(start, start + part.length), start + part.length
         return spans
 
+    def fields(self, text: str) -> dict[str, str]:
+        """What the zone says, without its fillers and check digits. Dates are YYMMDD."""
+        spans = self.spans()
+        values = {part.name: text[spans[part.name]] for part in self.parts if not part.checks}
+        values["surname"], _, values["given_names"] = values.pop("name").partition(2 * FILLER)
+        if text[spans["number_check"]] == FILLER:
+            rest, _, values["optional"] = values["optional"].partition(FILLER)
+            values["number"] += rest[:-1]
+        return {name: " ".join(value.replace(FILLER, " ").split()) for name, value in values.items()}
+
     def failed_checks(self, text: str) -> list[str]:
         """The check digits that do not hold in the zone's lines, given end to end."""
         values = {name: text[span] for name, span in self.spans().items()}

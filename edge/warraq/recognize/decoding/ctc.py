@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,26 @@ IMPOSSIBLE = -1e30
 def best_path(scores: Array) -> tuple[Array, Array]:
     """The likeliest class of each frame, collapsed: the symbols, and the frame where each starts."""
     path = scores.argmax(axis=1)
-    frames = np.flatnonzero((path != 0) & (path != np.concatenate([[0], path[:-1]])))
+    starts = path != 0
+    starts[1:] &= path[1:] != path[:-1]
+    frames = starts.nonzero()[0]
     return path[frames], frames
+
+
+class Path(NamedTuple):
+    """One reading of a line, from left to right."""
+
+    symbols: Array
+    frames: Array  # one in which each is seen
+    certainties: Array
+
+    @classmethod
+    def best(cls, probabilities: Array) -> "Path":
+        return cls.through(probabilities, *best_path(probabilities))
+
+    @classmethod
+    def through(cls, probabilities: Array, symbols: Array, frames: Array) -> "Path":
+        return cls(symbols, frames, certainties(probabilities, symbols, frames) if len(symbols) else np.zeros(0))
 
 
 class Trie:
@@ -64,7 +83,8 @@ def certainties(probabilities: Array, symbols: Array, frames: Array) -> Array:
     this, next_one = symbols[current], symbols[following]
     own, coming = probabilities[at, this], probabilities[at, next_one] * (this != next_one)
     present = np.bincount(current, own, len(symbols)) + np.bincount(following, coming, len(symbols))
-    nothing_else = np.bincount(current, np.log((probabilities[:, 0] + own + coming).clip(1e-6, 1)), len(symbols))
+    explained = np.minimum(np.maximum(probabilities[:, 0] + own + coming, 1e-6), 1)
+    nothing_else = np.bincount(current, np.log(explained), len(symbols))
     return np.minimum(np.minimum(present, 1), np.exp(nothing_else))
 
 

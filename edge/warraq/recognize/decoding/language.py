@@ -3,6 +3,7 @@
 import base64
 import zlib
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from math import exp, log
 from typing import Any
@@ -22,6 +23,7 @@ COST_STEP = 0.06  # nats to one unit of the stored costs
 _BEAM = 6
 _CANDIDATE, _NARROW = 0.005, 1e-4  # a symbol, or a beam, less likely than this is dropped
 _SURE = 0.85
+_WORDS_REMEMBERED = 4096
 
 
 def pack(contexts: list[str], costs: Array) -> str:
@@ -43,48 +45,47 @@ class LanguageModel:
         self._may_propose = np.array([bool(label) and not label.isdigit() for label in labels], np.float32)
         self._space = labels.index(" ")
         self._factors = [exp(bonus - weight * COST_STEP * cost) for cost in range(256)]
+        self.surprise = lru_cache(_WORDS_REMEMBERED)(self._surprise)
 
     def decode(self, probabilities: Array) -> tuple[Array, Array]:
         """Like `ctc.best_path`, but doubtful Arabic words are searched. Digits and Latin words are left as they are."""
-        backwards = probabilities[::-1]  # Arabic runs from the right
-        symbols, frames = ctc.best_path(backwards)
-        if not len(symbols):
-            return symbols, frames
-        doubtful = (ctc.certainties(backwards, symbols, frames) < _SURE).tolist()
-        plain = list(zip(symbols.tolist(), frames.tolist(), strict=True))
+        return self.improve(probabilities, ctc.Path.best(probabilities))
+
+    def improve(self, probabilities: Array, best: ctc.Path) -> tuple[Array, Array]:
+        """The same, where the best path is known. Its own arrays come back if nothing in it is doubtful."""
+        doubtful = (best.certainties[::-1] < _SURE).tolist()
+        if not any(doubtful):
+            return best.symbols, best.frames
+        backwards, end = probabilities[::-1], len(probabilities) - 1  # Arabic runs from the right
+        plain = list(zip(best.symbols[::-1].tolist(), (end - best.frames[::-1]).tolist(), strict=True))
         ends = [at + 1 for at, (symbol, _) in enumerate(plain[:-1]) if symbol == self._space and not doubtful[at]]
         found: list[tuple[int, int]] = []
         for first, last in pairwise([0, *ends, len(plain)]):
             word = plain[first:last]
             if any(doubtful[first:last]) and self._is_arabic(word):
-                start, stop = (self._after_space(backwards, plain, at) for at in (first, last))
+                start, stop = (_after_space(plain, at, len(backwards)) for at in (first, last))
                 history = (" " + "".join([self._symbols[symbol] for symbol, _ in found[-CONTEXT:]]))[-CONTEXT:]
                 searched = self._search(backwards[start:stop], history, last == len(plain))
                 word = [(symbol, start + at) for symbol, at in searched]
             found += word
         symbols, frames = np.array(found[::-1], np.intp).reshape(-1, 2).T
-        return symbols, len(backwards) - 1 - frames
+        return symbols, end - frames
 
     def _is_arabic(self, word: list[tuple[int, int]]) -> bool:
         kinds = [self._kinds[symbol] for symbol, _ in word]
         return "digit" not in kinds and kinds.count("latin") <= kinds.count("arabic")
 
-    def _after_space(self, probabilities: Array, path: list[tuple[int, int]], at: int) -> int:
-        """The frame that follows the space before this symbol of the path; or else the line's start or end."""
-        if not 0 < at < len(path):
-            return len(probabilities) if at else 0
-        start = path[at - 1][1] + 1
-        return start + int(np.argmin(probabilities[start : path[at][1] + 1, self._space] > 0.5))
-
     def cost(self, before: str, character: str) -> float:
         """The negative log-probability of a letter or a space after some text."""
         return COST_STEP * self._costs[self._row(before[-CONTEXT:]) + _COLUMNS[character]]
 
-    def surprise(self, word: str) -> float:
+    def _surprise(self, word: str) -> float:
         """The mean cost of an Arabic word's letters and its end."""
         total, context = 0, " "
         for letter in word + " ":
-            total += self._costs[self._row(context) + _COLUMNS[letter]]
+            while context not in self._rows:  # a longer context than the last that was known cannot be
+                context = context[1:]
+            total += self._costs[self._rows[context] + _COLUMNS[letter]]
             context = (context + letter)[-CONTEXT:]
         return COST_STEP * total / (len(word) + 1)
 
@@ -137,3 +138,8 @@ class LanguageModel:
 
         best = max(beams, key=final)
         return list(zip(best, beams[best][3], strict=True))
+
+
+def _after_space(path: list[tuple[int, int]], at: int, frames: int) -> int:
+    """The frame that follows the space before this symbol of the path; or else the line's start or end."""
+    return 0 if not at else frames if at == len(path) else path[at - 1][1] + 1

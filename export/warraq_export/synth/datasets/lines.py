@@ -101,7 +101,7 @@ class LineMix:
             (2, self._handwritten_number),
             (11, self._not_text),
             (46, self.unusual),
-            (14, self._plain_prose),
+            (14, self.plain_prose),
             (14 * bool(printed.lines), lambda: self._as_print(printed.line())),
             (3 * bool(printed.lines), lambda: self._as_print(printed.recombined())),
             (20 * bool(written.lines), lambda: self._as_hand(written.line())),
@@ -116,11 +116,16 @@ class LineMix:
     def favour_print(self) -> None:
         """Mostly what pages hold: long, clean lines. The rest is there to teach doubt."""
         scanned = 330 * bool(self.printed.lines), lambda: self._as_print(self.printed.line())
-        self._sources += [scanned, (380, self._plain_prose), (70, self._crisp_record)]
+        self._sources += [scanned, (380, self.plain_prose), (70, self._crisp_record)]
+        self._sources += [(70, lambda: self.plain_prose(stacked=True))]
 
-    def _plain_prose(self) -> Example | None:
-        text = self.phrases.prose(self.rng.randint(4, 9))
-        ink = self._draw(text, text, self._print_weights, self.rng.choice((26, 32, 38, 44)))
+    def plain_prose(self, stacked: bool = False) -> Example | None:
+        """`stacked` is in the faces whose ligatures hide a letter under another."""
+        text, weights = (
+            self.phrases.prose(self.rng.randint(4, 9)),
+            self._stacking_weights if stacked else self._print_weights,
+        )
+        ink = self._draw(text, text, weights, self.rng.choice((26, 32, 38, 44)))
         if ink is None:
             return None
         if self.rng.random() < 0.5:

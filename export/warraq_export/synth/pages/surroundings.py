@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from warraq.imaging.ink import INK_LEVEL, extent, resize, to_ink
-from warraq.page.crops import MARGIN, REACH, Room, own_ink
+from warraq.page.crops import Room, own_ink
+from warraq.page.params import Crops
 from warraq.support.arrays import Array, Grey, Ink
 from warraq_export.synth.capture import augment
 from warraq_export.synth.handwriting.composed import paste
@@ -23,8 +24,8 @@ def surround(ink: Ink, neighbour: Ink, rng: Random, kind: str = "") -> Ink:
     height = len(line)
     found = height * rng.uniform(0.9, 1.15)  # the finder is a little off in height, centre and ends
     shift = rng.gauss(0, 0.04)
-    above, below = (max(1, round((REACH + way * shift) * found - height / 2)) for way in (1, -1))
-    left, right = (round(found * (MARGIN + rng.uniform(-0.1, 0.3))) for _ in range(2))
+    above, below = (max(1, round((Crops.REACH + way * shift) * found - height / 2)) for way in (1, -1))
+    left, right = (round(found * (Crops.MARGIN + rng.uniform(-0.1, 0.3))) for _ in range(2))
     crop, room = np.pad(line, ((above, below), (left, right))), Room()
     baseline = above + int(line.sum(axis=1).argmax())
     pen = max(1, round(height * rng.uniform(0.015, 0.06)))
@@ -39,7 +40,7 @@ def surround(ink: Ink, neighbour: Ink, rng: Random, kind: str = "") -> Ink:
             for side in rng.choice(((-1,), (1,), (-1, 1), (-1, 1))):
                 start = -rng.randrange(other.shape[1] - crop.shape[1])
                 paste(extra, other, start, round(above + side * pitch * height))
-                room = room._replace(**{"above" if side < 0 else "below": max(0.42, pitch / 2)})
+                room = room._replace(**{"above" if side < 0 else "below": max(Crops.LEAST_ROOM, pitch / 2)})
         elif kind == "frame":
             gaps = [round(height * rng.uniform(-0.08, 0.35)) + 4 * height * (rng.random() < 0.4) for _ in range(4)]
             corner = left - pen - abs(gaps[0]), above - gaps[1]

@@ -1,30 +1,19 @@
-"""The `print` recipe: a small line reader distilled from `text`, and how sure it must be to keep a word."""
+"""The `print` recipe: a small line reader distilled from `text`."""
 
-from dataclasses import replace
 from itertools import islice
 from random import Random
 
 import torch
-from rapidfuzz.distance import Levenshtein
 from torch import Tensor, nn
 
 from warraq.errors import UsageError
 from warraq.features import strip as strip_features
-from warraq.features.strip import make_strip
 from warraq.inference.card import Card
 from warraq.inference.library import Library
-from warraq.inference.model import Model
-from warraq.recognize.cascade import Cascade
-from warraq.recognize.line import LineRecognizer
-from warraq.recognize.reading import Reading
-from warraq.support.bidi import to_logical
 from warraq.support.durable import write_atomically
-from warraq.support.script import plain
-from warraq_export.data.labels import Example
-from warraq_export.progress import note
-from warraq_export.scoring.metrics import comparable
 from warraq_export.train.blocks import Block, along_line, restore_normalisation
 from warraq_export.train.loop import Trainer, fast_precision
+from warraq_export.train.models.print_calibration import calibrate
 from warraq_export.train.models.text import LABELS, LineData, held_out_errors, line_loss, stacked
 from warraq_export.train.models.text_calibration import UNCALIBRATED
 from warraq_export.train.networks.line import LineNetwork
@@ -36,9 +25,6 @@ from warraq_export.train.request import Request
 _STEPS, _RATE, _BATCH_COLUMNS = 6000, 4e-3, 6144
 _WIDTH = 128
 _SOFTENING, _IMITATION = 2.0, 1.5  # the temperature of the teacher's answers, and their weight beside the labels
-# What keeping words from `text` may cost on each kind of held-out line: in CER, or as a share of its own errors.
-_MOST_COST, _MOST_SHARE = 0.001, 0.02
-_DOUBTS = (0.5, 0.4, 0.3, 0.25, 0.2, 0.15, 0.1, 0.05, 0.02)
 _NOTES = "A small convolutional reader of print, distilled from `text`. It reads first, and passes on what it doubts."
 
 
@@ -96,34 +82,4 @@ def train(request: Request) -> None:
     samples = [stacked([example.ink for example in batch]).contiguous().numpy() for batch in islice(batches, 12)]
     exact, quick = line_graph(trainer.average), line_graph(trainer.average, samples)
     check_parity(draft(exact, card), samples[0], probabilities_of(trainer.average, samples[0]), tolerance=0.05)
-    write_atomically(request.output, serialise(quick, _calibrated(draft(quick, card), text, data.held)))
-
-
-def _calibrated(model: Model, text: Model, held: dict[str, list[Example]]) -> Card:
-    """The most doubt that costs no kind of line too much. Words' confidences are left to `text`."""
-    behind = LineRecognizer(text)
-    first = Cascade(model, behind)
-    lines = [
-        (kind, strip, first.probabilities(strip), plain(to_logical(line.glyphs)), behind.read(line.ink))
-        for kind, each in held.items()
-        for line in each
-        if (strip := make_strip(line.ink))
-    ]
-
-    def errors(reading: Reading, truth: str) -> int:
-        return Levenshtein.distance(comparable(truth), comparable(reading.text))
-
-    allowed = dict.fromkeys(held, 0.0)
-    for kind in held:
-        own = [(len(truth), errors(slow, truth)) for each, _, _, truth, slow in lines if each == kind]
-        allowed[kind] = max(_MOST_COST * sum(n for n, _ in own), _MOST_SHARE * sum(wrong for _, wrong in own))
-    for most in _DOUBTS:
-        spare, kept = dict(allowed), 0
-        for kind, strip, probabilities, truth, slow in lines:
-            if quick := first.mended(strip, probabilities, most):
-                spare[kind] -= errors(quick, truth) - errors(slow, truth)
-                kept += 1
-        if min(spare.values()) >= 0:
-            break
-    note(f"it keeps words up to a doubt of {most}, in {kept} of {len(lines)} held-out lines")
-    return replace(model.card, calibration=UNCALIBRATED | {"most_doubt": most, "behind": text.version})
+    write_atomically(request.output, serialise(quick, calibrate(draft(quick, card), text, data)))

@@ -100,7 +100,9 @@ class LineData:
         other_fonts = [font for font in fonts if font.family in VALIDATION_FAMILIES] or self.mix.fonts
         other_latin = [font for font in latin_fonts() if font.family in VALIDATION_FAMILIES] or self.mix.latin
         office = OfficePhrases(Phrases(corpus, fixed))
-        rendering = LineMix(office, other_fonts, other_latin, self.mix.letters, nothing, nothing, nothing)
+        self.in_other_fonts = rendering = LineMix(
+            office, other_fonts, other_latin, self.mix.letters, nothing, nothing, nothing
+        )
         held = {"print": held_printed, "handwriting": held_written, "own": held_own}
         self.held = {name: [line for _, line in Scans(samples, fixed).lines] for name, samples in held.items()}
         self.held["fonts"] = [line for _ in range(250) if (line := rendering.rendered())]

@@ -5,18 +5,13 @@ from itertools import groupby
 
 import numpy as np
 
-from warraq.page.rows import Block, Fragment, Rules, around, in_reading_order, is_latin, rows_of, text_of
-from warraq.page.tables import is_verse, lines_and_tables, ruled_tables
+from warraq.page.layout.rows import Block, Fragment, Rules, around, in_reading_order, is_latin, rows_of, text_of
+from warraq.page.layout.tables import is_verse, lines_and_tables, ruled_tables
+from warraq.page.params import Layout
 from warraq.support.arrays import Array
 
 Item = Fragment | Block  # a ruled table is ordered as one thing
 Sides = tuple[tuple[int, ...], tuple[int, ...]]  # the indices of what is to the right, and to the left
-
-_LEAST_GUTTER = 0.3  # heights
-_CLEAR_GUTTER = 2.0  # one this wide is no chance alignment of the gaps between words
-_SECTION_GAP = 2.2  # heights of blank paper across both sides, at which a pair of columns ends
-_PROSE_WORDS, _PROSE_WIDTH = 4, 7  # a line of running text has this many words, and is this many heights wide
-_MOST_DEPTH = 30
 
 
 def blocks_in_order(pieces: list[Fragment], rules: Rules) -> list[Block]:
@@ -26,7 +21,7 @@ def blocks_in_order(pieces: list[Fragment], rules: Rules) -> list[Block]:
     tables = ruled_tables(pieces, rules, leftward)
     taken = {piece for table in tables for row in table.rows for cell in row for piece in cell}
     blocks: list[Block] = []
-    for column in _columns([*tables, *(piece for piece in pieces if piece not in taken)], rules, _MOST_DEPTH):
+    for column in _columns([*tables, *(piece for piece in pieces if piece not in taken)], rules, Layout.MOST_DEPTH):
         from_top = sorted(column, key=lambda item: item.box[1] + item.box[3])
         for are_pieces, group in groupby(from_top, key=lambda item: isinstance(item, Fragment)):
             items = list(group)
@@ -80,7 +75,7 @@ def _columns(items: list[Item], rules: Rules, depth: int) -> list[list[Item]]:
 def _gutters(boxes: Array, size: float, rules: Rules) -> set[Sides]:
     """For each upright strip of blank paper and each upright rule, the boxes to its right and those to its left."""
     from_top, found = np.argsort(boxes[:, 1] + boxes[:, 3]), set()
-    strips = [(x, x + _LEAST_GUTTER * size) for x in np.unique(np.ceil(boxes[:, 2] / size * 4)) * size / 4]
+    strips = [(x, x + Layout.LEAST_GUTTER * size) for x in np.unique(np.ceil(boxes[:, 2] / size * 4)) * size / 4]
     # Writing may come right up to a rule, and its box a little over it.
     strips += [(x + size / 2, x - size / 2) for x in (rules.down[:, 0] + rules.down[:, 2]) / 2]
     for start, stop in strips:
@@ -110,7 +105,7 @@ def _uncrossed(boxes: Array, from_top: Array, start: float, stop: float, size: f
     crosses, middles = (left < stop) & (right > start), (top + bottom) / 2
     # A row is cut whole or not at all, or a table would be parted where one of its cells happens to be short.
     crosses |= (np.abs(middles[:, None] - middles[crosses]) < size / 2).any(axis=1)
-    after_gap = top[1:] - np.maximum.accumulate(bottom)[:-1] > _SECTION_GAP * size
+    after_gap = top[1:] - np.maximum.accumulate(bottom)[:-1] > Layout.SECTION_GAP * size
     for run in np.split(np.arange(len(top)), 1 + np.flatnonzero(crosses[1:] | crosses[:-1] | after_gap)):
         if len(run) > 2:
             yield from_top[run]
@@ -127,7 +122,7 @@ def _are_columns(right: list[Item], left: list[Item], rules: Rules, size: float)
         return False
     rights, lefts = rows_of(_loose(right)), rows_of(_loose(left))
     fewer = min(len(rights), len(lefts))
-    if fewer < (1 if right_box[0] - left_box[2] > _CLEAR_GUTTER * size else 3):
+    if fewer < (1 if right_box[0] - left_box[2] > Layout.CLEAR_GUTTER * size else 3):
         return False
     pairs = [(first, second) for first in rights for second in lefts if _in_line(second[-1], first[0])]
     if len(pairs) < 0.6 * fewer:
@@ -146,7 +141,9 @@ def _in_line(left: Fragment, right: Fragment) -> bool:
 
 
 def _is_prose(pieces: list[Fragment]) -> bool:
-    full = [len(p.text.split()) >= _PROSE_WORDS and p.right - p.left > _PROSE_WIDTH * p.height for p in pieces]
+    full = [
+        len(p.text.split()) >= Layout.PROSE_WORDS and p.right - p.left > Layout.PROSE_WIDTH * p.height for p in pieces
+    ]
     return bool(np.mean(full) >= 0.5)
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from warraq.page.bands import linked
-from warraq.page.rows import (
+from warraq.page.layout.rows import (
     Block,
     Cell,
     Fragment,
@@ -17,10 +17,9 @@ from warraq.page.rows import (
     runs_leftward,
     text_of,
 )
+from warraq.page.layout.wrapping import is_figure, unwrapped
+from warraq.page.params import Layout
 from warraq.support.arrays import Array
-
-_MOST_LINES_IN_A_CELL = 12  # with more, the rules are a page's frame and the rule between its columns
-_WIDEST_ROW_GAP = 4.0  # heights between the rows of an unruled table
 
 
 def ruled_tables(pieces: list[Fragment], rules: Rules, leftward: bool) -> list[Block]:
@@ -47,10 +46,15 @@ def lines_and_tables(pieces: list[Fragment], rules: Rules, leftward: bool) -> li
     rows = [cells_of(row, rules) for row in rows_of(pieces)]
     blocks, at = [], 0
     while at < len(rows):
-        run = _aligned_run(rows[at:])
+        run, lone = _aligned_run(rows[at:])
         several = [row for row in run if len(row) > 1]
         if len(several) >= 2 and sum(map(len, several)) >= 6 and not is_verse([(row[-1], row[0]) for row in several]):
-            blocks.append(_directed(_unruled_table(run, rules), leftward))
+            table = _unruled_table(run, rules)
+            for row in lone:  # the last row's cell may wrap too
+                if len(longer := _unruled_table([*run, row], rules)) > len(table):
+                    break
+                run, table = [*run, row], longer
+            blocks.append(_directed(table, leftward))
             at += len(run)
         else:
             blocks.append(Block([rows[at][::-1] if runs_leftward(_pieces([rows[at]]), leftward) else rows[at]]))
@@ -83,7 +87,7 @@ def _ruled_table(pieces: list[Fragment], across: Array, down: Array, size: float
         if xs[0] < x < xs[-1] and ys[0] < piece.middle < ys[-1]:
             grid[np.searchsorted(ys, piece.middle) - 1][np.searchsorted(xs, x) - 1].append(piece)
     lined = [row for cells in grid for row in _items([rows_of(cell) for cell in cells])]
-    if any(len(lines) > _MOST_LINES_IN_A_CELL for row in lined for lines in row):
+    if any(len(lines) > Layout.MOST_LINES_IN_A_CELL for row in lined for lines in row):
         return None
     rows = [
         [[piece for line in lines for piece in in_reading_order(line)] for lines in row] for row in lined if any(row)
@@ -109,7 +113,7 @@ def _edges(places: list[float], size: float) -> Array:
 
 def _items(cells: list[list[list[Fragment]]]) -> list[list[list[list[Fragment]]]]:
     """Invoices often rule their columns and not their items: then each figure of a column begins a row."""
-    figures = max((lines for lines in cells if all(_is_figure(line) for line in lines)), key=len, default=[])
+    figures = max((lines for lines in cells if all(is_figure(line) for line in lines)), key=len, default=[])
     if len(figures) < 2 or sum(len(lines) >= len(figures) for lines in cells) < 2:
         return [cells]
     tops = [line[0].middle - 0.6 * line[0].height for line in figures[1:]]
@@ -119,26 +123,22 @@ def _items(cells: list[list[list[Fragment]]]) -> list[list[list[list[Fragment]]]
     ]
 
 
-def _is_figure(line: list[Fragment]) -> bool:
-    text = text_of(line)
-    return sum(map(str.isdigit, text)) > sum(map(str.isalpha, text))
-
-
-def _aligned_run(rows: list[list[Cell]]) -> list[list[Cell]]:
-    """The first rows, as far as their cells keep to columns. A lone cell may stand between fuller rows."""
-    count = 1
+def _aligned_run(rows: list[list[Cell]]) -> tuple[list[list[Cell]], list[list[Cell]]]:
+    """The first rows, as far as their cells keep to columns; and any lone cells after them that do so too."""
+    count = aligned = 1
     for at in range(1, len(rows) if len(rows[0]) > 1 else 0):
         above, here = rows[at - 1][0][0], rows[at][0][0]
         widest = max(len(_columns(rows[:at])), len(rows[at]))
-        is_far = here.middle - above.middle > _WIDEST_ROW_GAP * max(p.height for p in _pieces(rows[at - 1 : at + 1]))
+        is_far = here.middle - above.middle > Layout.WIDEST_ROW_GAP * max(
+            p.height for p in _pieces(rows[at - 1 : at + 1])
+        )
         columns = len(_columns(rows[: at + 1]))
         # Under a label and its value, a row with many more cells is the heading of another table.
         is_heading = len(rows[at]) > 3 and max(map(len, rows[:at])) <= 2
         if is_far or columns < widest or at - count > 2 or is_heading:
             break
-        if len(rows[at]) > 1:
-            count = at + 1
-    return rows[:count]
+        count, aligned = at + 1 if len(rows[at]) > 1 else count, at + 1
+    return rows[:count], rows[count:aligned]
 
 
 def _columns(rows: list[list[Cell]]) -> list[list[float]]:
@@ -164,17 +164,11 @@ def _unruled_table(run: list[list[Cell]], rules: Rules) -> list[list[Cell]]:
             break
         at = min(apart, key=lambda at: columns[at + 1][0] - columns[at][1])
         columns[at : at + 2], used[at : at + 2] = [[columns[at][0], columns[at + 1][1]]], [used[at] | used[at + 1]]
-    middles, x = [row[0][0].middle for row in run], (columns[0][0] + columns[-1][1]) / 2
-    ruled = [rules.crossing(x, *pair) > 0 for pair in pairwise(middles)]
-    pitch = np.median([step for step, row in zip(np.diff(middles), run[1:], strict=True) if len(row) > 1])
-    rows: list[list[Cell]] = []
-    for at, row in enumerate(run):
-        wrapped = at > 0 and not ruled[at - 1] and len(row) <= len(columns) / 2
-        if not (wrapped and (sum(ruled) > 2 or middles[at] - middles[at - 1] < 0.85 * pitch)):
-            rows.append([[] for _ in columns])
+    lines: list[list[Cell]] = [[[] for _ in columns] for _ in run]
+    for line, row in zip(lines, run, strict=True):
         for cell in row:
-            rows[-1][np.searchsorted([right for _, right in columns], cell[0].left)] += cell
-    return rows
+            line[np.searchsorted([right for _, right in columns], cell[0].left)] += cell
+    return unwrapped(lines, columns, rules)
 
 
 def _directed(rows: list[list[Cell]], leftward: bool) -> Block:

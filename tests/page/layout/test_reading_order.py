@@ -5,8 +5,8 @@ import pytest
 
 from helpers import PROSE
 from warraq.page.bands import Band
-from warraq.page.reading_order import blocks_in_order
-from warraq.page.rows import Fragment, Leveller, Rules, text_of
+from warraq.page.layout.reading_order import blocks_in_order
+from warraq.page.layout.rows import Fragment, Leveller, Rules, text_of
 
 ENGLISH = ["The centre opens every morning", "and has had more visitors this year", "Please bring an official paper"]
 VERSE = [

@@ -8,11 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from warraq.page.bands import Band, linked
+from warraq.page.params import Layout
 from warraq.support.arrays import Array
 from warraq.support.script import ARABIC_DIGITS, LATIN_LETTERS, LETTERS
 
-_SAME_ROW = 0.5  # of the greater height, between centres
-_WORD_GAP = 0.9  # heights; a wider gap parts two cells
 _ARABIC, _LATIN = re.compile(f"[{LETTERS}{ARABIC_DIGITS}]"), re.compile(f"[{LATIN_LETTERS}]")
 
 
@@ -25,6 +24,10 @@ class Fragment:
     start: float  # the y of its centre line at the left end
     end: float  # and at the right
     height: float
+
+    @classmethod
+    def of(cls, index: int, band: Band, text: str = "") -> "Fragment":
+        return cls(index, text, band.xs[0], band.xs[-1], band.ys[0], band.ys[-1], band.height)
 
     @property
     def middle(self) -> float:
@@ -124,7 +127,7 @@ def rows_of(pieces: list[Fragment]) -> list[list[Fragment]]:
         return []
     left, right, start, end, height = np.array([(p.left, p.right, p.start, p.end, p.height) for p in pieces]).T
     gap, step, taller = left - right[:, None], np.abs(start - end[:, None]), np.maximum.outer(height, height)
-    follows = (left > left[:, None]) & (gap > -taller) & (step < _SAME_ROW * taller)
+    follows = (left > left[:, None]) & (gap > -taller) & (step < Layout.SAME_ROW * taller)
     firsts, seconds = np.nonzero(follows)
     links = np.zeros_like(follows)
     for pair in np.argsort((gap + 4 * step)[follows]):
@@ -139,7 +142,7 @@ def cells_of(row: list[Fragment], rules: Rules) -> list[Cell]:
     cells = [[row[0]]]
     for piece in row[1:]:
         last = cells[-1][-1]
-        if piece.left - last.right > _WORD_GAP * max(piece.height, last.height) or rules.part(last, piece):
+        if piece.left - last.right > Layout.WORD_GAP * max(piece.height, last.height) or rules.part(last, piece):
             cells.append([])
         cells[-1].append(piece)
     return [in_reading_order(cell) for cell in cells]

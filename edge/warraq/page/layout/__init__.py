@@ -1,0 +1,3 @@
+"""Layout analysis: rows, columns, tables and their reading order."""
+
+__all__: list[str] = []
