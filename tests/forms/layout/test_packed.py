@@ -47,7 +47,7 @@ def test_a_list_that_runs_over_pages_is_one_answer(tmp_path):
     path = template_file(tmp_path, choice("why", [14] * 50, ", multiple = true, required = true"))
     template = load_template(path)
     first, second = template.fields
-    assert (first.page, second.page, clashes(template)) == (1, 2, {})
+    assert (first.page, second.page, clashes(template)) == (1, 2, [])
     ticked = {first.name: [first.options[2]], second.name: [second.options[-1]]}
     form = FormReader(path).read(scanned_file(tmp_path / "a.tiff", filled_pages(template, ticked)))
     assert (values(form), form.status) == ({"why": [first.options[2], second.options[-1]]}, "accepted")

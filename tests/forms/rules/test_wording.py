@@ -47,7 +47,7 @@ def test_a_rule_in_words(tmp_path, relevant, arabic, english):
 @pytest.mark.parametrize("top", ["", PACKED])
 def test_a_rule_is_printed_and_moves_nothing(tmp_path, top):
     bare, ruled = (form(tmp_path, relevant, top) for relevant in ("", "${work} = '1'"))
-    assert (ruled.layout_code, clashes(ruled)) == (bare.layout_code, {})
+    assert (ruled.layout_code, clashes(ruled)) == (bare.layout_code, [])
     assert ["«موظف»:" in printed(form) and "“Employed”:" in printed(form) for form in (bare, ruled)] == [False, True]
 
 

@@ -19,7 +19,7 @@ def printable(template: Template) -> Template:
 
     Raises UsageError, naming the fields, if the sheet would not be fit to fill in.
     """
-    faults = {} if template.blank else clashes(template)
+    faults = {} if template.blank else _faults(template)
     first = template.first_edition
     if faults and first and _says_the_same(template, first) and not clashes(first):
         return first
@@ -35,8 +35,13 @@ def printable(template: Template) -> Template:
     return template
 
 
-def clashes(template: Template) -> dict[str, tuple[str, ...]]:
-    """What would be printed over something else or too small to read, in words, with the fields concerned."""
+def clashes(template: Template) -> list[str]:
+    """What would be printed over something else or too small to read, in words."""
+    return list(_faults(template))
+
+
+def _faults(template: Template) -> dict[str, tuple[str, ...]]:
+    """Each clash, with the fields concerned."""
     entries = {field.name: field.entry_name for field in template.fields}
     found = (fault for page in template.pages for fault in _clashes(page))
     return {words: tuple(entries.get(name, name) for name in names if name) for words, *names in found}
