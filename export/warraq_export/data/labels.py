@@ -1,5 +1,6 @@
 """The classes of the character and line readers, and how the data sets' labels map to them."""
 
+import re
 from dataclasses import dataclass
 
 from warraq.imaging.ink import resize, to_ink
@@ -20,6 +21,7 @@ def possible_labels(sample: Sample) -> tuple[str, ...]:
 
 ALPHABET = " " + LETTERS + DIGITS + LATIN_LETTERS + ".,:;!?،؛؟()[]{}«»\"'-/%٪٫٬*+=_@#&$€£<>≤≥±×°" + HONORIFIC
 IN_ALPHABET = frozenset(ALPHABET)
+TYPED_HONORIFIC = "صعلم", "صلعم"  # how the labels of scanned books type the ligature
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Example:
 
 def transcribed(sample: Sample, exact_digits: bool = False) -> Example | None:
     """A scanned line with its label in display order; None if the label is outside the alphabet."""
-    text = sample.text.replace("صعلم", HONORIFIC)  # how the scanned books type the ligature
+    text = re.sub("|".join(TYPED_HONORIFIC), HONORIFIC, sample.text)
     if not IN_ALPHABET.issuperset(text):
         return None
     ink = to_ink(sample.image)
