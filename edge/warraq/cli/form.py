@@ -42,6 +42,8 @@ def design(
 def import_form(
     survey: Annotated[Path, typer.Argument(metavar="SURVEY.xlsx", help="An XLSForm, as KoboToolbox and ODK use.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="TEMPLATE")],
+    language: Annotated[str, typer.Option(help="Print in this one alone, such as ar; else Arabic and English.")] = "",
+    force: Annotated[bool, typer.Option("--force", help="Replace TEMPLATE. Its printed sheets stay readable.")] = False,
 ) -> None:
     """Make a template from an XLSForm, and list what paper cannot do."""
     from warraq.forms.xlsform.importing import import_xlsform
@@ -52,7 +54,7 @@ def import_form(
         or (output.exists() and survey.exists() and output.samefile(survey))
     ):
         raise UsageError(f"{output}: give a new .toml file in a folder that exists")
-    template, omissions = import_xlsform(survey, output)
+    template, omissions = import_xlsform(survey, output, language, force)
     print("".join(f"left out: {omission}\n" for omission in omissions), end="")
     print(
         f"wrote {output}: {len(template.fields)} fields on {len(template.pages)} page{'s' * (len(template.pages) > 1)}"

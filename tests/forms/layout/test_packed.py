@@ -44,7 +44,7 @@ def test_nothing_overlaps(tmp_path_factory, questions, length, paper):
 
 
 def test_a_list_that_runs_over_pages_is_one_answer(tmp_path):
-    path = template_file(tmp_path, choice("why", [14] * 50, ", multiple = true, required = true"))
+    path = template_file(tmp_path, choice("why", [14] * 34, ", multiple = true, required = true"))
     template = load_template(path)
     first, second = template.fields
     assert (first.page, second.page, clashes(template)) == (1, 2, [])
@@ -54,7 +54,7 @@ def test_a_list_that_runs_over_pages_is_one_answer(tmp_path):
 
 
 def test_one_of_such_a_list_is_one_on_any_page(tmp_path):
-    template = load_template(template_file(tmp_path, choice("why", [14] * 50, ", required = true")))
+    template = load_template(template_file(tmp_path, choice("why", [14] * 34, ", required = true")))
     first, second = ({spec.name: spec.options[0]} for spec in template.fields)
     for ticked, expected in (({}, {"why": "missing"}), (second, {}), (first | second, {"why": "several"})):
         assert problems(standing(template, as_read(template, **ticked), datetime.date.today()).fields) == expected

@@ -6,6 +6,7 @@ Printed sheets depend on these numbers, so they must stay as they are.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import ceil
+from statistics import fmean
 
 from warraq.forms.layout.bands import CAPTIONS, Band, Bands
 from warraq.forms.layout.sizing import CHECKBOX, sized
@@ -17,7 +18,8 @@ QUESTION_SIZE, HEADING_SIZE, OPTION_SIZE = 3.8, 4.6, 3.6  # mm to the em
 SQUARE, BESIDE_SQUARE = 5.5, 8.5  # mm: an option's square, and that with the space before its name
 _AFTER_NAME, _OPTION_ROW, _AROUND_LINES, _NARROWEST_OPTION = 3.0, 8.5, 1.5, 22.0
 _BETWEEN, _UNDER_LABEL, _UNDER_ROW, _AROUND_HEADING = 8.0, 0.8, 3.5, 2.0
-_MOST_SIDE_BY_SIDE = 3
+_MOST_SIDE_BY_SIDE, _USUAL_OPTION_LINES = 3, 1.5
+_TIGHTER = 0.88  # of a text's usual width, which has some to spare; the widest is printed a little smaller
 _NUMBER = 5  # characters that are kept for a question's number
 _FOR_EXAMPLES = 60.0  # mm by which the tallest list is shorter than a page, so that it can stand on the first
 _CONTINUED = Wording("تابع", "Continued")
@@ -129,7 +131,8 @@ def _option_places(spec: FieldSpec, width: float) -> list[Rect]:
         widths = [own + spare for own in widths]
         return [Rect(width - sum(widths[: at + 1]), 0, own, _OPTION_ROW) for at, own in enumerate(widths)]
     longest_word = OPTION_SIZE * max(usual_width(word) for name in names for word in name.label.split() or [""])
-    narrowest = max(_NARROWEST_OPTION, BESIDE_SQUARE + _AFTER_NAME + longest_word)
+    usual_line = fmean(map(_one_line, names)) / _USUAL_OPTION_LINES
+    narrowest = max(_NARROWEST_OPTION, BESIDE_SQUARE + _AFTER_NAME + max(longest_word, usual_line))
     grids = (_in_columns(names, width, columns) for columns in range(1, max(1, int(width // narrowest)) + 1))
     return min(grids, key=lambda places: places[-1].bottom)
 
@@ -155,8 +158,8 @@ def _in_columns(names: list[Wording], width: float, columns: int) -> list[Rect]:
 
 
 def _height(wording: Wording, width: float, size: float) -> float:
-    """At its full size, in half millimetres."""
-    return ceil(2 * usual_height(wording, width, size / COMFORTABLE)) / 2
+    """In half millimetres."""
+    return ceil(2 * usual_height(wording, width / _TIGHTER, size / COMFORTABLE)) / 2
 
 
 def _filler(characters: int, letter: str = "م") -> str:
