@@ -1,11 +1,14 @@
 """The cell reader's input: one cell with its borders and a little of its neighbours."""
 
+from string import ascii_uppercase, digits
+
 from warraq.features.field_view import Place, window
 from warraq.support.arrays import Array
 
 NAME, VERSION = "cell-window", 1
 SIDE = 80
 EMPTY, SPOILED = "empty", "spoiled"  # what a cell may hold besides a character
+CODE_CHARACTERS = (*ascii_uppercase, *digits)
 _REACH = 1.3
 
 

@@ -18,8 +18,8 @@ from warraq.support.script import plain
 from warraq.support.textfile import decode_text, read_text
 
 # The share of each kind of data that the networks leave out, to calibrate and choose settings on.
-HELD_OUT = {"characters": 0.05, "cursive": 0.06, "printed": 0.015, "own": 0.15}
-PARTS = ("cells", "lines", "numbers", "marks")  # the folders of a site's own data set
+HELD_OUT = {"characters": 0.05, "cursive": 0.06, "printed": 0.015, "latin": 0.12, "own": 0.15}
+PARTS = ("cells", "codes", "lines", "numbers", "marks")  # the folders of a site's own data set
 WRITER_MARK = "@"  # in a picture's name, what comes before it names the writer
 _LEAST_HELD_OUT = {"adbase": 0.2}  # the threshold for a risk needs many strangers' digits
 

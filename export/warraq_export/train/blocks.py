@@ -6,6 +6,7 @@ from torch.nn.utils.fusion import fuse_conv_bn_eval
 
 Pair = tuple[int, int]
 _FILTER_RMS = 0.05  # about where weight decay leaves the filters of a run from scratch
+_LARGEST_SHARE = 3.0
 
 
 class Block(nn.Module):
@@ -34,6 +35,11 @@ def along_line(width: int, dilation: int = 1) -> Block:
     block = Block(width, width, (1, 3), padding=(0, dilation), residual=True)
     block.conv.dilation = (1, dilation)
     return block
+
+
+def relative_size(filters: Tensor) -> float:
+    """Beside that of filters that are trained with normalisation."""
+    return min(_LARGEST_SHARE, float(filters.square().mean().sqrt()) / _FILTER_RMS)
 
 
 def fold_normalisation(network: nn.Module) -> None:

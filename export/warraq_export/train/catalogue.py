@@ -13,7 +13,8 @@ from warraq_export.train.request import Request
 
 _PUBLISHED = ("directional-mlp", "frames-mlp", "print-svm", "thuluth-match", "moments-pnn")
 _SELF_REPORTING = ("cells", "marks", "ink", "verdict", "lines")  # decoders that turn no lone picture into text
-_MIXABLE = ("cells", "marks", "ink")
+_ALSO_FROM = {"codes": "cells"}
+_MIXABLE = ("cells", "codes", "marks", "ink")
 _MEASURED_ON = {
     "character": ("cells", "characters", ("ahcd", "hmbd")),
     "numbers": ("numbers", "cursive", ("orand_car",)),
@@ -25,6 +26,7 @@ RECIPES = {
     "characters": "models.characters:train",
     "numbers": "models.numbers:train",
     "cells": "models.patch_classifiers:train_cells",
+    "codes": "models.patch_classifiers:train_codes",
     "marks": "models.patch_classifiers:train_marks",
     "ink": "models.ink:train",
     "verdict": "models.verdict:train",
@@ -52,7 +54,7 @@ def train(name: str, request: Request) -> None:
         recipe(request)
         return
     parent = Library().load(str(request.start_from))
-    if parent.card.name != name:
+    if parent.card.name not in (name, _ALSO_FROM.get(name)):
         raise UsageError(f"{parent.path}: this is a `{parent.card.name}` model, not `{name}`")
     held = _held_out(request, parent.card.decoder)
     before = {title: evaluate(parent, samples).error for title, samples in held.items()}

@@ -12,6 +12,7 @@ from torch import Tensor, nn
 from warraq.errors import UsageError
 from warraq.support import allocator
 from warraq_export.progress import note, track
+from warraq_export.train.blocks import relative_size
 from warraq_export.train.muon import Muon
 
 _CHECKPOINT_FORMAT = 1
@@ -26,9 +27,18 @@ class Trainer:
     """
 
     def __init__(
-        self, network: nn.Module, rate: float, checkpoint: Path, rng: Random, decay: float = 0.05, filters: float = 1.0
+        self,
+        network: nn.Module,
+        rate: float,
+        checkpoint: Path,
+        rng: Random,
+        decay: float = 0.05,
+        filters: float | None = 1.0,
     ) -> None:
-        """Convolution filters learn at the share `filters` of the rate."""
+        """Convolution filters learn at the share `filters` of the rate; or, with None, each by its own size.
+
+        That is for a network whose normalisation is folded away: its filters differ fiftyfold in size.
+        """
         _keep_freed_memory()
         self.network = network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         self.average = copy.deepcopy(self.network).eval()
@@ -37,8 +47,9 @@ class Trainer:
         inner = [p for name, p in learning.items() if p.ndim > 1 and p[0].numel() > 32 and "head" not in name]
         rest = [p for p in learning.values() if all(p is not other for other in inner)]
         self._matrices = [(parameter, _as_matrix(parameter.data)) for parameter in inner]
+        shares = [1.0 if p.ndim != 4 else filters or relative_size(p.data) for p in inner]
         self._optimisers: list[torch.optim.Optimizer] = [
-            Muon([m for _, m in self._matrices], rate, decay, [filters if p.ndim == 4 else 1.0 for p in inner]),
+            Muon([m for _, m in self._matrices], rate, decay, shares),
             torch.optim.AdamW(rest, rate, betas=(0.9, 0.98), weight_decay=0.0, fused=True),
         ]
         if checkpoint.exists():

@@ -16,7 +16,7 @@ from warraq.support.arrays import Array, Grey, Ink
 
 _REACH = 1.5  # mm outside a box at which a dot or a tail is still the field's own
 _STROKE_SHARE = 0.3  # of the pen's darkness, at which a stroke ends
-_FAINTEST_PEN = 30
+_FAINTEST_PEN = 20
 
 
 class FieldInk:

@@ -17,7 +17,8 @@ class Optics:
     def __init__(self, pen: Pen, rng: Random, is_tidy: bool = False) -> None:
         self._rng, self._is_tidy, u = rng, is_tidy, rng.uniform
         is_firm = pen.darkness > 0.6
-        self.way = rng.choices(("camera", "scanner", "copier", "fax", "tablet"), (62, 14, 9 * is_firm, 12, 3))[0]
+        shares = 62, 14, 9 * is_firm, 12 * (not pen.is_pale), 3 * is_firm  # erased writing would teach guessing
+        self.way = rng.choices(("camera", "scanner", "copier", "fax", "tablet"), shares)[0]
         self._resolution = rng.choices((1, u(0.6, 1), u(0.45, 0.6)), (5, 4, is_firm + 0.2))[0]
         self._blur = (
             u(0.4, 0.8) if self.way != "camera" else rng.choice((u(0.5, 1.1), u(0.5, 1.1), u(0.9, 1.4 + is_firm / 3)))

@@ -1,5 +1,6 @@
 """Pens and pencils."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
@@ -10,6 +11,16 @@ from warraq.support.arrays import Ink
 from warraq_export.synth.capture import augment
 
 _LONGEST_DOT = 2.0  # mm
+_PALE = 0.33
+INKS, PENCILS = ("ballpoint", "blue", "felt"), ("pencil", "light pencil")
+# How common each is, and the ranges of its width, darkness, grain and pressure.
+_KINDS = {
+    "ballpoint": (25, (0.25, 0.5), (0.7, 0.92), (0, 0.15), (0, 0.08)),
+    "blue": (28, (0.25, 0.5), (0.52, 0.8), (0, 0.18), (0, 0.12)),
+    "felt": (9, (0.5, 0.95), (0.65, 0.95), (0, 0.05), (0, 0.05)),
+    "pencil": (14, (0.3, 0.6), (0.33, 0.6), (0.08, 0.22), (0, 0.2)),
+    "light pencil": (24, (0.25, 0.6), (0.14, 0.4), (0.08, 0.25), (0.05, 0.25)),
+}
 
 
 @dataclass(frozen=True)
@@ -18,13 +29,18 @@ class Pen:
     darkness: float
     grain: float  # how much it fades and catches
     skips: float = 0  # the share of a stroke that it leaves out
+    pressure: float = 0  # how much its darkness drifts from one character to the next
 
     @classmethod
-    def any(cls, rng: Random) -> "Pen":
-        u = rng.uniform
-        ballpoint, blue = cls(u(0.25, 0.5), u(0.7, 0.92), u(0, 0.15)), cls(u(0.25, 0.5), u(0.52, 0.8), u(0, 0.18))
-        pencil, felt = cls(u(0.3, 0.6), u(0.33, 0.6), u(0.08, 0.22)), cls(u(0.5, 0.95), u(0.65, 0.95), u(0, 0.05))
-        return rng.choices((ballpoint, blue, pencil, felt), (32, 36, 20, 12))[0]
+    def any(cls, rng: Random, kinds: Sequence[str] = (*INKS, *PENCILS)) -> "Pen":
+        _, *ranges = _KINDS[rng.choices(kinds, [_KINDS[kind][0] for kind in kinds])[0]]
+        width, darkness, grain, pressure = (rng.uniform(*each) for each in ranges)
+        return cls(width, darkness, grain, pressure=pressure)
+
+    @property
+    def is_pale(self) -> bool:
+        """So that a fax would erase it."""
+        return self.darkness < _PALE
 
     def broken(self, ink: Ink, scale: float, rng: Random) -> Ink:
         """With its gaps. They come as the pen moves, so a dot has none."""

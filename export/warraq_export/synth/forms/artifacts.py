@@ -50,6 +50,14 @@ def streak(layers: Layers, rng: Random, through: Rect) -> None:
     cv2.line(layers.stains, start, stop, (rng.randint(25, 220),), width, cv2.LINE_AA)
 
 
+def ruling(layers: Layers, rng: Random) -> None:
+    """The lines of ruled paper, or lines drawn with a ruler, which the blank does not have."""
+    pitch, shade, slope = rng.uniform(6, 12) * layers.scale, rng.randint(30, 150), rng.gauss(0, 0.004)
+    width, thickness = layers.stains.shape[1], max(1, round(rng.uniform(0.1, 0.35) * layers.scale))
+    for y in np.arange(rng.uniform(0, pitch), len(layers.stains), pitch):
+        cv2.line(layers.stains, (0, round(y)), (width, round(y + slope * width)), (shade,), thickness, cv2.LINE_AA)
+
+
 def specks(layers: Layers, rng: Random, within: Rect) -> None:
     """Toner and dust, finer than a pen's dot."""
     window = layers.stains[layers.window(within)]

@@ -21,6 +21,7 @@ from warraq_export.synth.forms.values import any_value
 KINDS = ("digits", "date", "letters", "free digits", "free date", "text", "checkbox", "choice", "signature")
 _APART = 500  # mm between the samples of one sheet
 _FAILING_PENS = 0.07
+_TABLE_CELLS = 0.08  # of offices, whose cells are wider than they are high
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,14 @@ class SheetContext:
 
     def __init__(self, person: Person, is_tidy: bool = False) -> None:
         self.person, self.rng, self._is_tidy = person, person.rng, is_tidy
-        if not is_tidy and self.rng.random() < _FAILING_PENS:
+        if not is_tidy and not person.pen.is_pale and self.rng.random() < _FAILING_PENS:
             person.pen = replace(person.pen, width=self.rng.uniform(0.2, 0.45), skips=self.rng.uniform(0.08, 0.3))
         self.stationery, self.optics = Stationery(person.words, self.rng), Optics(person.pen, self.rng, is_tidy)
         while is_tidy and not self.stationery.is_ours:
             self.stationery = Stationery(person.words, self.rng)
-        self._count = 0
+        # A template may give each option's box, as roughly as a person draws one.
+        self._gives_boxes = not self.stationery.is_ours and self.rng.random() < 0.3
+        self._box_height, self._count = self.rng.uniform(2, 4), 0
 
     def spec(self, kind: str, cells: int = 0) -> FieldSpec:
         """A field of one of KINDS, of any size."""
@@ -51,11 +54,17 @@ class SheetContext:
         )
         if spec.kind == "date":
             spec = replace(spec, cells=8, order=rng.choice(("ymd", "dmy")))
-        elif spec.kind in ("digits", "letters"):
+        elif spec.kind in ("digits", "letters", "code"):
             spec = replace(spec, cells=cells or rng.randint(1, 12))
-        if spec.in_cells:
+        if spec.in_cells and not ours and rng.random() < _TABLE_CELLS:
+            size = u(12, 20) * spec.cells, u(7, 12)
+        elif spec.in_cells:
             width = rng.choice((11, 11, u(6, 11))) if ours else u(5, 12.5)
             size = width * spec.cells, 12 if ours else max(6, width * u(0.9, 1.45))
+        elif kind == "choice" and self.stationery.marks == "slot":
+            count = rng.randint(3, 6)
+            spec = replace(spec, options=tuple("abcdef"[:count]), multiple=rng.random() < 0.3)
+            size = count * u(5, 9), u(3.5, 7)
         elif kind == "choice":
             count, is_named = rng.randint(2, 4), ours or rng.random() < (0.3 if self.stationery.has_bubbles else 0.8)
             spec = replace(spec, options=tuple("abcd"[:count]), multiple=rng.random() < 0.3)
@@ -96,11 +105,17 @@ class SheetContext:
             artifacts.show_through(layers, self.person.words, area)
         if self.rng.random() < 0.05:
             artifacts.streak(layers, self.rng, area)
+        if self.rng.random() < 0.03:
+            artifacts.ruling(layers, self.rng)
 
     def _printed_entry(self, printed: Ink, area: Rect, spec: FieldSpec, value: Value) -> Entry:
         targets = self.stationery.print_field(printed, area, SCALE, spec)
-        view = FieldCrop(spec, area, printed, printed, tuple(spec.slots()), targets)
-        return Entry(view, value, round_targets=self.stationery.has_bubbles)
+        slots, is_flat = tuple(spec.slots()), self.stationery.marks == "slot"
+        if spec.options and self._gives_boxes:
+            spare = max(0, self._box_height - targets[0].height)
+            slots = targets = tuple(it._replace(y=it.y - spare / 2, height=it.height + spare) for it in targets)
+        view = FieldCrop(spec, area, printed, printed, slots, targets)
+        return Entry(view, value, round_targets=self.stationery.has_bubbles, flat_targets=is_flat)
 
     def _neighbours(self, spec: FieldSpec) -> list[FieldSpec]:
         """Rows above and below, which may touch, and more of the same beside a short field."""
@@ -128,6 +143,8 @@ class SheetContext:
                 self.stationery.print_label(printed, area, SCALE, place)
         if self.stationery.is_ours:
             return unlabelled if rng.random() < 0.15 else printed.copy()
+        if rng.random() < 0.1:  # each copy has prompts of its own, as a class list has names
+            return cv2.GaussianBlur(unlabelled, (5, 5), rng.uniform(0.3, 1.1))
         if rng.random() < 0.08:  # a tinted band
             printed[: rng.randrange(len(printed))] |= rng.randint(12, 40)
         return cv2.GaussianBlur(printed, (5, 5), rng.uniform(0.3, 1.1))  # a blank is a scan itself

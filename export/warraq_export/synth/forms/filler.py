@@ -32,6 +32,7 @@ class Entry:
     habit: str = ""
     reason: str = ""  # a key of REASONS, if no reading of it should be accepted
     round_targets: bool = False
+    flat_targets: bool = False  # the slots of an answer sheet
 
     @property
     def spec(self) -> FieldSpec:
@@ -39,8 +40,9 @@ class Entry:
 
 
 class Person:
-    def __init__(self, writer: Writer, words: Words) -> None:
-        self.writer, self.words = writer, words
+    def __init__(self, writer: Writer, words: Words, latin: Writer | None = None) -> None:
+        """`latin` writes what `writer` cannot of a code."""
+        self.writer, self.words, self._latin = writer, words, latin
         self.rng = rng = writer.rng
         self.pen = Pen.any(rng)
         self.size = float(np.exp(rng.gauss(0.1, 0.16)))  # beside what the writer's own set has
@@ -48,6 +50,10 @@ class Person:
         self.drift = rng.gauss(0, 0.04), rng.gauss(0.01, 0.06)
         self.mark = rng.choices((scrawls.tick, scrawls.cross), (3, 2))[0]
         self.ligatures = rng.random() < 0.7  # لا in one cell
+
+    def writer_of(self, text: str) -> Writer:
+        is_foreign = text.isascii() and (self.writer.arabic or text.isalpha())
+        return self._latin if is_foreign and self._latin else self.writer
 
 
 class Filler:
@@ -69,6 +75,8 @@ class Filler:
     def characters(self, entry: Entry) -> list[str]:
         """What goes into each cell, in reading order; a space leaves one empty."""
         spec, text = entry.spec, str(entry.value or "")
+        if spec.kind == "code":
+            return list(text)
         if spec.kind == "letters":
             return glyphs(text) if self.person.ligatures else list(text)
         text = cell_digits(spec, text) if text and (spec.boxed or spec.kind == "date") else text
@@ -158,7 +166,9 @@ class Filler:
     def mark(self, entry: Entry, index: int) -> None:
         rng, layers, target = self.rng, self.layers, entry.view.targets[index]
         entry.labels[index], side = TICKED, min(target[2:])
-        if rng.random() < (0.75 if entry.round_targets else 0.03) and side < 9:
+        if entry.flat_targets and rng.random() < 0.9:
+            self._shade_slot(target)
+        elif rng.random() < (0.75 if entry.round_targets else 0.03) and side < 9:
             width = rng.uniform(1, 1.8) * layers.pen.width
             pitch = width * (rng.uniform(0.4, 1.1) if entry.round_targets else 0.35)
             place = target.grown(side * (rng.uniform(-0.16, 0.1) if entry.round_targets else -0.07))
@@ -167,6 +177,16 @@ class Filler:
             x, y = (middle + rng.gauss(0, 0.09 * side) for middle in target.centre)
             size = min(max(side, 3.5), 9) * rng.uniform(0.6, 1.35)
             layers.draw(layers.writing, self.person.mark(rng, Rect(x - size / 2, y - size / 2, size, size)))
+
+    def _shade_slot(self, slot: Rect) -> None:
+        """From end to end, until it is more or less full."""
+        rng, layers = self.rng, self.layers
+        width, height = slot.width * rng.uniform(0.75, 1.3), min(slot.height, 2.5) * rng.uniform(0.4, 1.2)
+        x, y = slot.centre[0] + rng.gauss(0, 0.3), slot.centre[1] + rng.gauss(0, 0.2)
+        passes = rng.randint(2, 9)
+        path = [(at % 2.0, at / passes) for at in range(passes + 1)]
+        figure = scrawls.placed(rng, Rect(x - width / 2, y - height / 2, width, height), path, shake=0.06)
+        layers.draw(layers.writing, figure, rng.uniform(1, 2) * layers.pen.width)
 
     def sign(self, entry: Entry) -> None:
         box, rng, layers = entry.spec.box, self.rng, self.layers
@@ -186,11 +206,12 @@ class Filler:
 
     def _drawn(self, text: str, cell: Rect, shrink: float = 1.0) -> tuple[str, Ink]:
         person, scale = self.person, self.layers.scale
-        glyph = person.writer.glyph(text)
+        writer = person.writer_of(text)
+        glyph = writer.glyph(text)
         # People write smaller in small cells, but not in proportion, and keep more or less inside them.
         side = shrink * person.size * 11 * (min(cell.width * 1.15, cell.height) / 11) ** 0.75
         side = min(side, *(1.02 * np.array(cell[2:]) / (glyph.size + 1e-3)))
-        ink = person.writer.draw(glyph, side * scale, person.pen.width * scale)
+        ink = writer.draw(glyph, side * scale, person.pen.width * scale)
         return glyph.label, person.pen.broken(ink, scale, self.rng)
 
 

@@ -29,7 +29,7 @@ HABITS: list[Habit] = []
 
 
 def habits_for(spec: FieldSpec) -> list[Habit]:
-    kind = spec.kind if spec.kind not in NUMBERS else "number" if spec.boxed else "free number"
+    kind = spec.kind if spec.kind not in (*NUMBERS, "code") else "number" if spec.boxed else "free number"
     return [habit for habit in HABITS if kind in habit.kinds]
 
 
@@ -63,7 +63,8 @@ def _leave_empty(filler: Filler, entry: Entry) -> None:
 
 
 def _another(filler: Filler, entry: Entry) -> str:
-    return filler.rng.choice("ابتجدرسعفلمنهوي" if entry.spec.kind == "letters" else filler.person.writer.digits())
+    others = {"letters": "ابتجدرسعفلمنهوي", "code": "ABCEHKMNRSTX23456789"}.get(entry.spec.kind)
+    return filler.rng.choice(others or filler.person.writer.digits())
 
 
 def _around(rng: Random, place: Rect, least: float = 3.0) -> Rect:
@@ -210,6 +211,8 @@ def _slash_through_an_unused_field(filler: Filler, entry: Entry) -> None:
 @_habit(*_CELLS)
 def _tick_in_a_cell(filler: Filler, entry: Entry) -> None:
     _leave_empty(filler, entry)
+    if entry.spec.kind == "code":  # where a tick is a V, and a cross an X
+        return
     rng, slot = filler.rng, filler.rng.choice(entry.view.slots)
     place = _square(*slot.centre, min(slot[2:]) * rng.uniform(0.5, 0.85))
     filler.layers.draw(filler.layers.writing, filler.person.mark(rng, place))
@@ -326,7 +329,10 @@ def _mark_cancelled(filler: Filler, entry: Entry) -> None:
     target = entry.view.targets[index]
     place = target.grown(min(target[2:]) * rng.uniform(0.25 if entry.round_targets else 0.0, 0.45))
     ways = [scrawls.scribble(rng, place) for _ in range(3)] + [scrawls.dashes(rng, place.grown(1), rng.randint(2, 3))]
-    if not entry.round_targets:
+    if entry.flat_targets:  # where going over it again would only be a bolder mark
+        place = _square(*target.centre, target.width * rng.uniform(0.8, 1.3))
+        ways = [scrawls.cross(rng, place), scrawls.scribble(rng, place)]
+    elif not entry.round_targets:
         ways.append(scrawls.shading(rng, place, layers.pen.width * rng.uniform(0.6, 2), round_=False))
     if entry.round_targets or filler.person.mark is scrawls.tick:
         ways.append(scrawls.cross(rng, place.grown(1)))

@@ -13,6 +13,8 @@ from warraq_export.synth.forms.scrawls import Figure
 from warraq_export.synth.handwriting.composed import paste
 from warraq_export.synth.handwriting.glyphs import ink_along
 
+_PRESSURE_LENGTH = 7.0  # mm over which a hand presses harder or more lightly
+
 
 class Layers:
     """`area` is in millimetres, and `scale` in pixels a millimetre. Whatever falls outside is lost."""
@@ -47,6 +49,8 @@ class Layers:
         height, width = blank.shape
         coarse = max(1, round(self.scale / 2))
         pressure = 1 + self.pen.grain * augment.noise(rng, height // coarse + 1, width // coarse + 1)
+        drift = augment.smooth_noise(rng, len(pressure), pressure.shape[1], _PRESSURE_LENGTH * self.scale / coarse)
+        pressure *= (1 + self.pen.pressure * drift).clip(0.55, 1.5)
         dark = cv2.resize(cv2.convertScaleAbs(pressure.clip(0.25), alpha=255 * self.pen.darkness), (width, height))
         pen = cv2.multiply(cv2.max(self.writing, self.strikes), dark, scale=1 / 255)
         return cv2.multiply(blank, 255 - cv2.max(pen, cv2.max(self.stamps, self.stains)), scale=1 / 255)

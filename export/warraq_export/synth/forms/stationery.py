@@ -15,7 +15,7 @@ from warraq_export.synth.handwriting.composed import paste
 
 _CELL_STYLES = {"grid": 10, "apart": 3, "comb": 2, "pale dividers": 2, "dotted": 1.5, "underlines": 1}
 _LINE_STYLES = {"box": 5, "dotted": 4, "line": 2, "nothing": 0.5}
-_MARK_STYLES = {"square": 10, "circle": 2.5, "lettered": 4, "brackets": 1, "cell": 1}
+_MARK_STYLES = {"square": 10, "circle": 2.5, "lettered": 4, "brackets": 1, "cell": 1, "slot": 2.5}
 _FINE = 4  # bits of a pixel in OpenCV's drawing
 
 
@@ -39,6 +39,8 @@ class Stationery:
         self._squash = rng.choice((1, 1, rng.uniform(0.6, 0.9)))
         self._square = 6.0 if ours else rng.uniform(3, 7.5)
         self._name_on_right, self._hints = not ours and rng.random() < 0.3, not ours and rng.random() < 0.08
+        self._prompts = not ours and rng.random() < 0.08
+        self._slot_height, self._slot_is_open = rng.uniform(1.2, 2.8), rng.random() < 0.3
 
     @property
     def has_bubbles(self) -> bool:
@@ -86,6 +88,9 @@ class Stationery:
             if self._hints:
                 hint = self._words.lettering("DDMMYYYY"[index % 8], self._face)
                 self._text(hint, slot.grown(-0.27 * min(slot[2:])), 55, 0.5)
+            elif self._prompts:
+                prompt = self._words.lettering(self._letters[index % 10], self._face)
+                self._text(prompt, Rect(slot.x + 0.6, slot.y + 0.6, slot.width - 1.2, 2.2), self._shade, self._face % 2)
         if style == "comb":
             self._line((box.x, box.bottom), (box.right, box.bottom))
         elif style == "pale dividers":
@@ -102,7 +107,7 @@ class Stationery:
                 self._line((box.x, y), (box.right, y), self.lines == "dotted")
 
     def _option(self, index: int, slot: Rect, spec: FieldSpec) -> Rect:
-        is_named = slot.width > 2 * slot.height
+        is_named = slot.width > max(14, 2 * slot.height)
         side = min(slot[2:]) if spec.kind == "checkbox" else min(self._square, min(slot[2:]) - 0.8)
         x = (
             slot.centre[0] - side / 2
@@ -112,6 +117,9 @@ class Stationery:
             else slot.right - side - 0.3
         )
         height = side * (self._squash if self.has_bubbles else 1)
+        if self.marks == "slot":
+            side = min(self._square, slot.width - 0.8) if not is_named else self._square
+            x, height = slot.centre[0] - side / 2 if not is_named else x, self._slot_height
         target = Rect(x, slot.centre[1] - height / 2, side, height)
         if self.marks == "cell" and not is_named:
             target = slot
@@ -120,9 +128,14 @@ class Stationery:
             axes = [round(length / 2 * self._scale * 2**_FINE) for length in target[2:]]
             for arc in arcs:
                 cv2.ellipse(self._sheet, self._at(*target.centre), axes, 0, *arc, *self._stroke(), cv2.LINE_AA, _FINE)
+        elif self.marks == "slot" and self._slot_is_open:
+            for end, inward in ((target.x, 0.8), (target.right, -0.8)):
+                self._line((end, target.y), (end, target.bottom))
+                for y in (target.y, target.bottom):
+                    self._line((end, y), (end + inward, y))
         else:
             self._outline(target)
-        if self.marks == "lettered":
+        if self.marks == "lettered" or (self.marks == "slot" and self._slot_is_open):
             letter = self._words.lettering(self._letters[index % 10], self._face)
             self._text(letter, target.grown(-0.2 * height), self._shade, 0.5)
         if is_named:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from random import Random
 
 from warraq.errors import UsageError
+from warraq.features.cell_window import CODE_CHARACTERS
 from warraq.forms.schema.template import FieldSpec, Template
 from warraq.forms.schema.validation import amount_value, broken_by_value
 from warraq.results import Value
@@ -76,6 +77,8 @@ def any_value(spec: FieldSpec, person: Person, empty_share: float) -> Value:
     if spec.kind == "letters" and not spec.lexicon:
         letters = rng.choices(_ANY_LETTER, k=length)
         return " ".join("".join(letters)[: spec.cells].split()) or "و"
+    if spec.kind == "code":
+        return "".join(rng.choices(CODE_CHARACTERS, k=length))
     if spec.kind == "digits":
         digits = western_digits(person.writer.digits())
         return "".join(rng.choices(digits, k=length if spec.boxed else rng.randint(1, _LONGEST_FREE_NUMBER)))

@@ -14,17 +14,27 @@ from warraq_export.synth.forms.field_samples import SheetContext
 from warraq_export.synth.forms.filler import Person
 from warraq_export.synth.forms.words import Words
 from warraq_export.synth.handwriting.alignment import words_of_line
-from warraq_export.synth.handwriting.writers import Writers
-from warraq_export.synth.text.fonts import VALIDATION_FAMILIES, Font, find_fonts, training_fonts
+from warraq_export.synth.handwriting.latin import latin_characters
+from warraq_export.synth.handwriting.writers import Writer, Writers
+from warraq_export.synth.text.fonts import (
+    VALIDATION_FAMILIES,
+    Font,
+    find_fonts,
+    latin_fonts,
+    shipped_font,
+    training_fonts,
+)
 
 ARABIC_SHARE = 0.7  # of writers, who use Arabic-Indic digits
+_SLASHED_ZEROS = 0.12
 _NO_JUDGES = ("madbase_pool", "hijja", "dhad")
 _FALLBACK_NAMES = ["محمد", "فاطمة", "خالد", "سلمى", "عمر", "نور", "عبد الله", "زينب"]
 
 
 class WriterPool:
-    def __init__(self, writers: Writers, words: Words) -> None:
-        self.writers, self.words, self.rng = writers, words, writers.rng
+    def __init__(self, writers: Writers, words: Words, latin: Writers | None = None) -> None:
+        """`latin` write codes."""
+        self.writers, self.words, self.latin, self.rng = writers, words, latin, writers.rng
 
     @classmethod
     def for_training(cls, corpus: Corpus, fonts: list[Font], rng: Random, shaped: bool = False) -> "WriterPool":
@@ -45,10 +55,30 @@ class WriterPool:
         return cls(Writers(samples, fonts, rng, shaped), Words(names_in(corpus), written, fonts, rng))
 
     def person(self) -> Person:
-        return Person(self.writers.writer(self.rng.random() < ARABIC_SHARE), self.words)
+        return Person(self.writers.writer(self.rng.random() < ARABIC_SHARE), self.words, self.latin_writer())
+
+    def latin_writer(self) -> Writer | None:
+        if not self.latin:
+            return None
+        writer = self.latin.writer(arabic=False)
+        writer.slashes_zero = self.rng.random() < _SLASHED_ZEROS
+        return writer
 
     def context(self, is_tidy: bool = False) -> SheetContext:
         return SheetContext(self.person(), is_tidy)
+
+
+def latin_writers(corpus: Corpus, rng: Random, held_out: bool) -> Writers:
+    """Those that train, or those who are kept out."""
+
+    def load(kind: str, name: str) -> list[Sample]:
+        return hold_out(corpus.public(kind, (name,)), HELD_OUT["latin"])[held_out]
+
+    own = [sample for sample in hold_out(corpus.own("codes"), HELD_OUT["own"])[held_out] if sample.text.isascii()]
+    mnist = hold_out(corpus.public("characters", ("mnist",)), HELD_OUT["characters"])[held_out]
+    fonts = [font for font in latin_fonts() if font.family in VALIDATION_FAMILIES] if held_out else latin_fonts()
+    fonts = fonts if held_out else training_fonts(fonts)
+    return Writers(latin_characters(load) + mnist + own, fonts or [shipped_font()], rng)
 
 
 def words_in(lines: list[Sample], reader: LineRecognizer) -> list[tuple[Ink, str]]:

@@ -19,6 +19,8 @@ _TRACING_SIDE, _FAINTEST = 128, 32
 _PICTURE_SHARE = {"mnist": 0.68, "madbase": 0.5, "madbase_pool": 0.55, "ahcd": 1.0, "dhad": 0.62, "hijja": 1.45}
 _WIDEST_BREAK = 0.35  # between the pieces of a digit, in lengths of the largest
 _BLOT = 1.55  # times as thick as the rest of the stroke: a loop that has filled in
+_STROKE_LEVEL, _WHOLE = 60, 0.9
+_ENLARGED = ("latin_capitals",)  # from so few pixels that their strokes are blurred
 _FONT_SIZE, _EMS_A_CELL = 96, 1.3
 
 
@@ -31,7 +33,8 @@ class TracedGlyph:
     scan: Ink | None = None  # the ink as it was, cropped
     scan_pixel: float = 0.0
     is_blotted: bool = False  # so that its centre line is no likeness of it
-    shape: str = ""  # of a ٢ or ٣, one of recognize.hands.SHAPES
+    shape: str = ""  # of a ٢ or ٣, one of writer_style.SHAPES
+    is_broken: bool = False  # in the source scan
 
     @property
     def label(self) -> str:
@@ -71,7 +74,7 @@ def from_sample(sample: Sample) -> TracedGlyph | None:
     ink = cv2.GaussianBlur(ink, (5, 5), 0)
     ink = _without_strays(ink) if sample.text.isdigit() else ink
     # Against the ink nearby, so that a faint stroke survives and a thick one neither closes a loop nor takes in a dot.
-    share = 0.3 if width > 40 else 0.6
+    share = 0.3 if width > 40 and sample.source not in _ENLARGED else 0.6
     mask = (ink > _FAINTEST) & (ink > share * grow(ink, 9))
     glyph = _traced(sample.text, ink, mask, _PICTURE_SHARE.get(sample.source, 1.0) / _TRACING_SIDE)
     if not glyph or not sample.text.isdigit() or sample.source.startswith("madbase"):
@@ -79,7 +82,14 @@ def from_sample(sample: Sample) -> TracedGlyph | None:
     if sample.text == "٠":  # the centre line of a spot is a tiny ٨, ٦ or ٥ that nobody wrote
         return replace(glyph, is_blotted=True)
     depths = cv2.distanceTransform(mask.view(np.uint8), cv2.DIST_L2, 3)[skeletonize(mask)]
-    return replace(glyph, is_blotted=bool(depths.max() > _BLOT * np.median(depths) + 1))
+    is_broken = not sample.text.isascii() and _is_in_pieces(ink)
+    return replace(glyph, is_blotted=bool(depths.max() > _BLOT * np.median(depths) + 1), is_broken=is_broken)
+
+
+def _is_in_pieces(ink: Ink) -> bool:
+    """Each of ١ to ٩ is one stroke, so it is broken when its largest piece has under nine tenths of its ink."""
+    areas = components(ink > _STROKE_LEVEL)[1][:, 4]
+    return bool(areas.max(initial=0) < _WHOLE * areas.sum())
 
 
 def _stretched(grey: Grey) -> Ink:

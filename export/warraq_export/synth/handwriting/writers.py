@@ -29,7 +29,7 @@ FONTS = "fonts"
 _DIGIT_SHARES = {"hmbd": 26, "adbase": 20, "madbase": 6, "madbase_pool": 13, "mendeley_digits": 22, "mnist": 90}
 _LETTER_SHARES = {"hmbd": 56, "ahcd": 20, "hijja": 9, "dhad": 7}
 _FONT_SHARE, _OWN_SHARE, _MOST_A_WRITER = 9, 60, 2
-_COARSE = ("mnist", "madbase", "madbase_pool", "dhad", "hijja")  # too few pixels to show their own pen
+_COARSE = ("mnist", "madbase", "madbase_pool", "dhad", "hijja", "latin_capitals", "french_names")  # too few pixels
 _BUILT_FROM = {"ة": "ه", "آ": "ا", "ئ": "ى", "لإ": "لا", "إ": "ا", "ى": "ي"}
 _BOOK_FACES = ("naskh", "sans", "typewriter")  # whose ٢ is the printed shape, however flat its notch
 Script = dict[str, list[Sample]]  # by character
@@ -48,13 +48,16 @@ class Writer:
         self._zero = rng.choices(("own", "dot", "blob"), (6, 2, 2))[0]
         self._blob = rng.uniform(0.04, 0.12)
         self._french_one, self._crossed_seven = rng.random() < 0.3, rng.random() < 0.3
+        self.slashes_zero = False  # as some do in a code, to tell it from O
         self._joined_forms = rng.choices((0, 0.15, 0.7), (7, 2, 1))[0]
         self._hand = rng.choices(((HOOK, TOOTHED), (HOOK, NOTCH), (NOTCH, TOOTHED)), (3, 2, 5))[0]
 
     def digits(self) -> str:
         """Those that this writer has, in their own system."""
         system = ARABIC_DIGITS if self.arabic else WESTERN_DIGITS
-        return system if isinstance(self._digits, Font) else "".join(d for d in system if d in self._digits)
+        if isinstance(self._digits, Font):
+            return system
+        return "".join(d for d in system if any(map(self._writers.of_sample, self._digits.get(d, ()))))
 
     def glyph(self, text: str) -> TracedGlyph:
         rng = self.rng
@@ -63,8 +66,10 @@ class Writer:
         glyph = self._own(text)
         if text == "1" and self._french_one and glyph.size[0] < 0.6 * glyph.size[1]:
             return _with_upstroke(glyph, rng)
-        if text == "7" and self._crossed_seven:
+        if text in "7Z" and self._crossed_seven:
             return _crossed(glyph, rng)
+        if text == "0" and self.slashes_zero:
+            return _slashed(glyph, rng)
         return glyph
 
     def draw(self, glyph: TracedGlyph, cell: float, pen: float) -> Ink:
@@ -87,7 +92,7 @@ class Writer:
     def _own(self, text: str) -> TracedGlyph:
         rng, writers = self.rng, self._writers
         script = self._digits if text.isdigit() else self._letters
-        joined = not text.isdigit() and rng.random() < self._joined_forms
+        joined = not text.isdigit() and not text.isascii() and rng.random() < self._joined_forms
         if isinstance(script, Font):
             shown = rng.choice(("\u200d{}", "{}\u200d", "\u200d{}\u200d")).format(text) if joined else text
             return writers.of_font(script, text, shown)
@@ -95,7 +100,7 @@ class Writer:
             samples = script.get(text + "+" * joined) or script.get(text) or writers.anyones.get(text)
             if not samples or (text in _BUILT_FROM and text not in script and rng.random() < 0.7):
                 return self._built(text) if text in _BUILT_FROM else writers.of_font(writers.fonts[0], text, text)
-            sample = rng.choice(samples)
+            sample = rng.choice(samples if attempt < 30 else writers.anyones.get(text) or samples)
             glyph = writers.of_sample(sample)
             # A set that names no writers has all hands in it, and one sheet has one.
             if glyph and (sample.group or not glyph.shape or glyph.shape == self._hand[text == "٣"] or attempt > 20):
@@ -127,12 +132,20 @@ class Writer:
 
 class Writers:
     """`shaped` model-labels the shape of each ٢ and ٣, which takes some seconds. With `font_writers` off, the fonts
-    only supply characters that no sample has."""
+    only supply characters that no sample has. Digits that are broken in a public set's scans are left out, unless
+    `keeps_broken`: no person could read some of them either."""
 
     def __init__(
-        self, samples: list[Sample], fonts: list[Font], rng: Random, shaped: bool = False, font_writers: bool = True
+        self,
+        samples: list[Sample],
+        fonts: list[Font],
+        rng: Random,
+        shaped: bool = False,
+        font_writers: bool = True,
+        keeps_broken: bool = False,
     ) -> None:
         self.rng, self.fonts, self._font_writers = rng, fonts, font_writers
+        self._keeps_broken = keeps_broken
         self.anyones: Script = defaultdict(list)
         self._glyphs: dict[object, TracedGlyph | None] = {}
         scripts: dict[tuple[str, str, str], Script] = defaultdict(lambda: defaultdict(list))
@@ -163,6 +176,8 @@ class Writers:
     def of_sample(self, sample: Sample) -> TracedGlyph | None:
         def trace() -> TracedGlyph | None:
             glyph = from_sample(sample)
+            if glyph and glyph.is_broken and sample.source in _DIGIT_SHARES and not self._keeps_broken:
+                return None
             return replace(glyph, scan=None) if glyph and sample.source in _COARSE and not glyph.is_blotted else glyph
 
         return self._kept((sample.source, sample.name), trace)
@@ -231,7 +246,12 @@ def _crossed(seven: TracedGlyph, rng: Random) -> TracedGlyph:
     level = seven.size[1] * rng.uniform(-0.02, 0.15)
     near = seven.line[np.abs(seven.line[:, 1] - level).argsort()[:5]]
     middle, half = near[near[:, 0].argmax()], np.array([rng.uniform(0.08, 0.17), rng.uniform(-0.03, 0.01)])
-    return seven.with_strokes("7", stroke(middle - half, middle + half))
+    return seven.with_strokes(seven.text, stroke(middle - half, middle + half))
+
+
+def _slashed(zero: TracedGlyph, rng: Random) -> TracedGlyph:
+    reach = zero.size * (rng.uniform(0.3, 0.6), -rng.uniform(0.35, 0.65))
+    return zero.with_strokes("0", stroke(reach, -reach))
 
 
 def _ends(glyph: TracedGlyph) -> tuple[Array, Array]:

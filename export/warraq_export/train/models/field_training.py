@@ -21,7 +21,7 @@ _MIXED_BATCHES = 30
 _HANDED_OVER = 64  # samples at a time, between processes
 T = TypeVar("T")
 Network = TypeVar("Network", bound=nn.Module)
-_RATE, _FINE_TUNING_RATE, _FINE_TUNING_STEPS = 4e-3, 3e-4, 200
+_RATE, _FURTHER_RATE, _FINE_TUNING_RATE, _FINE_TUNING_STEPS = 4e-3, 6e-4, 3e-4, 200
 
 
 def seeded(request: Request) -> Random:
@@ -61,16 +61,17 @@ def fit(
     rng: Random,
     loss: Callable[[], Tensor],
     report: Callable[[Any], str],
-    further_rate: float = _FINE_TUNING_RATE,
+    further_rate: float = _FURTHER_RATE,
+    new_head: bool = False,
 ) -> Network:
     """From nothing for `steps`, or from the model given as --from: at `further_rate` if on the collection alone."""
     rate = _RATE
     if request.start_from:
-        load_weights(network, request.start_from)
+        load_weights(network, request.start_from, new_head)
         rate = further_rate if request.corpus.is_public else _FINE_TUNING_RATE
         note(f"before: {report(network)}")
     before = {name: weights.clone() for name, weights in network.state_dict().items()}
-    trainer = Trainer(network, rate, request.checkpoint, rng)
+    trainer = Trainer(network, rate, request.checkpoint, rng, filters=None if request.start_from else 1.0)
     steps = request.steps or (_FINE_TUNING_STEPS if request.start_from else steps)
     trainer.run(steps, loss, lambda: report(trainer.average))
     network.load_state_dict(trainer.average.state_dict())

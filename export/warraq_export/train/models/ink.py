@@ -22,7 +22,7 @@ from warraq_export.train.onnx.quantize import export_in_int8
 from warraq_export.train.request import Request
 
 _LABELS = ["pen", "spoiling"]
-_STEPS, _BATCH, _FURTHER_RATE = 10_000, 20, 1e-3
+_STEPS, _BATCH, _FURTHER_RATE = 10_000, 20, 5e-4
 _HEIGHT, _WIDTH = 128, 144
 _KIND_SHARES = 4, 1, 4, 2, 2, 8, 1, 2, 1
 _VISIBLE = 40  # in the darkness plane; on bare paper it hardly matters what the network says

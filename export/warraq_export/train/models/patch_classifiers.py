@@ -1,4 +1,4 @@
-"""The `cells` and `marks` recipes: networks that answer a field's own question about one window of it."""
+"""The `cells`, `codes` and `marks` recipes: networks that answer a field's own question about one window of it."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from torch import Tensor
 
 from warraq.errors import UsageError
 from warraq.features import cell_window, field_view, mark_window
-from warraq.features.cell_window import EMPTY, SPOILED
+from warraq.features.cell_window import CODE_CHARACTERS, EMPTY, SPOILED
 from warraq.forms.fields.crops import FieldTensors
 from warraq.inference.card import Card
 from warraq.inference.model import Model
@@ -21,7 +21,7 @@ from warraq.support.arrays import Array
 from warraq.support.script import DIGITS, LAM_ALEFS, LETTERS
 from warraq_export.data.samples import Sample
 from warraq_export.synth.forms.field_samples import training_sample
-from warraq_export.synth.forms.writer_pool import ARABIC_SHARE, WriterPool
+from warraq_export.synth.forms.writer_pool import ARABIC_SHARE, WriterPool, latin_writers
 from warraq_export.synth.handwriting.digit_shapes import fit_hands
 from warraq_export.synth.text.fonts import given_fonts
 from warraq_export.train.loop import fast_precision
@@ -41,10 +41,13 @@ _CELL_QUESTIONS = {
     "digits": [EMPTY, SPOILED, *(digit for digit in DIGITS if digit not in "٢٣"), *SHAPES],
     "letters": [EMPTY, SPOILED, *LETTERS, *LAM_ALEFS],
 }
+_CODE_QUESTIONS = {"code": [EMPTY, SPOILED, *CODE_CHARACTERS]}
 _MARK_QUESTIONS = {"mark": list(mark_window.MARKS), "signature": list(mark_window.SIGNATURES)}
-_CELL_STEPS, _MARK_STEPS, _BATCH = 18_000, 2000, 128
+_CELL_STEPS, _CODE_STEPS, _MARK_STEPS, _BATCH = 18_000, 8000, 2000, 128
 # What cannot pass for a character of the other question, and so also teaches it what "something else" is.
 _NO_DIGIT, _NO_LETTER = set("بتثجخذزسشصضطظغفقكنيةئؤ"), {*"235678٨", SHAPES[2]}
+_NO_CODE = {*"بتثجخذزسشصضطظغفقكنيةئؤعم٤", *SHAPES[1:]}
+_NEW_HEAD_RATE = 1.2e-3
 _ASIDE = 0.2  # the weight of those examples
 _CELL_SMOOTHING, _MARK_SMOOTHING = 0.002, 0.01  # it puts a floor under each doubt, and a row of cells adds ten up
 
@@ -71,6 +74,16 @@ def train_cells(request: Request) -> None:
     card = Card("cells", "cells", cell_window.NAME, cell_window.VERSION, [], 0.9, {}, calibration, notes=notes)
     held = WriterPool.held_out(request.corpus, [], Random(1), shaped=True)
     _train(cell_network(_CELL_QUESTIONS), card, request, _CELL_STEPS, _CELL_SMOOTHING, _cell_examples, pool, held)
+
+
+def train_codes(request: Request) -> None:
+    """It may start from `cells`, which knows paper, pens and strike-outs."""
+    pool = WriterPool.for_training(request.corpus, given_fonts(request.fonts), seeded(request))
+    held = WriterPool(pool.writers, pool.words, latin_writers(request.corpus, pool.rng, held_out=True))
+    pool.latin = latin_writers(request.corpus, pool.rng, held_out=False)
+    notes = "Names the Latin capital or digit in one cell of a form, seen as it is. Trained on simulated fields."
+    card = Card("codes", "cells", cell_window.NAME, cell_window.VERSION, [], 0.9, {}, notes=notes)
+    _train(cell_network(_CODE_QUESTIONS), card, request, _CODE_STEPS, _CELL_SMOOTHING, _code_examples, pool, held)
 
 
 def train_marks(request: Request) -> None:
@@ -104,6 +117,19 @@ def _cell_examples(pool: WriterPool) -> Iterator[_Example]:
                 yield _Example(tensors.cell_window(slot), answers)
 
 
+def _code_examples(pool: WriterPool) -> Iterator[_Example]:
+    """Some rows are written in Arabic, which must not pass for a code."""
+    rng = pool.rng
+    while True:
+        context, kind = pool.context(), rng.choices(("code", "digits", "letters"), (92, 5, 3))[0]
+        entry = training_sample(context, context.spec(kind, rng.randint(7, 13)), 0.2, rng).entry
+        tensors = FieldTensors(entry.view)
+        for slot, label in zip(entry.view.slots, entry.labels, strict=True):
+            label = SPOILED if label in _NO_CODE else label
+            if label in _CODE_QUESTIONS["code"] and (label != EMPTY or rng.random() < 0.25):
+                yield _Example(tensors.cell_window(slot), {f"code/{label}": 1.0})
+
+
 def _mark_examples(own: list[_Example], pool: WriterPool) -> Iterator[_Example]:
     rng = pool.rng
     while True:
@@ -127,7 +153,7 @@ def _train(
 ) -> None:
     card.labels.extend(f"{question}/{label}" for question, labels in network.questions.items() for label in labels)
     card.training_data.update(request.corpus.used)
-    validation = list(islice(examples(held), 20 if request.steps and request.steps < 100 else 2000))
+    validation = list(islice(examples(held), 20 if request.steps and request.steps < 100 else 4000))
     if request.threads > 1:
         torch.set_num_threads(request.threads - 1)
         batches = shuffled_batches(drawn_ahead(examples(pool), pool.rng), _BATCH, pool.rng, uses=1)
@@ -141,7 +167,11 @@ def _train(
         scores = network.answers(logits)
         return -((_weights(batch, card.labels) + smoothing / len(card.labels)) * scores).sum() / len(batch)
 
-    trained = fit(network, request, steps, pool.rng, loss, lambda average: _marked(average, validation, card.labels))
+    report = partial(_accuracy, validation=validation, labels=card.labels)
+    if request.start_from and Model(request.start_from).card.name != card.name:
+        trained = fit(network, request, steps, pool.rng, loss, report, _NEW_HEAD_RATE, new_head=True)
+    else:
+        trained = fit(network, request, steps, pool.rng, loss, report)
     probe = _windows(validation[:500])
     with torch.no_grad():
         expected = trained.answers(trained(probe)).exp().numpy()
@@ -160,7 +190,7 @@ def _weights(examples: list[_Example], labels: list[str]) -> Tensor:
 
 
 @torch.no_grad()
-def _marked(network: WindowNetwork, validation: list[_Example], labels: list[str]) -> str:
+def _accuracy(network: WindowNetwork, validation: list[_Example], labels: list[str]) -> str:
     scores = torch.cat([network(batch) for batch in _windows(validation).split(_BATCH)]).numpy()
     questions, truth = (
         np.array([label.split("/")[0] for label in labels]),

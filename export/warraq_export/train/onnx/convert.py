@@ -80,9 +80,13 @@ class NetworkGraph(Graph):
         return self.finish(self("Softmax", self.linear("head", self("Relu", self.linear("mix", x))), axis=-1))
 
 
-def load_weights(network: nn.Module, path: Path) -> None:
+def load_weights(network: nn.Module, path: Path, new_head: bool = False) -> None:
+    """With `new_head`, the last layer is left as it is, to learn other classes."""
     fold_normalisation(network)
     stored = stored_weights(path)
+    if new_head:
+        stored = {name: value for name, value in stored.items() if not name.startswith("head.")}
+        stored |= {name: value.numpy() for name, value in network.state_dict().items() if name.startswith("head.")}
     try:
         restored = {
             name: (stored[name].T * stored.get(f"{name}.steps", np.float32(1))).T for name in network.state_dict()
