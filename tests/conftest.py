@@ -1,3 +1,4 @@
+import importlib.util
 import os
 from random import Random
 
@@ -13,6 +14,11 @@ pytest_plugins = ["kiosk_fixtures", "browser_fixtures"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("torch") and not importlib.util.find_spec("torch"):
+        pytest.skip("needs PyTorch")
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -94,6 +94,20 @@ def build(
 
 
 @app.command()
+def names(data: Collection, output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.txt.gz")]) -> None:
+    """Mine the shipped vocabulary of names from the collection's prose."""
+    import gzip
+
+    from warraq.support.durable import write_atomically
+    from warraq_export.data.corpus import Corpus
+    from warraq_export.data.names import mine_names
+
+    words = mine_names(Corpus([data]))
+    write_atomically(output, gzip.compress("\n".join(words).encode(), mtime=0))
+    print(f"wrote {len(words)} words to {output}")
+
+
+@app.command()
 def collect(
     scans: Annotated[list[Path], typer.Argument(metavar="SCAN...", help="Filled collection sheets, or folders.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="A later run adds to it.")],
@@ -119,16 +133,24 @@ def adapt(
     font: Annotated[list[Path] | None, typer.Option(metavar="FILE|DIR", help="Fonts to learn. Repeatable.")] = None,
     steps: Annotated[int | None, typer.Option(min=1, help="Updates of each network.")] = None,
     fields: Annotated[int | None, typer.Option(min=1, help="Simulated fields to fit the thresholds on.")] = None,
+    sheets: Annotated[int, typer.Option(min=1, help="Simulated sheets to compare the old and the new on.")] = 60,
     threads: Annotated[int, typer.Option(min=1, help="Cores for a network.")] = 1,
     seed: Seed = 0,
 ) -> None:
-    """Fine-tune the field models on your own writers, or train them anew, and refit the thresholds."""
-    from warraq_export.data.corpus import Corpus
+    """Fine-tune the field models on your own writers, or train them anew, and say whether they are better."""
+    from warraq_export.data.corpus import Corpus, is_site
+    from warraq_export.evaluate.accuracy.comparison import advice, before_and_after
+    from warraq_export.evaluate.figures.tables import table
     from warraq_export.train import site
     from warraq_export.train.request import Request
 
     request = Request(Corpus(data), output, seed, steps, threads, fonts=tuple(font or ()))
-    print("wrote", *site.adapt(request, from_nothing, fields=fields))
+    models = site.adapt(request, from_nothing, fields=fields)
+    print("wrote", *models)
+    for own in [root for root in data if is_site(root)][:1]:
+        kinds = ("ten digits",) * 6 + ("boxed name",) * 3 + ("code",) * any(own.glob("codes/*.png"))
+        compared = list(before_and_after(own, models, kinds, sheets))
+        print(f"\n{table('your held-out writers, read by', compared)}\n\n{advice(compared)}")
 
 
 @app.command("eval")
@@ -198,13 +220,17 @@ def simulate(
     """Fill a form with real handwriting, photograph it, and measure how it reads."""
     from warraq.forms.template_file import checked_risk, load_template
     from warraq_export.data.corpus import Corpus
-    from warraq_export.evaluate.accuracy.form_figures import STANDARD, measuring_form
-    from warraq_export.evaluate.accuracy.forms import Trial, report
+    from warraq_export.evaluate.accuracy.forms import sheet_figures
+    from warraq_export.evaluate.accuracy.measuring_forms import STANDARD, measuring_form
+    from warraq_export.evaluate.accuracy.trial import Setting, Trial
+    from warraq_export.evaluate.figures.tables import table
 
     form = load_template(template) if template else measuring_form(STANDARD, Corpus([data]))
     risk = checked_risk(risk) or form.risk
-    tally = Trial(data, held_out, seed, keep).run(form, sheets, [risk], habit_share=habits)
-    print("\n".join(report(tally, form, risk)))
+    tally = Trial(data, held_out, seed, keep).run(form, sheets, [risk], Setting(habit_share=habits))
+    print(f"{len(tally.sheets) / tally.count:.1%} of {tally.count} sheets read")
+    print(*(f"  {count}: {why}\n" for why, count in tally.refusals.items()), sep="")
+    print(table("field", list(sheet_figures(tally, risk))))
 
 
 @app.command()
@@ -223,7 +249,7 @@ def figures(
         raise UsageError("give --data DIR")
     dropped = [] if held_out or models else publish({})
     for name, measured in measure(groups or [], Material(data, held_out, models), models) if data else ():
-        print(f"{name}\n\n{table(measured)}\n", flush=True)
+        print(f"{name}\n\n{table(measured.heading, measured.figures)}\n", flush=True)
         if not held_out and not models:
             publish({name: measured})
             dropped = [other for other in dropped if other != name]

@@ -10,7 +10,7 @@ import pytest
 
 from form_helpers import template_file, values
 from helpers import EXAMPLES, FONT, VALUES, photo, run, saved
-from warraq import FormReader
+from warraq import FormReader, InputError
 from warraq.forms.template_file import load_template
 from warraq.imaging.ink import runs
 from warraq_export.synth.capture.camera import photocopy
@@ -199,3 +199,8 @@ def test_every_field_of_a_crowded_form_is_annotated(tmp_path):
     panel = cv2.imread(str(tmp_path / "out" / "a.annotated.png"), cv2.IMREAD_GRAYSCALE)[:, : -210 * 5] < 200
     lines = [len(runs(column.any(axis=1))) for column in np.hsplit(panel, 2)]
     assert sum(lines) == 2 * 45  # a value and a status for each
+
+
+def test_a_mirrored_picture_is_refused_as_such(reader, intake):
+    with pytest.raises(InputError, match="mirrored"):
+        reader.read(photo(intake.fill(VALUES))[:, ::-1].copy())

@@ -12,13 +12,15 @@ FAMILIES = ("digits", "letters", "number", "text", "listed", "marks", "signature
 
 @dataclass(frozen=True)
 class Support:
-    """What the readers say. Each is a probability, but for `length`."""
+    """What the readers say. Each is a probability, but for `length` and `is_full`."""
 
     posterior: float  # of the value, under the field's rules
     first: float = 1.0  # what the first reader gives its least certain part
     second: float = 1.0  # and the second, if there is one
     spoiled: float = 0.0  # that some part is not of the kind asked for
     length: int = 0  # characters or marks
+    aligned: float = 1.0  # that there are just so many characters, in just these places
+    is_full: bool = False  # every cell is written in
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,15 @@ class Traces:
 
 def extract(family: str, support: Support, traces: Traces, sheet_doubt: float) -> Array:
     """Each value appears twice: for all fields, and for its family alone, so that a linear model can share them."""
+    shared = values_of(support, traces, sheet_doubt)
+    return np.outer([1, *(family == each for each in FAMILIES)], shared).ravel().astype(np.float32)
+
+
+def values_of(support: Support, traces: Traces, sheet_doubt: float) -> Array:
     chances = np.clip([support.posterior, support.first, support.second, 1 - support.spoiled], 1e-4, 1 - 1e-4)
     areas = np.array([traces.overflow, traces.beside, traces.above_or_below, traces.spoiling, traces.spoiling_near])
     is_empty, written = support.length == 0, np.log1p(traces.written)
-    values = np.concatenate(
+    return np.concatenate(
         [
             np.log(chances / (1 - chances)) / 3,
             -np.log(chances).clip(-3),
@@ -56,4 +63,3 @@ def extract(family: str, support: Support, traces: Traces, sheet_doubt: float) -
             [is_empty, is_empty * written, written / 3, np.log1p(support.length) / 2, traces.pen, 3 * sheet_doubt, 1],
         ]
     )
-    return np.outer([1, *(family == each for each in FAMILIES)], values).ravel().astype(np.float32)

@@ -7,7 +7,7 @@ OF_CHARACTERS = ("cell", "fine-cell", "gradient", "directional", "directional-pl
 OF_PIECES = ("statistical", "statistical-plus", "bitmap", "scaled-bitmap")
 OF_FRAMES = ("frames", "frames-plus")
 _OF_LINES_AND_PAGES = ("strip", "number-strip", "page-view")
-_OF_FIELDS = ("cell-window", "mark-window", "field-view", "field-evidence")
+_OF_FIELDS = ("cell-window", "mark-window", "field-view", "field-evidence", "verdict-evidence")
 _OF_THE_METHODS = {
     "directional": "directional",
     "directional-plus": "pooled_strokes",

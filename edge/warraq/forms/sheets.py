@@ -7,6 +7,7 @@ import numpy as np
 
 from warraq.forms.fields import crops
 from warraq.forms.fields.crops import MARGIN, blank_crop, crop_fields
+from warraq.forms.fields.models import READERS
 from warraq.forms.fields.reader import FieldReader, ReadField
 from warraq.forms.registration.blank_page import is_bare
 from warraq.forms.registration.fiducials import read_serial
@@ -18,7 +19,6 @@ from warraq.inference.library import Library
 from warraq.results import Form
 from warraq.support.arrays import Array, Grey
 
-_MODELS = ("ink", "cells", "characters", "marks", "numbers", "lines", "text", "verdict")
 _FINE = 4  # bits of a pixel in OpenCV's drawing
 _PEN_GREY, _PEN_PIXELS = 35, 2
 _TAP, _TAP_RADIUS = 0.45, 0.35  # mm: a stroke shorter than the first is a dot
@@ -69,10 +69,12 @@ class SheetReader:
 
     def warm_up(self) -> None:
         """Do now what would otherwise delay the first sheet."""
-        for name in _MODELS:
-            self.fields.model(name)
         specs = [spec for template in self.templates for spec in template.fields]
-        self.fields.lines.warm_up([spec.lexicon for spec in specs if spec.kind == "text" and spec.lexicon])
+        for name in {"lines", "verdict", *(name for spec in specs for name in READERS[spec.read_as])}:
+            self.fields.model(name)
+        self.fields.lines.warm_up([spec.lexicon for spec in specs if spec.read_as == "text" and spec.lexicon])
+        for spec in specs:
+            self.fields.vocabulary(spec.vocabulary)
         for page in (page for template in self.templates for page in template.pages):
             crops.warm_up(page)
 

@@ -1,7 +1,9 @@
 """Reading a number or a date that is written freely."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from weakref import WeakKeyDictionary
 
@@ -10,22 +12,24 @@ import numpy as np
 from warraq.features.number_strip import as_input, make_strip
 from warraq.inference.model import Model
 from warraq.recognize.decoding import ctc
+from warraq.recognize.decoding.beam import ctc_beam_search
 from warraq.recognize.decoding.lexicon import Lexicon
 from warraq.recognize.number_forms import weighed_by_form
 from warraq.recognize.number_labels import ARABIC, ERA, INDEX, LABELS, NOT_A_NUMBER, PRINTED, SEPARATORS, digits_alone
 from warraq.recognize.reading import NOTHING, Reading, Span, as_entry, restriction
-from warraq.recognize.writer_style import HOOK, NOTCH, TOOTHED
+from warraq.recognize.writer_style import HOOK, NOTCH, TOOTHED, shape_likelihoods
 from warraq.support.arrays import Array, Ink
 from warraq.support.bidi import to_display, to_logical
 from warraq.support.script import DIGITS, WESTERN_DIGITS, western_digits
 
 VIEWS = ((1.0, 1.0), (0.82, 0.9), (1.2, 1.08), (1.45, 1.1))  # across and down; their probabilities are averaged
-_BEAM, _NEGLIGIBLE = 10, 1e-3
+_BEAM = 10
 _MOST_CANDIDATES = 20
 _BESIDE_WORDS = 0.05  # what remains of a number's probability for each frame of other writing with it
 _MOST_NOTCHES = 6  # weighed one by one; more are taken to be all alike
 _UNLISTED = 0.02  # a list says what should be there, so this little of the other readings' probability remains as doubt
-_SYSTEMS = [[0, *(INDEX[label] for label in (*digits, *SEPARATORS))] for digits in (ARABIC, WESTERN_DIGITS)]
+_TELLING_PATHS, _OTHER_HAND = 5, 0.02  # the chance that a number is misread, or by someone else
+_SYSTEMS = [np.isin(LABELS, [LABELS[0], *digits, *SEPARATORS]) for digits in (ARABIC, WESTERN_DIGITS)]
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,15 @@ class FrameScores:
     lettered: float  # and that a هـ or م stands beside it
     left: int
     right: int
+
+    @cached_property
+    def paths(self) -> list[tuple[list[str], float]]:
+        """The likeliest runs of labels, each in one digit system, with their probabilities."""
+        views = (view * system for view in self.views for system in _SYSTEMS)
+        found = sorted({path for view in views for path in ctc_beam_search(view, LABELS, _BEAM)})
+        trie = ctc.Trie(found)
+        likelihoods = np.mean([np.exp(trie.likelihoods(view)) for view in self.views], axis=0).tolist()
+        return [([LABELS[symbol] for symbol in path], each) for path, each in zip(found, likelihoods, strict=True)]
 
 
 class NumberRecognizer:
@@ -56,9 +69,14 @@ class NumberRecognizer:
         """
         return self.candidates_in(self.look(ink))
 
-    def candidates_in(self, frames: FrameScores | None, by_form: bool = True) -> list[tuple[str, float]]:
-        """Without `by_form`, a reading is no likelier for being a date, a time or an amount."""
-        return [(text, share) for text, share in self._readings(frames, by_form) if text] if frames else []
+    def candidates_in(
+        self, frames: FrameScores | None, by_form: bool = True, hand: Array | float = 0.0
+    ) -> list[tuple[str, float]]:
+        """Without `by_form`, a reading is no likelier for being a date, a time or an amount.
+
+        `hand` is what the writer's other numbers show, as `hand_fit` gives it.
+        """
+        return [(text, share) for text, share in self._readings(frames, by_form, hand) if text] if frames else []
 
     def read(self, ink: Ink, lexicon: Lexicon | None = None, explain: bool = False) -> Reading:
         return self.interpret(self.look(ink), lexicon)
@@ -88,14 +106,30 @@ class NumberRecognizer:
         free = Reading([word], confidence, confidence ** (1 / len(text)), others)
         return free if lexicon is None else self._listed(frames, free, lexicon.near(free.text))
 
-    def _readings(self, frames: FrameScores, by_form: bool = True) -> list[tuple[str, float]]:
+    def hand_fit(self, frames: FrameScores, odds_of: Callable[[str], float]) -> Array:
+        """The log-likelihood of each kind of hand, given a number and the odds of each thing that it might say."""
+        fit = np.full(len(self._hands), 1e-12)
+        for labels, likelihood in sorted(frames.paths, key=lambda path: -path[1])[:_TELLING_PATHS]:
+            for text, by_hand in self._spellings(labels):
+                fit += likelihood * odds_of(text) * by_hand
+        return np.asarray(np.log(fit / fit.max() + _OTHER_HAND) * (1 - frames.printed))
+
+    def hand_fit_of_cells(self, shapes: Array) -> Array:
+        """The same, given the (cells, SHAPES) probabilities of digits in cells."""
+        return np.asarray(shape_likelihoods(shapes, self._hands).sum(axis=0))
+
+    def _readings(
+        self, frames: FrameScores, by_form: bool = True, hand: Array | float = 0.0
+    ) -> list[tuple[str, float]]:
         """As `candidates`, with "" for no number."""
-        found = sorted({path for view in frames.views for system in _SYSTEMS for path in _beam_search(view, system)})
-        trie = ctc.Trie(found)
-        likelihoods = np.mean([np.exp(trie.likelihoods(view)) for view in frames.views], axis=0)
+        kinds = self._hands[:, 0] * np.exp(hand - np.max(hand))
         readings: dict[str, float] = defaultdict(float)
-        for path, likelihood in zip(found, likelihoods.tolist(), strict=True):
-            for text, share in self._spellings([LABELS[symbol] for symbol in path], frames.printed):
+        for labels, likelihood in frames.paths:
+            texts, by_hand = zip(*self._spellings(labels), strict=True)
+            shares = np.array(by_hand) @ kinds + 1e-300
+            shares *= (1 - frames.printed) / shares.sum()
+            shares[0] += frames.printed  # in print a notch is always ٢
+            for text, share in zip(texts, shares.tolist(), strict=True):
                 kept = "".join(c for c in text if c.isdigit() or c in self._allowed)
                 if self._allowed.issuperset(kept):
                     # A dash or a slash closes an amount, so that nothing can be added to it.
@@ -105,20 +139,16 @@ class NumberRecognizer:
         total = max(1.0, sum(share for _, share in ranked))  # rounding
         return [(text, share / total) for text, share in ranked if share > 0]
 
-    def _spellings(self, labels: list[str], printed: float) -> list[tuple[str, float]]:
-        """Each way to take the notches as ٢ or ٣, by how well it and the other shapes fit some one kind of hand."""
+    def _spellings(self, labels: list[str]) -> list[tuple[str, Array]]:
+        """Each way to take the notches as ٢ or ٣, all ٢ first, with how well it and the other shapes fit each hand."""
         pattern = "".join("{}" if label == NOTCH else label[0] for label in labels)
-        notches = labels.count(NOTCH)
-        if not notches:
-            return [(pattern, 1.0)]
-        share, notched_two, notched_three = self._hands.T
-        kinds = share * (1 - notched_two) ** labels.count(HOOK) * (1 - notched_three) ** labels.count(TOOTHED)
-        ways = list(product("٢٣", repeat=notches)) if notches <= _MOST_NOTCHES else [(d,) * notches for d in "٢٣"]
-        threes = np.array([[way.count("٣")] for way in ways])
-        texts = [pattern.format(*way) for way in ways]
-        by_hand = (notched_two ** (notches - threes) * notched_three**threes) @ kinds + 1e-300
-        shares = (1 - printed) * by_hand / by_hand.sum() + printed * (threes[:, 0] == 0)
-        return list(zip(texts, shares.tolist(), strict=True))
+        notches, (_, notched_two, notched_three) = labels.count(NOTCH), self._hands.T
+        others = (1 - notched_two) ** labels.count(HOOK) * (1 - notched_three) ** labels.count(TOOTHED)
+        ways = product("٢٣", repeat=notches) if notches <= _MOST_NOTCHES else [(d,) * notches for d in "٢٣"]
+        return [
+            (pattern.format(*way), others * notched_two ** way.count("٢") * notched_three ** way.count("٣"))
+            for way in ways
+        ]
 
     def _listed(self, frames: FrameScores, free: Reading, lexicon: Lexicon) -> Reading:
         """The entry whose digits fit best, in whichever system and with whatever separators it is listed."""
@@ -130,19 +160,3 @@ class NumberRecognizer:
         first, *others = np.argsort(-scores, kind="stable")[:5]
         confidence = float(scores[first] / (scores.sum() + _UNLISTED * max(0.0, 1 - scores.sum())))
         return as_entry(lexicon.entries[first], confidence, free, frames.right, [lexicon.entries[i] for i in others])
-
-
-def _beam_search(frames: Array, classes: list[int]) -> list[tuple[int, ...]]:
-    """The likeliest symbol sequences that use only `classes`, of which the first is the blank."""
-    beam: dict[tuple[int, ...], list[float]] = {(): [1.0, 0.0]}  # ending in a blank; ending in its last symbol
-    for blank, *rest in frames[:, classes].tolist():
-        likely = [(symbol, chance) for symbol, chance in zip(classes[1:], rest, strict=True) if chance > _NEGLIGIBLE]
-        grown: dict[tuple[int, ...], list[float]] = defaultdict(lambda: [0.0, 0.0])
-        for path, (after, on) in beam.items():
-            grown[path][0] += (after + on) * blank
-            for symbol, chance in likely:
-                repeats = path[-1:] == (symbol,)
-                grown[*path, symbol][1] += (after if repeats else after + on) * chance
-                grown[path][1] += on * chance * repeats
-        beam = dict(sorted(grown.items(), key=lambda entry: -sum(entry[1]))[:_BEAM])
-    return list(beam)

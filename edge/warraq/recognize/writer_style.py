@@ -19,9 +19,7 @@ def twos_and_threes(shapes: Array, hands: Array, lean: Array | float = 0.0) -> A
     digit's finer details give, were it a notch.
     """
     share, notched_two, notched_three = np.asarray(hands).T
-    # The network's probabilities hold how common each shape is over all writers, which is divided out here.
-    usual = np.array([1 - share @ notched_two, share @ (notched_two + notched_three), 1 - share @ notched_three])
-    hook, notch, toothed = (shapes / usual).T[:, :, None]
+    hook, notch, toothed = _beside_the_usual(shapes, hands)
     # What one writer's notches have in common counts once. How a notch differs from the rest is its own evidence.
     notches = shapes[:, 1].sum()
     common = (shapes[:, 1] * lean).sum() / (notches + 1e-9)
@@ -34,3 +32,17 @@ def twos_and_threes(shapes: Array, hands: Array, lean: Array | float = 0.0) -> A
     kinds = share * np.exp(by_the_others - by_the_others.max(axis=1, keepdims=True))
     found = np.column_stack([(kinds * two).sum(axis=1), (kinds * three).sum(axis=1)]) + 1e-30
     return np.asarray(either * found / found.sum(axis=1, keepdims=True))
+
+
+def shape_likelihoods(shapes: Array, hands: Array) -> Array:
+    """(digits, kinds of hand), as logarithms."""
+    (_, notched_two, notched_three), (hook, notch, toothed) = np.asarray(hands).T, _beside_the_usual(shapes, hands)
+    either = hook * (1 - notched_two) + notch * (notched_two + notched_three) + toothed * (1 - notched_three)
+    return np.asarray(np.log(either + (1 - shapes.sum(axis=1, keepdims=True)).clip(1e-9)))
+
+
+def _beside_the_usual(shapes: Array, hands: Array) -> Array:
+    """The network's probabilities hold how common each shape is over all writers, which is divided out here."""
+    share, notched_two, notched_three = np.asarray(hands).T
+    usual = np.array([1 - share @ notched_two, share @ (notched_two + notched_three), 1 - share @ notched_three])
+    return np.asarray((shapes / usual).T[:, :, None])

@@ -46,7 +46,10 @@ class Cutout(NamedTuple):
 
 def collect(files: Iterable[Path], folder: Path) -> Iterator[str]:
     """Yields what could not be used, and then a summary. A writer's pages may come in any order, but in one run."""
-    reader, waiting = SheetReader([collection.collection_template()]), dict[str, list[Cutout]]()
+    reader, waiting = (
+        SheetReader([*map(collection.collection_template, collection.VERSIONS)]),
+        dict[str, list[Cutout]](),
+    )
     consents, counts = dict[str, bool](), Counter[str]()
     for part in PARTS:
         (folder / part).mkdir(0o700, parents=True, exist_ok=True)
@@ -87,7 +90,7 @@ def _sheets(files: Iterable[Path], reader: SheetReader) -> Iterator[Sheet | str]
 def _pieces(sheet: Sheet, reader: FieldReader) -> Iterator[Cutout]:
     for read in sheet.fields:
         if read.spec.name != collection.CONSENT and not read.view.problem:
-            writing = reader.lift(read.view, [other.spec.box for other in sheet.fields if other is not read])
+            writing = reader.segment(read.view, [other.spec.box for other in sheet.fields if other is not read])
             prompt = collection.prompts()[read.spec.name]
             yield from (
                 _cells(writing, prompt, reader) if read.spec.in_cells else [_whole(read, writing, prompt[0], reader)]
@@ -95,17 +98,20 @@ def _pieces(sheet: Sheet, reader: FieldReader) -> Iterator[Cutout]:
 
 
 def _cells(writing: FieldInk, prompt: tuple[str, ...], reader: FieldReader) -> Iterator[Cutout]:
-    opinions = reader.opinions(writing)
-    for at, (label, picture) in enumerate(zip(prompt, opinions.pictures, strict=True)):
-        meant = np.array([known == label or (":" in known and label in known) for known in opinions.labels])
-        chance = max(opinions.first[at, meant].sum(), opinions.second[at, meant].sum())
+    scores = reader.cell_scores(writing)
+    if writing.view.spec.read_as == "code" and scores.empty.min() > 0.5:  # which a writer may leave
+        return
+    for at, (label, picture) in enumerate(zip(prompt, scores.pictures, strict=True)):
+        meant = np.array([known == label or (":" in known and label in known) for known in scores.labels])
+        chance = max(table[at, meant].sum() for table in (scores.first, scores.second) if np.ptp(table[at]))
         faults = {
-            "empty": picture is None or opinions.empty[at] > 0.5,
-            "struck out": opinions.spoiled[at] > 1 - 10 * _RULED_OUT,
+            "empty": picture is None or scores.empty[at] > 0.5,
+            "struck out": scores.spoiled[at] > 1 - 10 * _RULED_OUT,
             "another character": chance < _RULED_OUT,
         }
         shown = np.full((8, 8), 255, np.uint8) if picture is None else picture
-        yield Cutout("cells", f"{writing.view.spec.name}-{at}", shown, label, next(filter(faults.get, faults), ""))
+        part = "codes" if writing.view.spec.read_as == "code" else "cells"
+        yield Cutout(part, f"{writing.view.spec.name}-{at}", shown, label, next(filter(faults.get, faults), ""))
 
 
 def _whole(read: ReadField, writing: FieldInk, prompt: str, reader: FieldReader) -> Cutout:

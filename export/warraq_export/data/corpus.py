@@ -100,7 +100,7 @@ class Corpus:
                 raise UsageError(f"{root}: a test split is for measuring, never for training")
             if is_site(root):
                 samples += self._load(root / part) if any((root / part).rglob("*.png")) else []
-            elif not _is_collection(root):
+            elif not _is_collection(root) and part != "codes":
                 samples += self._load(root)
         return samples
 

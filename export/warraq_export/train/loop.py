@@ -16,7 +16,7 @@ from warraq_export.train.blocks import relative_size
 from warraq_export.train.muon import Muon
 
 _CHECKPOINT_FORMAT = 1
-_SAVE_EVERY = 500
+_REPORT_EVERY, _SAVE_EVERY = 500, 100  # steps
 
 
 class Trainer:
@@ -69,8 +69,9 @@ class Trainer:
             loss = batch_loss()
             self._update(loss, min(1.0, (self.step + 1) / min(150, steps / 10), (1 - self.step / steps) / 0.45 + 0.01))
             recent.append(loss.item())
-            if self.step % _SAVE_EVERY == 0 or self.step == steps:
+            if self.step % min(_SAVE_EVERY, 1 + steps // 4) == 0 or self.step == steps:
                 self._save()
+            if self.step % _REPORT_EVERY == 0 or self.step == steps:
                 note(f"step {self.step}: loss {sum(recent) / len(recent):.3f}; {at_checkpoint()}")
                 recent = []
 

@@ -17,12 +17,11 @@ from warraq_export.synth.forms.font_filler import FontHand
 from warraq_export.synth.handwriting.digit_shapes import draw_shape, label_shapes
 from warraq_export.synth.handwriting.glyphs import from_font
 from warraq_export.train import catalogue
-from warraq_export.train.models.verdict import RISKS, most_doubts
+from warraq_export.train.models.thresholds import RISKS, most_doubts
 from warraq_export.train.request import Request
 
 
 def train(name, folder, data, **options):
-    pytest.importorskip("torch")
     catalogue.train(name, Request(Corpus([data]), folder / f"{name}.onnx", **options))
     return Library().load(folder / f"{name}.onnx")
 
@@ -33,15 +32,16 @@ def no_data(tmp_path):
     return tmp_path / "data"
 
 
-@pytest.mark.parametrize("name", ["cells", "marks", "ink", "numbers", "lines"])
+@pytest.mark.parametrize("name", ["cells", "codes", "marks", "ink", "numbers", "lines"])
+@pytest.mark.torch
 def test_a_network_trains_from_nothing_as_it_is_shipped(tmp_path, no_data, name):
     card = train(name, tmp_path, no_data, steps=2).card
     assert card.labels == Library().load(name).card.labels
     assert card.training_data.keys() <= {"text"}
 
 
+@pytest.mark.torch
 def test_samples_drawn_on_another_core_follow_the_seed_and_do_not_repeat():
-    pytest.importorskip("torch")
     from warraq_export.train.models.field_training import drawn_ahead, shuffled_batches
 
     def drawn(seed):
@@ -53,13 +53,14 @@ def test_samples_drawn_on_another_core_follow_the_seed_and_do_not_repeat():
     assert len({*drawn(1), *drawn(2)}) == 1000
 
 
+@pytest.mark.torch
 def test_a_second_core_draws_for_the_network(tmp_path, no_data):
     assert train("marks", tmp_path, no_data, steps=2, threads=2).card.labels == Library().load("marks").card.labels
     assert not multiprocessing.active_children()
 
 
+@pytest.mark.torch
 def test_keeping_all_of_the_old_weights_undoes_a_fine_tuning(tmp_path, no_data):
-    pytest.importorskip("torch")
     from warraq_export.train.models.patch_classifiers import _MARK_QUESTIONS, mark_network
     from warraq_export.train.onnx.convert import load_weights
 
@@ -80,6 +81,7 @@ def test_keep_is_refused_where_it_would_do_nothing(tmp_path, no_data, name, pare
         train(name, tmp_path, no_data, start_from=parent, keep=0.5)
 
 
+@pytest.mark.torch
 def test_fine_tuned_field_models_and_their_own_verdict_read_a_form(tmp_path, no_data, intake, monkeypatch):
     monkeypatch.setenv("WARRAQ_MODELS", str(tmp_path / "installed"))
     hand, checked = FontHand(FONT, Random(0)), tmp_path / "checked"

@@ -5,6 +5,7 @@ import onnx
 import pytest
 
 torch = pytest.importorskip("torch")
+pytestmark = pytest.mark.torch
 
 from warraq.features import field_view, page_view
 from warraq.inference.card import Card

@@ -119,24 +119,24 @@ def test_an_export_that_disagrees_is_not_written(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["characters", "text"])
+@pytest.mark.torch
 def test_a_network_resumes_where_it_stopped(tmp_path, name, capsys):
-    pytest.importorskip("torch")
     (tmp_path / "text").mkdir()
     first = train(name, tmp_path / "a.onnx", tmp_path, steps=2).version
     assert train(name, tmp_path / "a.onnx", tmp_path, steps=3).version != first
     assert "resuming from step 2" in capsys.readouterr().err
 
 
+@pytest.mark.torch
 def test_fine_tuning_learns_a_local_habit_and_keeps_the_rest(tmp_path, capsys):
-    pytest.importorskip("torch")
     data = folder_of(tmp_path / "data", {"٤": "&", "ب": "ب"})
     tuned = train("characters", tmp_path / "a.onnx", data, start_from=Path("characters"), steps=30)
     assert ", 0.00% after" in capsys.readouterr().out
     assert evaluate(tuned, [Sample(cells(glyph, 1)[0], glyph) for glyph in "جسكل٣٧"], "char", only="").error == 0
 
 
+@pytest.mark.torch
 def test_the_line_readers_weights_load_back(tmp_path):
-    pytest.importorskip("torch")
     for number, word in enumerate(WORDS * 3):
         saved(tmp_path / "data" / f"{number}.png", line(word)).with_suffix(".gt.txt").write_text(word, "utf-8")
     tuned = train("text", tmp_path / "a.onnx", tmp_path / "data", start_from=Path("text"), steps=3)

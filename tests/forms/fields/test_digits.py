@@ -4,9 +4,8 @@ import numpy as np
 import pytest
 
 from warraq.forms.fields.cell_ensemble import CellScores
+from warraq.forms.fields.choosing import choose
 from warraq.forms.fields.digits import read_numbers
-from warraq.forms.fields.free_writing import as_cells
-from warraq.forms.fields.number_rules import choose, from_cells
 from warraq.forms.schema.template import FieldSpec, Rect
 from warraq.inference.library import Library
 from warraq.recognize.writer_style import HOOK, NOTCH, TOOTHED, twos_and_threes
@@ -69,7 +68,7 @@ def test_two_fields_may_differ_in_their_digits():
 )
 def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
     choice = choose(spec(checksum="luhn"), {"13": 1 - doubt, "18": doubt})
-    assert (choice.value, choice.reason) == (value, reason)
+    assert (choice.value, choice.problem) == (value, reason)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +77,7 @@ def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
         ("date", "١٩٨٧/٣/٢٥", "1987-03-25", ""),
         ("date", "25-03-1987", "1987-03-25", ""),
         ("date", "19870325", "1987-03-25", ""),
-        ("date", "25/3/87", None, "incomplete"),
+        ("date", "25/3/87", "1987-03-25", "century"),
         ("date", "12/11/1987/4", None, "incomplete"),
         ("date", "1987/2/31", "1987-02-31", "date"),
         ("time", "٩:٣٠", "09:30", ""),
@@ -92,8 +91,8 @@ def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
 )
 def test_what_is_written_freely_takes_the_boxed_form(kind, written, value, reason):
     field = spec(kind, boxed=False)
-    choice = choose(field, {as_cells(field, written): 1.0})
-    assert (choice.value, choice.reason) == (value, reason)
+    choice = choose(field, {written: 1.0})
+    assert (choice.value, choice.problem) == (value, reason)
 
 
 @pytest.mark.parametrize(
@@ -102,8 +101,8 @@ def test_what_is_written_freely_takes_the_boxed_form(kind, written, value, reaso
 )
 def test_an_amount_in_cells(cells, value, reason):
     field = spec(cells=6, decimals=2)
-    choice = choose(field, {from_cells(field, cells): 1.0})
-    assert (choice.value, choice.reason) == (value, reason)
+    choice = choose(field, {field.from_cells(cells): 1.0})
+    assert (choice.value, choice.problem) == (value, reason)
 
 
 @pytest.mark.parametrize(
@@ -117,5 +116,5 @@ def test_an_amount_in_cells(cells, value, reason):
 )
 def test_an_amount_written_freely(written, decimals, value, reason):
     field = spec(boxed=False, decimals=decimals)
-    choice = choose(field, {as_cells(field, written): 1.0})
-    assert (choice.value, choice.reason) == (value, reason)
+    choice = choose(field, {written: 1.0})
+    assert (choice.value, choice.problem) == (value, reason)

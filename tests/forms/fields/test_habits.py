@@ -24,6 +24,7 @@ FIELDS = {
     '{name = "agree", kind = "checkbox", box = [120, 172, 7, 7]}': True,
     '{name = "state", kind = "choice", options = ["أعزب", "متزوج", "أرمل"], box = [60, 198, 90, 9.5]}': "متزوج",
     '{name = "sign", kind = "signature", box = [60, 228, 70, 20]}': True,
+    '{name = "untouched", kind = "checkbox", box = [160, 250, 7, 7]}': True,
 }
 
 
@@ -42,7 +43,8 @@ def filled(template, blank, someone, meant, habit=None, bubbles=False):
         for s, value in zip(template.fields, meant, strict=True)
     ]
     for entry in entries:
-        fill_with(habit, filler, entry) if habit in habits_for(entry.spec) else filler.fill(entry)
+        is_touched = habit in habits_for(entry.spec) and entry.spec.name != "untouched"
+        fill_with(habit, filler, entry) if is_touched else filler.fill(entry)
     return photo(layers.on(blank, someone.rng)), entries
 
 
@@ -66,10 +68,13 @@ def test_the_edge_of_a_hard_shadow_is_not_writing(form, slope):
 def test_no_habit_gives_a_wrong_value(form, habit):
     reader, template, blank = form
     picture, entries = filled(template, blank, person(HABITS.index(habit)), FIELDS.values(), habit)
-    fields = reader.read(picture).fields.values()
+    fields = list(reader.read(picture).fields.values())
     assert any(entry.habit for entry in entries)
     read = zip(entries, fields, strict=True)
-    assert [(e.value, f) for e, f in read if f.status != "review" and not is_meant(f.value, e.value)] == []
+    passed = [(entry, field) for entry, field in read if field.status != "review"]
+    assert [(entry.value, field) for entry, field in passed if not is_meant(field.value, entry.value)] == []
+    # Sending everything to review would be no use: the sheet has a field that no habit touches.
+    assert fields[-1].status == "accepted"
 
 
 @pytest.mark.parametrize(

@@ -24,8 +24,7 @@ def read(names, *cells):
     for row, cell in zip(table, cells, strict=True):
         for letter, probability in (cell if isinstance(cell, dict) else {cell: 1}).items():
             row[SYMBOLS.index(letter)] = probability
-    readings = beam_search(table, SYMBOLS, names.weigher())
-    return max(readings, key=readings.get).strip()
+    return "".join(SYMBOLS[at] for at in next(iter(beam_search(table, SYMBOLS, names.weigher())))).strip()
 
 
 def test_a_known_name_settles_a_close_call_but_not_a_clear_one(shipped):

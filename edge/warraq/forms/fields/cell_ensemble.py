@@ -1,4 +1,4 @@
-"""What two readers make of a row of cells. `cells` sees each as it is, and `characters` its ink alone, enlarged."""
+"""A product of two experts on a row of cells: `cells` sees each as it is, and `characters` its ink alone."""
 
 from dataclasses import dataclass
 
@@ -31,15 +31,6 @@ class CellScores:
             product / product.sum(axis=1, keepdims=True) * (1 - self.empty - self.spoiled).clip(0)[:, None]
         )
 
-    def weakest(self, read_as: Array, rivals: Array | bool = True) -> tuple[float, float]:
-        """The least that each reader gives a written cell's reading, (cells, labels) flags, among the `rivals`."""
-        written = read_as.any(axis=1)
-        first, second = (
-            ((table * read_as * rivals).sum(axis=1) / (table * rivals).sum(axis=1))[written].min(initial=1)
-            for table in (self.first, self.second)
-        )
-        return float(min(first, self.empty[~written].min(initial=1))), float(second)
-
     def samples(self, used: tuple[bool, ...]) -> tuple[Grey, ...]:
         return tuple(
             picture for picture, is_used in zip(self.pictures, used, strict=True) if is_used and picture is not None
@@ -47,15 +38,17 @@ class CellScores:
 
 
 class CellEnsemble:
-    def __init__(self, question: Head, characters: CharacterRecognizer) -> None:
+    def __init__(self, question: Head, characters: CharacterRecognizer | None) -> None:
+        """With no `characters`, there is no second opinion."""
         self._question, self._characters = question, characters
         self._empty, self._spoiled = question.answers.index(EMPTY), question.answers.index(SPOILED)
         self.labels = [label for label in question.answers if label not in (EMPTY, SPOILED)]
         self._columns = [question.answers.index(label) for label in self.labels]
         # A shape such as "٢٣:notch" may be any of the digits that it names.
         meanings = [set(label.partition(":")[0]) if ":" in label else {label} for label in self.labels]
-        self._as_labels = np.array([[known in meant for meant in meanings] for known in characters.labels], float)
-        self._two_and_three = np.array([[known == "٢", known == "٣"] for known in characters.labels], float)
+        classes = characters.labels if characters else []
+        self._as_labels = np.array([[known in meant for meant in meanings] for known in classes], float)
+        self._two_and_three = np.array([[known == "٢", known == "٣"] for known in classes], float)
 
     def read(self, writing: FieldInk) -> CellScores:
         answers = self._question.predict([writing.tensors.cell_window(slot) for slot in writing.view.slots])
@@ -63,9 +56,19 @@ class CellEnsemble:
         first, second = answers[:, self._columns] + 1e-9, np.full((len(answers), len(self.labels)), _NO_OPINION)
         asked = {at: cell for at, cell in enumerate(pictures) if cell is not None and empty[at] < _SURELY_EMPTY}
         lean = np.zeros(len(answers))
-        if asked:
+        if asked and self._characters:
             chances = self._characters.probabilities(list(asked.values()))
             second[list(asked)] += chances @ self._as_labels
             lean[list(asked)] = np.log(chances @ self._two_and_three + _NO_OPINION) @ (1, -1)
         first, second = (table / table.sum(axis=1, keepdims=True) for table in (first, second))
         return CellScores(self.labels, first, second, empty, answers[:, self._spoiled], pictures, lean)
+
+
+def disagreement(rows: list[CellScores]) -> float:
+    """How often the two readers differ on a sheet's cells, which is high for a hand that neither knows."""
+    rows = [row for row in rows if np.ptp(row.second) > 0]
+    differing = [
+        (row.second[np.arange(len(row.first)), row.first.argmax(axis=1)] < 0.1)[row.empty + row.spoiled < 0.5]
+        for row in rows
+    ]
+    return float(sum(map(np.sum, differing)) / (5 + sum(map(len, differing))))

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from warraq.features import cell_window, field_view, mark_window
+from warraq.forms.fields.neighbours import cells_around
+from warraq.forms.fields.params import INK
 from warraq.forms.fields.places import printed_places
 from warraq.forms.registration.expected import TEMPLATES_KEPT, printed_in
 from warraq.forms.registration.landmarks import empty_pose
@@ -15,7 +17,8 @@ from warraq.forms.render import artwork
 from warraq.forms.schema.template import FieldSpec, Rect, Template
 from warraq.support.arrays import Array, Grey, Ink
 
-MARGIN = 9.0  # mm around a box, for writing that strays from it
+MARGIN = INK.margin
+_BARCODE_SCALE = 16  # pixels a millimetre, since a bar may be a quarter of one wide
 
 
 @dataclass(frozen=True)
@@ -27,11 +30,16 @@ class FieldCrop:
     slots: tuple[Rect, ...]  # in reading order: the cells, or each option's place with its name
     targets: tuple[Rect, ...]  # the square or bubble of each option or checkbox, if one is printed; else the slots
     problem: str = ""  # or "hidden" or "glare"
+    neighbours: tuple[Rect, ...] = ()  # printed cells nearby, whose ink is their own
+    fine: Grey | None = None  # the area again, enlarged, for a barcode
 
 
 def crop_fields(template: Template, pose: Pose) -> list[FieldCrop]:
+    def fine(crop: FieldCrop) -> Grey | None:
+        return pose.view(crop.area, _BARCODE_SCALE) if crop.spec.read_as == "barcode" else None
+
     return [
-        replace(view, grey=pose.view(view.area), problem=problem)
+        replace(view, grey=pose.view(view.area), problem=problem, fine=fine(view))
         for view, problem in zip(_blank_crops(template), field_problems(template, pose), strict=True)
     ]
 
@@ -54,7 +62,8 @@ def blank_crop(template: Template, spec: FieldSpec) -> FieldCrop:
         slots, targets = artwork.option_places(spec, template), artwork.borders(spec)
         # The name beside an option's own box may be longer than the margin.
         slots = [s if s.x >= area.x else s._replace(x=area.x, width=s.right - area.x) for s in slots]
-    return FieldCrop(spec, area, 255 - printed, printed, tuple(slots), tuple(targets))
+    neighbours = tuple(cells_around(template, spec, area)) if template.blank else ()
+    return FieldCrop(spec, area, 255 - printed, printed, tuple(slots), tuple(targets), neighbours=neighbours)
 
 
 @lru_cache(TEMPLATES_KEPT)
@@ -78,7 +87,7 @@ class FieldTensors:
 
     def mark_windows(self) -> list[Array]:
         view = self.view
-        if view.spec.kind == "signature":
+        if view.spec.read_as == "signature":
             return [mark_window.extract_signature(self.planes, self.pixels(view.spec.box))]
         places = zip(view.slots, view.targets, strict=True)
         return [mark_window.extract(self.planes, self.pixels(slot), self.pixels(target)) for slot, target in places]

@@ -1,6 +1,7 @@
 """The pen's ink in and around a field, as the `ink` network lifts it off the print, and whose it is."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -8,15 +9,43 @@ import numpy as np
 from warraq.features import field_view
 from warraq.features.field_evidence import Traces
 from warraq.forms.fields.crops import FieldTensors
+from warraq.forms.fields.params import INK
 from warraq.forms.registration.pose import SCALE
 from warraq.forms.schema.template import Rect
 from warraq.imaging.ink import components, extent, grow, select
 from warraq.inference.model import Model
 from warraq.support.arrays import Array, Grey, Ink
 
-_REACH = 1.5  # mm outside a box at which a dot or a tail is still the field's own
-_STROKE_SHARE = 0.3  # of the pen's darkness, at which a stroke ends
-_FAINTEST_PEN = 20
+_BARCODE_AREA = 12.0  # square mm of black that the smallest code has
+
+
+@dataclass(frozen=True)
+class InkAreas:
+    """What the verdict needs of a field's ink, once its pictures are gone."""
+
+    whole: Traces  # with no regard to its slots
+    in_slots: list[float]  # square mm
+    fragments: int
+    length: float  # mm, of its strokes together
+    printed: int  # pixels that the blank has here
+    lost: int  # and of those, that this copy lacks
+
+    def traces(self, used: Sequence[bool]) -> Traces:
+        """`used` says of each slot whether it was read as holding something."""
+        slots = list(zip(self.in_slots, used, strict=True)) if used else []
+        return replace(
+            self.whole,
+            unexplained=max((ink for ink, is_used in slots if not is_used), default=0),
+            faintest=min((ink for ink, is_used in slots if is_used), default=self.whole.written),
+        )
+
+
+def fading(fields: Sequence[InkAreas]) -> tuple[float, float, float]:
+    """Of a sheet: how far its strokes are in pieces, the share of its print that is lost, and its pen's darkness."""
+    pens = [it.whole.pen for it in fields if it.length > INK.shortest_word]
+    fragments, length = sum(it.fragments for it in fields), sum(it.length for it in fields)
+    lost = sum(it.lost for it in fields) / max(1, sum(it.printed for it in fields))
+    return fragments / (fragments + length + 10), lost, float(np.median(pens)) if pens else 1.0
 
 
 class FieldInk:
@@ -29,19 +58,23 @@ class FieldInk:
         is_pen, is_spoiling = cv2.split(cv2.convertScaleAbs(shares, alpha=255))
         dark = cv2.multiply(tensors.dark, is_pen, scale=1 / 255)
         strokes = dark[is_pen > 127]
-        self._pen = max(_FAINTEST_PEN, float(np.percentile(strokes, 90)) if strokes.size else 0)
+        self._pen = max(INK.faintest_pen, float(np.percentile(strokes, 90)) if strokes.size else 0)
         self.ink: Ink = cv2.convertScaleAbs(cv2.subtract(dark, (0.1 * self._pen,)), alpha=283 / self._pen)  # type: ignore[call-overload]
         self._spoiling = is_spoiling > 127
-        self._labels, self._stats = components((dark > _STROKE_SHARE * self._pen) & (is_pen > 127))
+        self._labels, self._stats = components((dark > INK.stroke_share * self._pen) & (is_pen > 127))
 
         box = tensors.pixels(self.view.spec.box)
         middles = self._stats[:, :2] + self._stats[:, 2:4] / 2
         away = _distances(middles, box)
-        near = [tensors.pixels(other) for other in other_boxes if other.overlaps(self.view.area.grown(_REACH))]
+        others = [other for other in other_boxes if other.overlaps(self.view.area.grown(INK.reach))]
+        near = [tensors.pixels(other) for other in others]
+        for other in others:
+            if not other.overlaps(self.view.spec.box.grown(-INK.reach)):
+                self._spoiling[self._window(other)] = False
         from_others = np.min([np.full(len(middles), np.inf), *(_distances(middles, other) for other in near)], axis=0)
         self._inside = self._within(self.view.spec.box)
-        self._is_own = (away <= np.minimum(from_others, _REACH * SCALE)) | (self._inside > self._stats[:, 4] / 3)
-        self._is_stray = ~self._is_own & (from_others > _REACH * SCALE)
+        self._is_own = (away <= np.minimum(from_others, INK.reach * SCALE)) | (self._inside > self._stats[:, 4] / 3)
+        self._is_stray = ~self._is_own & (from_others > INK.reach * SCALE)
         self._is_level = np.abs(middles[:, 1] - box.centre[1]) < box.height / 2
         self.own = self._kept(select(self._labels, self._is_own), np.s_[:, :])
 
@@ -49,6 +82,13 @@ class FieldInk:
     def longest_stroke(self) -> float:
         """In millimetres."""
         return float(self._stats[self._is_own, 2:4].max(initial=0) / SCALE)
+
+    @property
+    def may_hold_a_barcode(self) -> bool:
+        """Whether there is black enough in the box."""
+        return bool(
+            np.count_nonzero(self.tensors.dark[self._window(self.view.spec.box)] > 127) > _BARCODE_AREA * SCALE**2
+        )
 
     def cells(self) -> list[Grey | None]:
         """Each cell's ink, dark on white. A stroke goes whole to the cell with most of it, unless it spans two."""
@@ -74,23 +114,26 @@ class FieldInk:
             pictures.append(255 - self._kept(mask, wide)[_joined(rows, down), _joined(columns, across)])
         return pictures
 
-    def traces(self, used: Sequence[bool]) -> Traces:
-        """`used` says of each slot whether it was read as holding something."""
+    def areas(self) -> InkAreas:
         area, box = self._stats[:, 4], self.view.spec.box
         written = float(area[self._is_own].sum())
-        in_slots = [int(self._within(slot)[self._is_own].sum()) for slot in self.view.slots] if used else []
         spoiling = np.count_nonzero(self._spoiling[self._window(box)])
         pixels = (
             written,
-            written - self._within(box.grown(_REACH))[self._is_own].sum(),
+            written - self._within(box.grown(INK.reach))[self._is_own].sum(),
             area[self._is_stray & self._is_level].sum(),
             area[self._is_stray & ~self._is_level].sum(),
             spoiling,
             np.count_nonzero(self._spoiling) - spoiling,
-            max((ink for ink, is_used in zip(in_slots, used, strict=True) if not is_used), default=0),
-            min((ink for ink, is_used in zip(in_slots, used, strict=True) if is_used), default=written),
         )
-        return Traces(self._pen / 255, *(float(count) / SCALE**2 for count in pixels))
+        whole = Traces(self._pen / 255, *(float(count) / SCALE**2 for count in (*pixels, 0, 0)))
+        in_slots = [float(self._within(slot)[self._is_own].sum()) / SCALE**2 for slot in self.view.slots]
+        lengths = self._stats[self._is_own, 2:4].max(axis=1, initial=0) / SCALE
+        near = self._window(box.grown(INK.reach))
+        printed = self.view.printed[near] > INK.printed
+        lost = printed & (grow(self.tensors.dark[near], 5) < INK.printed / 2)
+        fragments, expected, missing = (int(np.count_nonzero(it)) for it in (lengths < INK.fragment, printed, lost))
+        return InkAreas(whole, in_slots, fragments, float(lengths.sum()), expected, missing)
 
     def _kept(self, mask: Array, window: tuple[slice, slice]) -> Ink:
         """The strokes of a mask, with their soft edges and faint ends but nothing of other strokes."""

@@ -1,55 +1,37 @@
-"""Names written a letter a cell, alone or against a list."""
+"""Names written a letter a cell: alone, leaning towards a vocabulary, or against a list."""
 
 from collections import defaultdict
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from rapidfuzz import fuzz, process
 
-from warraq.features.field_evidence import Support
 from warraq.forms.fields.cell_ensemble import CellScores
-from warraq.forms.fields.hypothesis import ALTERNATIVES, Hypothesis, certainties_of
+from warraq.forms.fields.cell_rows import lattice_of, read_row
+from warraq.forms.fields.hypothesis import Hypothesis
+from warraq.forms.fields.listed import against_unlisted, as_entry, as_unlisted
+from warraq.forms.fields.params import LISTS, REVIEW
 from warraq.forms.schema.template import FieldSpec
-from warraq.recognize.decoding.beam import beam_search
+from warraq.recognize.decoding.beam import Prior, beam_search
 from warraq.recognize.decoding.lexicon import SPELLING_VARIANTS, Lexicon
-from warraq.recognize.decoding.names import Names
 from warraq.support.arrays import Array
-from warraq.support.script import LAM_ALEFS, bare_alef, glyphs
+from warraq.support.script import LAM_ALEFS, glyphs
 
-_UNLISTED = 0.0015  # how often a name that is not in the list comes this close to one that is
-_TOO_FAR = 0.02  # an entry less likely than this, beside the plainest reading, is not what was written
-_VARIANT = 0.4  # how far a letter counts as another way of spelling it
 _spellings: WeakKeyDictionary[Lexicon, dict[int, tuple[Array, Array]]] = WeakKeyDictionary()
 
 
-def read_letters(spec: FieldSpec, opinions: CellScores, weights: list[float], names: Names | None) -> Hypothesis:
-    table = np.column_stack([opinions.together(weights), opinions.empty]) + 1e-9
-    table /= table.sum(axis=1, keepdims=True)
-    weigh = names.weigher() if names and not spec.lexicon else None
-    readings: dict[str, float] = defaultdict(float)
-    for cells, probability in beam_search(table, (*opinions.labels, " "), weigh).items():
-        readings[" ".join(cells.split())] += probability
-    text, *others = sorted(readings, key=lambda reading: -readings[reading])[: 1 + ALTERNATIVES]
-    # Writers add and omit an alef's hamza freely, so doubt about that is no doubt about the name.
-    alike = sum(chance for reading, chance in readings.items() if bare_alef(reading) == bare_alef(text))
-    value, posterior, reason = text or None, alike / sum(readings.values()), ""
-    if spec.lexicon and text:
-        lexicon = spec.lexicon.near(text)
-        entry, share, closeness = _best_entry(lexicon, table, opinions.labels)
-        nearest = [match[0] for match in process.extract(text, lexicon.entries, scorer=fuzz.ratio, limit=ALTERNATIVES)]
-        value = entry or nearest[0]
-        others = [match for match in nearest if match != value]
-        posterior = share * closeness / (closeness + _UNLISTED * (1 - closeness))
-        reason = "unlisted" if closeness < _TOO_FAR else ""
-    read_as, spoiled = table[:, :-1] == table.max(axis=1, keepdims=True), float(1 - (1 - opinions.spoiled).prod())
-    used, bare = tuple(read_as.any(axis=1).tolist()), np.array([bare_alef(label) for label in opinions.labels])
-    read_as = read_as @ (bare[:, None] == bare)
-    support = Support(posterior, *opinions.weakest(read_as), spoiled, sum(used))
-    reason = "scribble" if opinions.spoiled.max() > 0.5 else reason
-    certainties = certainties_of(text, readings.items())
-    return Hypothesis(
-        value, text, support, reason, tuple(filter(None, others)), used, opinions.samples(used), certainties
-    )
+def read_letters(spec: FieldSpec, scores: CellScores, weights: list[float], prior: Prior | None) -> Hypothesis:
+    lattice = lattice_of(scores, weights)
+    paths = beam_search(lattice.table, lattice.symbols, prior)
+    total = sum(paths.values())
+    free = read_row("letters", spec, scores, lattice, {path: chance / total for path, chance in paths.items()})
+    if not spec.lexicon or not free.text:
+        return free
+    lexicon = spec.lexicon.near(free.text)
+    entry, share, closeness = _best_entry(lexicon, lattice.table, scores.labels)
+    nearest = list(dict.fromkeys(filter(None, (entry, *lexicon.nearest(free.text, REVIEW.alternatives)))))
+    if closeness < LISTS.too_far[spec.other]:
+        return as_unlisted(free, nearest, spec.other)
+    return as_entry(free, nearest[0], share * against_unlisted(closeness, spec.other), nearest[1:])
 
 
 def _best_entry(lexicon: Lexicon, table: Array, labels: list[str]) -> tuple[str | None, float, float]:
@@ -62,7 +44,8 @@ def _best_entry(lexicon: Lexicon, table: Array, labels: list[str]) -> tuple[str 
     lenient = written.copy()
     for variants in (*SPELLING_VARIANTS, LAM_ALEFS):
         members = [labels.index(variant) for variant in variants]
-        lenient[:, members] = np.maximum(written[:, members], _VARIANT * written[:, members].sum(axis=1, keepdims=True))
+        either = written[:, members].sum(axis=1, keepdims=True)
+        lenient[:, members] = np.maximum(written[:, members], LISTS.variant * either)
     owners, spellings = _spellings[lexicon][len(written)]
     relative = (lenient / written.max(axis=1, keepdims=True))[np.arange(len(written)), spellings].prod(axis=1)
     best = int(relative.argmax())

@@ -1,4 +1,4 @@
-"""Checkboxes, choices and signatures."""
+"""Optical mark recognition: checkboxes, choices and signatures."""
 
 import numpy as np
 
@@ -16,7 +16,8 @@ _REASONS = {CANCELLED: "cancelled", UNCLEAR: "mark", NO_SIGNATURE: "mark"}
 
 def read_marks(tensors: FieldTensors, model: Model) -> Hypothesis:
     spec, windows = tensors.view.spec, tensors.mark_windows()
-    name, yes, no = ("signature", SIGNED, UNSIGNED) if spec.kind == "signature" else ("mark", TICKED, UNTICKED)
+    is_signature = spec.read_as == "signature"
+    name, yes, no = ("signature", SIGNED, UNSIGNED) if is_signature else ("mark", TICKED, UNTICKED)
     question = Head(model, name)
     answers = question.predict(windows)
     marked, unmarked = (answers[:, question.answers.index(answer)] for answer in (yes, no))
@@ -25,13 +26,13 @@ def read_marks(tensors: FieldTensors, model: Model) -> Hypothesis:
     reason = next(filter(None, (_REASONS.get(question.answers[best]) for best in answers.argmax(axis=1))), "")
     options = [option for option, is_used in zip(spec.options, used, strict=False) if is_used]
     value: Value
-    if spec.kind != "choice":
-        value = used[0] if spec.kind == "checkbox" else used[0] or None
+    if not spec.options:
+        value = (used[0] or None) if is_signature else used[0]
     elif spec.multiple or not options:
         value = options or None
     else:
         value, reason = spec.options[int(marked.argmax())], "several" if len(options) > 1 else reason
     rivals = len(options) if reason == "several" else 1
     support = Support(chances.prod() / rivals, chances.min(), 1.0, (1 - marked - unmarked).max(), sum(used))
-    samples = () if spec.kind == "signature" else tuple(map(mark_window.as_picture, windows))  # a signature is private
-    return Hypothesis(value, "، ".join(options), support, reason, (), used, samples)
+    samples = () if is_signature else tuple(map(mark_window.as_picture, windows))  # a signature is private
+    return Hypothesis(str(spec.read_as), value, "، ".join(options), support, reason, (), used, samples)

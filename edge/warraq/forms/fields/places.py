@@ -29,13 +29,13 @@ def printed_places(template: Template, spec: FieldSpec) -> tuple[list[Rect], lis
     area = spec.box.grown(_SLACK)
     printed = printed_in(template, area)
     if spec.in_cells and spec.cells > 1 and (cells := _cells(printed, area, spec)):
-        return (cells[::-1],) * 2 if spec.kind == "letters" else (cells, cells)
-    if spec.kind not in ("choice", "checkbox"):
+        return (cells[::-1],) * 2 if spec.type.right_to_left else (cells, cells)
+    if spec.read_as != "marks":
         return equal, equal
     drawn = printed > max(_PRINTED, 0.25 * int(printed.max()))
     found = _alike(_outlines(printed > _PRINTED, area) + _outlines(drawn, area), spec, len(equal))
     found = found or _alike(_brackets(drawn, area), spec, len(equal))
-    if spec.kind == "checkbox":
+    if not spec.options:
         return equal, found or equal
     if not found:
         return (_names(drawn, area, spec) or equal,) * 2

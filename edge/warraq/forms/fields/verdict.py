@@ -1,69 +1,137 @@
-"""Whether a reading may be accepted: a fitted model says how likely it is right, and its card what a risk asks."""
+"""Whether a reading may be accepted, and if not, the fewest characters that a person must look at.
+
+One fitted model gives the chance that each character is wrong. Another gives the chance that the field is wrong in a
+way that no one character explains. The card says how much doubt each risk allows.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from warraq.features import field_evidence, verdict_evidence
+from warraq.features.field_evidence import Traces
+from warraq.features.verdict_evidence import BY_CHARACTER, SheetEvidence
 from warraq.forms.fields.hypothesis import Hypothesis
+from warraq.forms.fields.params import REVIEW
 from warraq.forms.schema.reasons import for_review
-from warraq.forms.schema.template import NUMBERS, FieldSpec
+from warraq.forms.schema.template import FieldSpec
 from warraq.inference.model import Model
 from warraq.results import Field
-from warraq.support.arrays import Array
+from warraq.support.arrays import Array, Ink
 
-RIGHT = "right"  # the model's other labels are keys of REASONS
+RIGHT = "right"  # but for its characters. The model's other labels are keys of REASONS
 _LENGTHS = {"digits": (3, 7), "letters": (4,)}  # the most characters of a short field, and of a middling one
+_IN_FIELD_EVIDENCE = {"worded": "text", "listed in cells": "listed"}
 
 
-def family_of(spec: FieldSpec) -> str:
-    """Fields that are read the same way."""
-    if spec.kind in NUMBERS:
-        return "digits" if spec.boxed else "number"
-    return "listed" if spec.lexicon else "marks" if spec.kind in ("checkbox", "choice") else spec.kind
+@dataclass(frozen=True)
+class Finding:
+    """A field read, and not yet judged."""
 
+    spec: FieldSpec
+    hypothesis: Hypothesis
+    traces: Traces
+    sheet: SheetEvidence
+    ink: Ink  # the pen's, in and near the box
 
-def group_of(spec: FieldSpec, guess: Hypothesis) -> str:
-    """Fields that share a threshold. Empty ones are apart, or they would hide the errors of those that are filled."""
-    family = family_of(spec)
-    if family in ("marks", "signature"):
-        return spec.kind
-    if guess.value is None:
-        return "empty"
-    if family == "listed":
-        return f"listed {spec.kind}"
-    if family not in ("digits", "letters"):
-        return family
-    length = ("short", "middling", "long")[int(np.searchsorted(_LENGTHS[family], guess.support.length))]
-    return "date" if spec.kind == "date" else f"{length} {family}"
+    @property
+    def group(self) -> str:
+        """Fields that share a threshold. Empty ones are apart, or they would hide the errors of the filled."""
+        family, support = self.hypothesis.family, self.hypothesis.support
+        if family in ("marks", "signature"):
+            return {"square": "checkbox", "options": "choice"}.get(self.spec.type.shape, family)
+        if self.hypothesis.value is None:
+            return "empty"
+        if family.startswith("listed"):
+            return "listed text" if family == "listed" else "listed " + str(self.spec.read_as)
+        if family not in _LENGTHS:
+            return family
+        length = ("short", "middling", "long")[int(np.searchsorted(_LENGTHS[family], support.length))]
+        if self.spec.checksum:
+            return "checked digits"
+        return "date" if self.spec.type.separator == "slash" else f"{length} {family}"
+
+    def evidence(self) -> Array:
+        return verdict_evidence.extract(self.hypothesis.family, self.hypothesis.support, self.traces, self.sheet)
+
+    def character_evidence(self) -> Array | None:
+        """None if the field can only be judged whole."""
+        family, characters = self.hypothesis.family, self.hypothesis.characters
+        is_judged = family in BY_CHARACTER and characters
+        return verdict_evidence.of_characters(family, characters, self.sheet) if is_judged else None
 
 
 class Verdict:
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model, self._calibration = model, model.card.calibration
         self._right = model.card.labels.index(RIGHT)
 
-    def weights(self, question: str) -> list[float]:
+    @property
+    def weights(self) -> dict[str, list[float]]:
         """The say of each of the two readers of a cell; and, of digits, that of the second in what a notch means."""
-        return list(self.model.card.calibration["opinions"][question])
+        return dict(self._calibration["opinions"])
 
-    def threshold(self, group: str, risk: float) -> float:
-        calibration = self.model.card.calibration
-        risks = np.log(calibration["risks"])
-        if group not in calibration["doubts"]:  # the data that it was fitted on had no such field
-            return 1 - risk
-        return float(1 - np.exp(np.interp(np.log(risk), risks, np.log(calibration["doubts"][group]))))
+    def most_doubt(self, group: str, risk: float) -> float:
+        if group not in self._calibration["doubts"]:  # the data that it was fitted on had no such field
+            return risk
+        risks, doubts = np.log(self._calibration["risks"]), np.log(self._calibration["doubts"][group])
+        return float(np.exp(np.interp(np.log(risk), risks, doubts)))
 
     def least_risk(self, group: str, confidence: float) -> float:
         """The lowest at which so sure a field is still accepted."""
-        risks: list[float] = self.model.card.calibration["risks"]
-        return next((risk for risk in risks if confidence >= self.threshold(group, risk)), risks[-1])
+        risks: list[float] = self._calibration["risks"]
+        return next((risk for risk in risks if 1 - confidence <= self.most_doubt(group, risk)), risks[-1])
 
-    def judge(self, spec: FieldSpec, guess: Hypothesis, evidence: Array, risk: float) -> Field:
+    def judge(self, found: Finding, risk: float) -> Field:
+        read = found.hypothesis
+        (whole, cause), doubts = self._as_a_whole(found), self._of_characters(found)
+        confidence = whole * (1.0 if doubts is None else float((1 - doubts).prod()))
+        field = Field(read.value, read.text, confidence, "empty" if read.value is None else "accepted")
+        allowed = self.most_doubt(found.group, risk)
+        problem = read.problem or ("" if 1 - confidence <= allowed else cause if whole**2 <= confidence else "unsure")
+        if found.spec.required and not read.value and problem in ("", "unsure"):
+            problem = "missing"
+        if not problem:
+            return field
+        field = replace(field, alternatives=read.alternatives)
+        if doubts is not None and not read.problem and (shown := fewest_to_show(whole, doubts, min(allowed, risk))):
+            return replace(for_review(field, "unsure"), check="characters", doubtful=_positions(read, shown))
+        hints = np.array([1 - character.posterior for character in read.characters]) if doubts is None else doubts
+        marked = hints >= max(REVIEW.least_doubt, REVIEW.beside_the_worst * hints.max(initial=0))
+        return replace(for_review(field, problem), doubtful=_positions(read, np.flatnonzero(marked).tolist()))
+
+    def _as_a_whole(self, found: Finding) -> tuple[float, str]:
+        """The chance that nothing is wrong but perhaps some characters, and else the likeliest cause."""
+        read = found.hypothesis
+        if read.family == "barcode":  # its own check digits vouch for it
+            return read.support.posterior, "unsure"
+        if self.model.features is field_evidence:
+            family = _IN_FIELD_EVIDENCE.get(read.family, read.family)
+            evidence = field_evidence.extract(family, read.support, found.traces, found.sheet.doubt)
+        else:
+            evidence = found.evidence()
         chances = self.model.run(evidence[None])[0].copy()
-        confidence, chances[self._right] = float(chances[self._right]), -1
-        reason = guess.reason
-        if not reason and confidence < self.threshold(group_of(spec, guess), risk):
-            reason = self.model.card.labels[int(chances.argmax())]
-        if spec.required and not guess.value and reason in ("", "unsure"):
-            reason = "missing"
-        if reason:
-            return for_review(Field(guess.value, guess.text, confidence, "review", doubtful=guess.doubtful), reason)
-        return Field(guess.value, guess.text, confidence, "empty" if guess.value is None else "accepted")
+        right, chances[self._right] = float(chances[self._right]), -1
+        return right, self.model.card.labels[int(chances.argmax())]
+
+    def _of_characters(self, found: Finding) -> Array | None:
+        """The chance that each is wrong."""
+        evidence = found.character_evidence() if "characters" in self._calibration else None
+        return None if evidence is None else character_doubts(evidence, self._calibration["characters"])
+
+
+def character_doubts(evidence: Array, weights: list[float]) -> Array:
+    return np.asarray(1 / (1 + np.exp((evidence @ weights).clip(-30, 30))))
+
+
+def fewest_to_show(whole: float, doubts: Array, allowed: float) -> list[int]:
+    """The characters that leave the rest within the doubt `allowed`; none, if no few will do."""
+    worst_first = np.argsort(-doubts, kind="stable")
+    for count in range(1, max(1, int(REVIEW.most_shown * len(doubts))) + 1):
+        if 1 - whole * (1 - doubts[worst_first[count:]]).prod() <= allowed:
+            return sorted(worst_first[:count].tolist())
+    return []
+
+
+def _positions(read: Hypothesis, characters: list[int]) -> tuple[int, ...]:
+    return tuple(position for at in characters for position in read.characters[at].at)

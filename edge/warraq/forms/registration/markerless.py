@@ -1,7 +1,9 @@
 """Recognising a sheet by its print alone, as an office's own form must be."""
 
+from contextlib import suppress
 from operator import attrgetter
 
+import cv2
 import numpy as np
 
 from warraq.forms.registration.coarse_alignment import Scene
@@ -13,6 +15,7 @@ from warraq.forms.registration.refusals import SheetError, names_of
 from warraq.forms.schema.template import Template
 
 PLAINLY_FOUND, _BARELY_FOUND = 0.9, 0.55  # shares of a form's print
+_BEYOND_DOUBT, _MIRROR_GAIN = 0.95, 0.03  # the same
 _GLIMPSED = 0.25  # correlation that print keeps through heavy blur
 _MOST_CONTRADICTED = 0.12
 _SAME_PRINT = 0.005  # two turns that differ by less than this share of the print cannot be told apart
@@ -27,7 +30,17 @@ def office_form(scene: Scene, templates: list[Template]) -> tuple[Template, Pose
     check_sharp(fit)
     if fit.contradicted > _MOST_CONTRADICTED:
         raise SheetError("other_form", names_of(templates))
+    # A table is much the same in a mirror, but for its lettering, and its columns would change places.
+    if fit.share < _BEYOND_DOUBT and best_share(Scene(cv2.flip(scene.grey, 1)), [template]) > fit.share + _MIRROR_GAIN:
+        raise SheetError("mirrored")
     return template, fit.pose
+
+
+def best_share(scene: Scene, templates: list[Template]) -> float:
+    """The most of any one form's print that is found."""
+    with suppress(SheetError):
+        return max((fit.share for it in templates if (fit := _located(scene, it, thorough=True))), default=0.0)
+    return 0.0
 
 
 def find_by_print(scene: Scene, templates: list[Template], thorough: bool = True) -> dict[Template, Fit]:

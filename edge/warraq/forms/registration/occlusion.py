@@ -58,7 +58,7 @@ def field_problems(template: Template, pose: Pose) -> list[str]:
 
 def _may_have_slipped(spec: FieldSpec, pose: Pose) -> bool:
     """A few millimetres along a line of free writing change nothing, and nor does one stroke among many cells."""
-    axes = (0, 1) if spec.in_cells or spec.kind in ("choice", "checkbox") else (1,)
+    axes = (0, 1) if spec.in_cells or spec.read_as == "marks" else (1,)
     doubted = sum(area.width for area, axis in pose.doubts if axis in axes and area.overlaps(spec.box))
     return doubted > (1.5 * TILE if spec.box.width > 3 * TILE else 0)
 

@@ -17,6 +17,7 @@ PROBLEMS = {
     "other_form": "this sheet is not the form {form}; use the right sheet or its own template",
     "other_layout": "this sheet was printed from another layout of the form {form}; "
     "read it with the template that printed it, or print new sheets",
+    "mirrored": "the picture is mirrored; use the rear camera, or turn off the camera's mirroring",
     "symmetric": "the form {form} looks the same when turned round, so its top cannot be told; "
     "add a heading to the form and to its blank",
 }

@@ -3,11 +3,13 @@
 from dataclasses import replace
 from functools import cache
 from itertools import count
+from string import ascii_uppercase, digits
 
 from warraq.forms.layout.fiducials import body
 from warraq.forms.schema.template import PAPERS, FieldSpec, Note, Rect, Template, Wording
 from warraq.support.script import LAM_ALEFS, LETTERS, arabic_digits
 
+VERSIONS = (1, 2)  # the second adds a page of Latin capitals
 CONSENT = "consent"
 TICK, CROSS, LEAVE, CANCEL = "tick", "cross", "leave", "cancel"
 _BODY = body("A4")
@@ -15,6 +17,7 @@ _CELL, _HEIGHT, _PROMPT, _UNDER = 10.0, 12.0, 5.5, 1.5  # mm
 _DIGIT_ROWS = ("3052817469203948", "7261530894271635", "9402385716329570", "1847620935482361")
 _WESTERN_ROWS = ("5190372846017253", "8426905173649807")
 _LETTERS = [*LETTERS, *LAM_ALEFS]
+_CODES = [(ascii_uppercase + digits)[at * step % 36] for step in (1, 7, 11, 17) for at in range(36)]
 _NUMBERS = ("2035", "0796231480", "317", "1250,75", "2019/3/28", "1447/12/5")
 _WESTERN_NUMBERS = ("4170392", "17/06/1985")
 _NAMES = ("فاطمة الزهراء", "عبد الله", "مصطفى", "آلاء رؤوف", "إبراهيم غازي", "ضحى عائشة")
@@ -27,16 +30,17 @@ _CONSENT = Wording(
 Prompt = tuple[str, ...]  # what each cell should hold; for any other field, its one value
 
 
-def collection_template() -> Template:
-    return _sheets()[0]
+def collection_template(version: int = VERSIONS[-1]) -> Template:
+    return _sheets(version)[0]
 
 
 def prompts() -> dict[str, Prompt]:
-    return _sheets()[1]
+    """A field has the same name and prompt in every version that has it."""
+    return _sheets(VERSIONS[-1])[1]
 
 
 @cache
-def _sheets() -> tuple[Template, dict[str, Prompt]]:
+def _sheets(version: int) -> tuple[Template, dict[str, Prompt]]:
     pages = _Pages()
     pages.consent()
     # Prompted in the other system, so that people write their own ٢ and ٣ and do not copy the print.
@@ -60,9 +64,17 @@ def _sheets() -> tuple[Template, dict[str, Prompt]]:
     pages.heading("افعل في كل مربع ما كُتب فوقه", "Tick, cross, leave, or mark and cancel")
     pages.marks([TICK, LEAVE, CROSS, CANCEL, TICK, CROSS])
     pages.marks([CROSS, TICK, CANCEL, LEAVE, TICK, LEAVE])
-    size = PAPERS["A4"]
-    form = Template("warraq-collection-1", "جمع عيّنات الخط", "A4", size, tuple(pages.fields), notes=tuple(pages.notes))
-    return replace(form, sheet_format=2, sizes=(size, size), teaches=False), pages.prompts
+    if version > 1:
+        pages.turn()
+        pages.heading(
+            "انسخ كل حرف ورقم تحته. اترك هذه الصفحة إن لم تكن تكتبها",
+            "Copy each. Leave this page if you never write these",
+        )
+        for start in range(0, len(_CODES), 16):
+            pages.cells("code", *[tuple(_CODES[start : start + 16])] * 2)
+    size, name = PAPERS["A4"], f"warraq-collection-{version}"
+    form = Template(name, "جمع عيّنات الخط", "A4", size, tuple(pages.fields), notes=tuple(pages.notes))
+    return replace(form, sheet_format=2, sizes=(size,) * pages.fields[-1].page, teaches=False), pages.prompts
 
 
 class _Pages:
@@ -73,7 +85,7 @@ class _Pages:
         self._page, self._y, self._numbers = 1, _BODY.y + 2, count(1)
 
     def turn(self) -> None:
-        self._page, self._y = 2, _BODY.y
+        self._page, self._y = self._page + 1, _BODY.y
 
     def consent(self) -> None:
         box = Rect(_BODY.right - 8, self._y + 2, 8, 8)

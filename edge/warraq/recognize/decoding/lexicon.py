@@ -32,13 +32,12 @@ class Lexicon:
 
     def near(self, reading: str) -> "Lexicon":
         """The entries worth scoring for writing that, with no list, reads so: all, unless the list is long."""
-        if not self.is_long:
-            return self
+        return Lexicon(self.nearest(reading, _SHORTLIST)) if self.is_long else self
+
+    def nearest(self, reading: str, most: int) -> list[str]:
         from rapidfuzz import fuzz, process
 
-        return Lexicon(
-            match[0] for match in process.extract(reading, self.entries, scorer=fuzz.ratio, limit=_SHORTLIST)
-        )
+        return [match[0] for match in process.extract(reading, self.entries, scorer=fuzz.ratio, limit=most)]
 
     def find(self, typed: str) -> str | None:
         """The entry that a person means, however they spell it; None if there is none, or several."""

@@ -1,180 +1,160 @@
-"""The form simulator as a judge: fill a template with real handwriting, photograph it, read it and count."""
+"""The figures on forms."""
 
-import time
+import json
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
-from random import Random
+from collections.abc import Iterator
+from dataclasses import replace
 
-import cv2
 import numpy as np
 
-from warraq.errors import InputError
-from warraq.forms.fields.crops import crop_fields
-from warraq.forms.fields.reader import FieldReader
-from warraq.forms.registration.register import register
-from warraq.forms.render.printing import form_image
-from warraq.forms.schema.template import FieldSpec, Template
-from warraq.inference.library import Library
-from warraq.inputs.files import only_page
-from warraq.output.tables import json_line
-from warraq.results import Field
-from warraq.support.script import western_digits
-from warraq_export.data.corpus import STRANGERS, Corpus, is_site
-from warraq_export.data.samples import HELD_OUT, Sample, hold_out, load_samples
-from warraq_export.progress import note, track
+import warraq
+from warraq.forms.schema.template import DEFAULT_RISK, Template
+from warraq.support.script import LETTERS, plain
+from warraq_export.data.corpus import STRANGERS
+from warraq_export.evaluate.accuracy.figures import Material
+from warraq_export.evaluate.accuracy.measuring_forms import STANDARD, kind_of, measuring_form
+from warraq_export.evaluate.accuracy.outcomes import ACCEPTED, RIGHT, Outcome, grouped, staying_wrong, work_left
+from warraq_export.evaluate.accuracy.trial import EVERYDAY, THRESHOLDED, Setting, Tally, Trial
+from warraq_export.evaluate.figures.groups import FIELD_MODELS, Figure, group, share
 from warraq_export.scoring.metrics import calibration_error
-from warraq_export.synth.capture.paper import CONDITIONS, SCALE
-from warraq_export.synth.forms.filler import Person
-from warraq_export.synth.forms.sheets import fill_sheet
+from warraq_export.synth.capture.pen import INKS
+from warraq_export.synth.forms.habits import HABITS
 from warraq_export.synth.forms.values import is_meant
-from warraq_export.synth.forms.words import Words
-from warraq_export.synth.forms.writer_pool import WriterPool, names_in, words_in
-from warraq_export.synth.handwriting.writers import Writers
-from warraq_export.synth.text.fonts import TEST_FAMILIES, VALIDATION_FAMILIES, find_fonts, shipped_font
 
-_DIGIT_SOURCES = {"hmbd": 3, "adbase": 3, "mnist": 2}
-EVERYDAY = ("flat",) * 6 + ("scanned", "scanned", "photocopied", "thumb on a mark")
-
-
-@dataclass(frozen=True)
-class Outcome:
-    spec: FieldSpec
-    is_right: bool
-    accepted_at: frozenset[float]  # of the risks that were tried
-    confidence: float
-    habit: str
-    source: str  # of the writer's digits
+FIELDS = 2000  # in each row
+_RISKS = (0.002, DEFAULT_RISK, 0.05)
+_SOURCES = {"ADBase": "adbase", "MNIST": "mnist", "HMBD": "hmbd"}
+_HARD_PAPER = ("folded", "curled", "shadowed", "stretched", "faxed")
+_NUMBERS = ("ten digits", "five digits", "two digits", "date", "number written freely")
+_OTHERS = ("code", "boxed name", "boxed town from a list", "joined writing", "signature", "checkbox", "choice")
 
 
-@dataclass
-class Tally:
-    outcomes: list[Outcome] = field(default_factory=list)
-    refusals: Counter[str] = field(default_factory=Counter)
-    seconds: list[float] = field(default_factory=list)
-
-    def sheets(self) -> str:
-        count = len(self.seconds) + self.refusals.total()
-        return f"{len(self.seconds) / count:.1%} of {count} sheets read"
+def measured(
+    trial: Trial, form: Template, setting: Setting | None = None, fields: int = FIELDS, risks: tuple[float, ...] = ()
+) -> list[Outcome]:
+    """So many `fields` of each of the form's kinds."""
+    each = min(Counter(spec.name.partition(" #")[0] for spec in form.fields).values())
+    return trial.run(form, -(-fields // each) * len(form.pages), risks or [DEFAULT_RISK], setting).outcomes
 
 
-def summary(outcomes: Sequence[Outcome], risk: float) -> str:
-    accepted = [outcome for outcome in outcomes if risk in outcome.accepted_at]
-    right, wrong = sum(o.is_right for o in outcomes), sum(not outcome.is_right for outcome in accepted)
-    return (
-        f"{len(outcomes)} fields, right {right / max(1, len(outcomes)):.1%}, "
-        f"accepted {len(accepted) / max(1, len(outcomes)):.1%}, wrong among those {wrong / max(1, len(accepted)):.2%}"
-    )
+def sheet_figures(tally: Tally, risk: float) -> Iterator[Figure]:
+    outcomes = tally.outcomes
+    yield from work_left("all", outcomes, risk) if outcomes else ()
+    for name, own in grouped(outcomes, kind_of).items():
+        yield from work_left(name, own, risk)
+    yield share("sheets read", ACCEPTED, len(tally.sheets), tally.count)
+    unseen = sum(all(outcome.is_accepted(risk) for outcome in sheet) for sheet in tally.sheets)
+    yield share("sheets that need nobody", ACCEPTED, unseen, tally.count)
 
 
-class Trial:
-    """Sheets by the test writers or, `held_out`, by training writers that no network saw. `keep` saves them."""
+@group("form", "field", FIELD_MODELS)
+def standard_figures(material: Material) -> Iterator[Figure]:
+    form = measuring_form(STANDARD, material.corpus)
+    yield from sheet_figures(Trial(material.data, material.held_out).run(form, 340, [DEFAULT_RISK]), DEFAULT_RISK)
 
-    def __init__(
-        self, data: Path, held_out: bool, seed: int = 0, keep: Path | None = None, library: Library | None = None
-    ) -> None:
-        cv2.setNumThreads(1)
-        self.rng, self.corpus, self._keep = Random(seed), Corpus([data]), keep
-        self._reader = FieldReader(library or Library())
 
-        def samples(kind: str, name: str) -> list[Sample]:
-            if not (data / kind / name).is_dir():
-                return []
-            found = load_samples(data / kind / name, "train" if held_out else "test")
-            return hold_out(found, HELD_OUT[kind])[1] if held_out and name != STRANGERS else found
+@group("form-speed", "the standard form", FIELD_MODELS)
+def speed_figures(material: Material) -> Iterator[Figure]:
+    tally = Trial(material.data, material.held_out).run(measuring_form(STANDARD, material.corpus), 60, [DEFAULT_RISK])
+    yield Figure("from JPEG bytes, warm", "one core", float(np.median(tally.seconds)), len(tally.seconds), "{:.3f} s")
+    confidence, right = np.array([(it.fields[DEFAULT_RISK].confidence, it.is_right) for it in tally.outcomes]).T
+    yield Figure("from JPEG bytes, warm", "calibration error", calibration_error(confidence, right), len(right))
 
-        if is_site(data):  # which has no test split, so its held-out writers serve
-            characters, lines = (_unseen_writers(self.corpus.own(part)) for part in ("cells", "lines"))
-        else:
-            characters = [sample for name in (*_DIGIT_SOURCES, STRANGERS) for sample in samples("characters", name)]
-            lines = samples("cursive", "khatt_lines")
-        hands = {(s.source, not s.text.isascii()) for s in characters if s.text.isdigit() and s.source != STRANGERS}
-        self._hands = {hand: _DIGIT_SOURCES.get(hand[0], 1 + 2 * hand[1]) for hand in sorted(hands)}
-        if not hands:
-            raise InputError(
-                "the simulator needs characters/hmbd here, or what `warraq-export collect` wrote", str(data)
-            )
-        families = VALIDATION_FAMILIES if held_out else TEST_FAMILIES
-        fonts = [font for font in find_fonts(self.corpus.font_folders()) if font.family in families] or [shipped_font()]
-        self._crowd = WriterPool(
-            Writers(characters, fonts, self.rng, font_writers=False),
-            Words(names_in(self.corpus), words_in(lines, self._reader.lines), fonts, self.rng),
-        )
 
-    def run(
-        self,
-        template: Template,
-        sheets: int,
-        risks: Sequence[float],
-        conditions: Sequence[str] = EVERYDAY,
-        habit_share: float = 0,
-        source: str = "",
-    ) -> Tally:
-        """`source` is the one set to take digits from. A form of several pages gives a sheet of each in turn."""
-        blanks, tally, rng = [np.asarray(form_image(page, SCALE * 25.4)) for page in template.pages], Tally(), self.rng
-        for number in track(range(sheets), "sheets"):
-            digits, arabic = (source, True) if source else rng.choices(list(self._hands), list(self._hands.values()))[0]
-            person, at = self._person(arabic, digits), number % len(blanks)
-            page, entries = fill_sheet(template.pages[at], blanks[at], person, habit_share)
-            condition = CONDITIONS[conditions[number // len(blanks) % len(conditions)]]
-            photo = cv2.imencode(".jpg", condition(page, rng))[1].tobytes()
-            if self._keep:
-                self._keep.mkdir(parents=True, exist_ok=True)
-                (self._keep / f"{number:03}.jpg").write_bytes(photo)
-                truth = json_line({entry.spec.name: entry.value for entry in entries})
-                (self._keep / f"{number:03}.truth").write_text(truth, "utf-8")
+@group("digits", "ten digits by", FIELD_MODELS)
+def digit_figures(material: Material) -> Iterator[Figure]:
+    form = measuring_form(("ten digits",) * 10, material.corpus)
+    whole, broken = (Trial(material.data, material.held_out, 1, keeps_broken=keeps) for keeps in (False, True))
+    in_grey = [condition for condition in EVERYDAY if condition not in THRESHOLDED]
+    for pen, setting in (("pen", Setting(pens=INKS)), ("light pencil", Setting(in_grey, ["light pencil"]))):
+        for name, source, trial in (*((*pair, whole) for pair in _SOURCES.items()), ("all HMBD", "hmbd", broken)):
+            yield from work_left(f"{name}, {pen}", measured(trial, form, replace(setting, source=source)), DEFAULT_RISK)
+
+
+@group("checks", "in pen", FIELD_MODELS)
+def check_figures(material: Material) -> Iterator[Figure]:
+    trial, checked = Trial(material.data, material.held_out, 7), ("ten digits with a check digit",) * 10
+    for name, source in _SOURCES.items():
+        outcomes = measured(trial, measuring_form(checked, material.corpus), Setting(pens=INKS, source=source))
+        yield from work_left(f"{checked[0]}, {name}", outcomes, DEFAULT_RISK)
+    # An Arabic writer takes a code's digits from the Latin sets too.
+    outcomes = measured(trial, measuring_form(("code",) * 10, material.corpus), Setting(pens=INKS, source="adbase"))
+    yield from work_left("two capitals and eight digits", outcomes, DEFAULT_RISK)
+
+
+@group("risks", "field", FIELD_MODELS, slow=True)
+def risk_figures(material: Material) -> Iterator[Figure]:
+    trial = Trial(material.data, material.held_out, 2)
+    for kinds in (_NUMBERS * 2, _OTHERS * 2):
+        yield from _at_each_risk(measured(trial, measuring_form(kinds, material.corpus), risks=_RISKS))
+
+
+@group("strangers", "field", FIELD_MODELS, slow=True)
+def stranger_figures(material: Material) -> Iterator[Figure]:
+    trial = Trial(material.data, material.held_out, 5)
+    form = measuring_form(_NUMBERS * 2, material.corpus)
+    yield from _at_each_risk(measured(trial, form, Setting(source=STRANGERS), FIELDS // 2, _RISKS))
+
+
+@group("rare-words", "field", FIELD_MODELS)
+def rare_word_figures(material: Material) -> Iterator[Figure]:
+    """Boxed words that no list of names has: those used only once in some prose."""
+    trial = Trial(material.data, material.held_out, 5)
+    prose = trial.corpus.text_lines(f"wiki_{'train' if material.held_out else 'test'}.txt*")
+    counts = Counter(re.findall(f"[{LETTERS}]{{3,}}", plain(" ".join(prose))))
+    trial.write_only_unknown(word for word, count in counts.items() if count == 1)
+    form = measuring_form(("boxed name",) * 10, material.corpus)
+    yield from _at_each_risk(measured(trial, form, None, FIELDS // 2, _RISKS))
+
+
+@group("habits", "habit", FIELD_MODELS)
+def habit_figures(material: Material) -> Iterator[Figure]:
+    """All, those that were never taught, and the worst."""
+    trial, form = Trial(material.data, material.held_out, 3), measuring_form(_NUMBERS + _OTHERS, material.corpus)
+    touched = [it for it in measured(trial, form, Setting(habit_share=0.6), 300) if it.habit]
+    untaught = {habit.name for habit in HABITS if not habit.taught}
+
+    def wrong(name: str, own: list[Outcome]) -> Figure:
+        return share(name, "stay wrong", sum(it.stays_wrong(DEFAULT_RISK) for it in own), len(own))
+
+    yield wrong(f"all {len(HABITS)}", touched)
+    yield wrong(f"the {len(untaught)} kept out of training", [it for it in touched if it.habit in untaught])
+    each = [wrong(*pair) for pair in grouped(touched, lambda outcome: outcome.habit).items()]
+    yield from sorted(each, key=lambda figure: -figure.value)[:3]
+
+
+@group("paper", "fields of sheets that are", FIELD_MODELS)
+def paper_figures(material: Material) -> Iterator[Figure]:
+    trial, form = Trial(material.data, material.held_out, 4), measuring_form(STANDARD, material.corpus)
+    for condition in _HARD_PAPER:
+        tally = trial.run(form, 70, [DEFAULT_RISK], Setting([condition]))
+        yield from work_left(condition, tally.outcomes, DEFAULT_RISK)
+        yield share(condition, "sheets read", len(tally.sheets), tally.count)
+
+
+@group("photographed-forms", "fields of", FIELD_MODELS)
+def photograph_figures(material: Material) -> Iterator[Figure]:
+    """Real photographs: each NAME.toml has a NAME.truth.json that gives every picture's values."""
+    results: list[tuple[bool, bool]] = []  # whether each field is right, and accepted
+    for truths in [] if material.held_out else sorted(material.data.glob("paper/*.truth.json")):
+        reader = warraq.FormReader(truths.with_name(truths.name.replace("truth.json", "toml")))
+        for picture, truth in json.loads(truths.read_text("utf-8")).items():
             try:
-                judged = self._read(photo, template, risks, tally)
-            except InputError as error:
-                tally.refusals[error.cause] += 1
+                fields = reader.read(truths.with_name(picture)).fields
+            except warraq.InputError:
+                results += [(False, False)] * len(truth)
                 continue
-            for entry, reads in zip(entries, judged, strict=True):
-                accepted_at = frozenset(
-                    risk for risk, read in zip(risks, reads, strict=True) if read.status != "review"
-                )
-                read, is_right = reads[0], is_meant(reads[0].value, entry.value)
-                tally.outcomes.append(Outcome(entry.spec, is_right, accepted_at, read.confidence, entry.habit, digits))
-                if self._keep and not is_right:
-                    note(f"{number:03} {entry.spec.name}: {entry.value} read as {read.value} ({read.status})")
-        return tally
-
-    def write_only_unknown(self, words: Iterable[str]) -> None:
-        """From now on, people have for names those of the `words` that the reader does not know as names."""
-        self._crowd.words.names = [word for word in words if word not in (self._reader.names or ())]
-
-    def _person(self, arabic: bool, source: str) -> Person:
-        """Some writers lack some digits, and a date cannot be written without these three."""
-        writers = (self._crowd.writers.writer(arabic, source) for _ in range(50))
-        able = next((writer for writer in writers if set("129") <= set(western_digits(writer.digits()))), None)
-        return Person(able or self._crowd.writers.writer(arabic, source), self._crowd.words)
-
-    def _read(self, photo: bytes, template: Template, risks: Sequence[float], tally: Tally) -> list[list[Field]]:
-        """Each field at each risk."""
-        weights = {question: self._reader.verdict.weights(question) for question in ("digits", "letters")}
-        start = time.process_time()
-        findings = self._reader.find(crop_fields(*register(only_page(photo).grey, [template])), weights)
-        judged = [[self._reader.judge(found, risk).field for risk in risks] for found in findings]
-        tally.seconds.append(time.process_time() - start)
-        return judged
+            results += [(is_meant(fields[n].value, value), fields[n].status != "review") for n, value in truth.items()]
+    row = "real photographs"
+    yield share(row, RIGHT, sum(right for right, _ in results), len(results))
+    yield share(row, ACCEPTED, sum(accepted for _, accepted in results), len(results))
+    yield Figure(row, "accepted wrong", results.count((False, True)), len(results), "{:.0f}")
 
 
-def _unseen_writers(samples: list[Sample]) -> list[Sample]:
-    kept, held = hold_out(samples, HELD_OUT["own"])
-    if {sample.group for sample in kept}.isdisjoint(sample.group for sample in held):
-        return held or samples
-    note("there are too few writers to hold any out, so these figures flatter a model that was trained on them")
-    return samples
-
-
-def report(tally: Tally, template: Template, risk: float) -> list[str]:
-    lines = [tally.sheets(), *(f"  {count}: {why}" for why, count in tally.refusals.items())]
-    if not tally.outcomes:
-        return lines
-    lines.append(f"all: {summary(tally.outcomes, risk)}")
-    lines += [
-        f"  {spec.name}: {summary([o for o in tally.outcomes if o.spec is spec], risk)}" for spec in template.fields
-    ]
-    confidence, right = map(np.array, zip(*((o.confidence, o.is_right) for o in tally.outcomes), strict=True))
-    lines.append(f"calibration error: {calibration_error(confidence, right):.1%}")
-    return [*lines, f"one sheet, one core, warm, from JPEG bytes: {np.median(tally.seconds):.3f} s"]
+def _at_each_risk(outcomes: list[Outcome]) -> Iterator[Figure]:
+    for name, own in grouped(outcomes, kind_of).items():
+        yield share(name, RIGHT, sum(it.is_right for it in own), len(own))
+        for risk in _RISKS:
+            yield share(name, f"accepted at {risk}", sum(it.is_accepted(risk) for it in own), len(own), "{:.0%}")
+            yield staying_wrong(name, f"wrong at {risk}", own, risk)

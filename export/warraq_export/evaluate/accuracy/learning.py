@@ -7,34 +7,29 @@ from random import Random
 
 import cv2
 
-from warraq.errors import UsageError
+from warraq.inference.library import Library
 from warraq.inference.model import Model
-from warraq_export.data.corpus import Corpus
-from warraq_export.data.samples import load_samples
-from warraq_export.evaluate.accuracy.figures import Material, Row
+from warraq_export.data.corpus import STRANGERS, Corpus
+from warraq_export.data.samples import Sample, load_samples
+from warraq_export.evaluate.accuracy.figures import Material
+from warraq_export.evaluate.figures.groups import Figure, group
 from warraq_export.scoring.evaluation import evaluate
 from warraq_export.train import catalogue
 from warraq_export.train.request import Request
 
-CORRECTIONS = 300
-_DIGIT_SOURCES = ("madbase", "mendeley_digits")
+CORRECTIONS, _TESTED = 300, 3000
+_SOURCES = (STRANGERS, "madbase", "mendeley_digits")
 
 
-def learning_figures(material: Material) -> Iterator[Row]:
+@group("learning", "characters of", ("characters",), slow=True)
+def learning_figures(material: Material) -> Iterator[Figure]:
     """A kiosk's corrections are the samples that it doubted or got wrong, so those are the ones taken."""
-    model = material.model("characters")
-    left_out = [source for source in _DIGIT_SOURCES if source not in model.card.training_data]
-    if not left_out:
-        raise UsageError(
-            f"give --models a folder whose characters.onnx was trained --without {' or '.join(_DIGIT_SOURCES)}"
-        )
+    model = Library().load("characters")
+    left_out = [source for source in _SOURCES if source not in model.card.training_data]
     other = material.samples("characters/ahcd")
     for source in left_out:
-        testing = material.samples(f"characters/{source}")
-        before = evaluate(model, testing, "char")
-        yield f"{source}, left out of training", before.summary()
-        arrivals = load_samples(material.data / "characters" / source, "train")
-        Random(0).shuffle(arrivals)
+        testing = _known(material.samples(f"characters/{source}"), model)[:_TESTED]
+        arrivals = _known(load_samples(material.data / "characters" / source, "train"), model)
         seen = evaluate(model, arrivals[:4000], "char")
         checked = [
             s
@@ -48,6 +43,12 @@ def learning_figures(material: Material) -> Iterator[Row]:
             corpus = Corpus([Path(folder, "kiosk"), material.data], left_out)
             catalogue.train("characters", Request(corpus, Path(folder, "tuned.onnx"), start_from=model.path))
             tuned = Model(Path(folder, "tuned.onnx"))
-        errors = [f"{result.error:.2%}" for result in (before, evaluate(tuned, testing, "char"))]
-        errors += [f"{evaluate(each, other, 'char').error:.2%}" for each in (model, tuned)]
-        yield f"after {len(checked[:CORRECTIONS])} corrections", "error {} to {}; on AHCD {} to {}".format(*errors)
+        for row, samples in ((source, testing), (f"AHCD, after learning {source}", other)):
+            for column, each in (("wrong before", model), ("after", tuned)):
+                yield Figure(row, column, evaluate(each, samples, "char").error, len(samples), "{:.2%}")
+
+
+def _known(samples: list[Sample], model: Model) -> list[Sample]:
+    """Shuffled, and without Persian's own digits."""
+    kept = [sample for sample in samples if sample.text in model.card.labels]
+    return Random(0).sample(kept, len(kept))

@@ -1,8 +1,6 @@
-"""How many simulated sheets are registered, how exactly, and how fast."""
+"""How many simulated sheets are registered, and how exactly."""
 
 import tempfile
-import time
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,8 +16,9 @@ from warraq.forms.render.printing import form_image
 from warraq.forms.schema.template import Template
 from warraq.imaging import sheet
 from warraq.support.arrays import Array
-from warraq_export.evaluate.accuracy.figures import Material, Row
-from warraq_export.evaluate.accuracy.form_figures import STANDARD, measuring_form
+from warraq_export.evaluate.accuracy.figures import Material
+from warraq_export.evaluate.accuracy.measuring_forms import STANDARD, measuring_form
+from warraq_export.evaluate.figures.groups import Figure, group, share
 from warraq_export.synth.capture.paper import SCALE, SHOTS, Shot
 from warraq_export.synth.forms import sample_blanks
 
@@ -30,32 +29,24 @@ _SHEETS = 9
 @dataclass
 class Tally:
     sheets: int = 0
-    refusals: Counter[str] = field(default_factory=Counter)
-    flagged: int = 0
+    registered: int = 0
     errors: list[float] = field(default_factory=list)  # the worst of each field that is not flagged
-    seconds: list[float] = field(default_factory=list)
 
     def add(self, template: Template, shot: Shot) -> None:
         self.sheets += 1
-        start = time.process_time()
         try:
             _, pose = register(shot.grey, [template])
-        except SheetError as error:
-            self.refusals[error.problem] += 1
+        except SheetError:
             return
         views = crop_fields(template, pose)
-        self.seconds.append(time.process_time() - start)
-        self.flagged += sum(bool(view.problem) for view in views)
+        self.registered += 1
         self.errors += [float(misplacement(view, pose, shot).max()) for view in views if not view.problem]
 
-    def summary(self) -> str:
-        errors = np.array(self.errors or [np.nan])
-        refusals = "".join(f"; {count} {problem}" for problem, count in self.refusals.items())
-        return (
-            f"{len(self.seconds)} of {self.sheets} registered, in {1000 * np.median(self.seconds or [np.nan]):.0f} ms; "
-            f"{self.flagged} fields hidden; of {len(self.errors)}, 95% within {np.percentile(errors, 95):.2f} mm "
-            f"and {np.count_nonzero(errors > _SLIPPED)} slipped{refusals}"
-        )
+    def figures(self, row: str) -> Iterator[Figure]:
+        errors = np.array(self.errors or [np.inf])
+        yield share(row, "registered", self.registered, self.sheets)
+        yield Figure(row, "95% of fields within", float(np.percentile(errors, 95)), len(errors), "{:.2f} mm")
+        yield share(row, f"over {_SLIPPED:g} mm out, unflagged", int(np.count_nonzero(errors > _SLIPPED)), len(errors))
 
 
 def misplacement(view: FieldCrop, pose: Pose, shot: Shot) -> Array:
@@ -64,16 +55,17 @@ def misplacement(view: FieldCrop, pose: Pose, shot: Shot) -> Array:
     return np.asarray(np.linalg.norm(shot.to_sheet(pose.pixels(corners)) - corners, axis=1))
 
 
-def registration_figures(material: Material) -> Iterator[Row]:
+@group("registration", "sheets in every condition")
+def registration_figures(material: Material) -> Iterator[Figure]:
     """The standard form, and three offices' blanks in turn."""
     drawings = sample_blanks.sparse_bubbles, sample_blanks.close_grid, sample_blanks.letter
     with tempfile.TemporaryDirectory() as folder:
         blanks = [drawing().saved(Path(folder), drawing.__name__) for drawing in drawings]
         for name, templates in (("ours", [measuring_form(STANDARD, material.corpus)]), ("offices'", blanks)):
             empties = [np.asarray(form_image(template, SCALE * 25.4)) for template in templates]
+            tally = Tally()
             for condition, shot in SHOTS.items():
-                tally = Tally()
                 for index in range(_SHEETS):
                     rng, at = Random(f"{condition} {index} {material.held_out}"), index % len(templates)
                     tally.add(templates[at], shot(sample_blanks.scrawled(templates[at], rng, empties[at]), rng))
-                yield f"{name}, {condition}", tally.summary()
+            yield from tally.figures(name)

@@ -1,10 +1,9 @@
 """What a site can learn by itself: its own error from spot checks, and its own models from collection sheets."""
 
 import tempfile
-import time
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import islice
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -12,16 +11,18 @@ import cv2
 import numpy as np
 
 from warraq.forms.schema.template import DEFAULT_RISK
-from warraq.inference.library import Library
 from warraq.records import accuracy
 from warraq.records.events import Json
 from warraq.records.store import Store
 from warraq_export.data.collecting import collect
 from warraq_export.data.corpus import STRANGERS, Corpus
 from warraq_export.data.samples import load_samples
-from warraq_export.evaluate.accuracy.figures import Material, Row
-from warraq_export.evaluate.accuracy.form_figures import TEN_DIGITS, measuring_form
-from warraq_export.evaluate.accuracy.forms import Outcome, Trial, summary
+from warraq_export.evaluate.accuracy.comparison import BEFORE, before_and_after
+from warraq_export.evaluate.accuracy.figures import Material
+from warraq_export.evaluate.accuracy.measuring_forms import measuring_form
+from warraq_export.evaluate.accuracy.outcomes import Outcome
+from warraq_export.evaluate.accuracy.trial import Setting, Trial
+from warraq_export.evaluate.figures.groups import FIELD_MODELS, Figure, group, share
 from warraq_export.synth.capture.paper import CONDITIONS
 from warraq_export.synth.forms.filler import Person
 from warraq_export.synth.forms.prompted import filled_collection
@@ -31,37 +32,30 @@ from warraq_export.synth.text.fonts import shipped_font
 from warraq_export.train.request import Request
 from warraq_export.train.site import adapt
 
-_SITES, _SHEETS = 200, 60
-_WRITERS = (10, 30, 100)
-_TIMED_WHOLE = 30  # with so many, `numbers` and the verdict are fitted too, as `adapt` does for a site
-_SHORT_RUN = 1000  # steps from nothing; the full recipes take hours
+_SITES, _SHEETS, _WRITERS = 200, 50, 30
+_TEN_DIGITS = ("ten digits",) * 10
+_LAX = 0.2  # a risk at which errors are common enough to count
 
 
-def spot_check_figures(material: Material) -> Iterator[Row]:
+@group("spot-checks", "sites", FIELD_MODELS)
+def spot_check_figures(material: Material) -> Iterator[Figure]:
     """Each site has its own mix of writers, and so its own true error; its checks go through the store."""
-    trial, form, rng = (
-        Trial(material.data, material.held_out, 5),
-        measuring_form(TEN_DIGITS, material.corpus),
-        Random(0),
-    )
+    trial, form = Trial(material.data, material.held_out, 5), measuring_form(_TEN_DIGITS, material.corpus)
     known, strange = (
-        trial.run(form, _SHEETS, [0.2, DEFAULT_RISK], source=source).outcomes for source in ("", STRANGERS)
+        trial.run(form, _SHEETS, [_LAX, DEFAULT_RISK], Setting(source=source)).outcomes for source in ("", STRANGERS)
     )
-    covered = []
+    covered, rng = 0, Random(0)
     for _ in range(_SITES):
-        pool = [it for it in rng.sample(known + strange, rng.randint(100, len(known))) if 0.2 in it.accepted_at]
-        row = _checked(rng.choices(pool, k=rng.randint(30, 400)), 0.2)
-        covered.append(row["interval"][0] <= np.mean([not it.is_right for it in pool]) <= row["interval"][1])
-    yield f"{_SITES} sites, 30 to 400 checks each", f"the interval holds the true error at {np.mean(covered):.1%}"
-    for name, outcomes in (("familiar writers", known), (STRANGERS, strange)):
-        for risk in (0.2, DEFAULT_RISK):
-            pool = [outcome for outcome in outcomes if risk in outcome.accepted_at]
-            rows = [_checked(rng.choices(pool, k=300), DEFAULT_RISK) for _ in range(20)]
-            warned = sum(row["standing"] == "above" for row in rows)
-            yield (
-                f"{name}, read at {risk}, against {DEFAULT_RISK}",
-                f"{summary(outcomes, risk)}; {warned} of 20 sites warned",
-            )
+        pool = [it for it in rng.sample(known + strange, rng.randint(100, len(known))) if it.is_accepted(_LAX)]
+        low, high = _checked(rng.choices(pool, k=rng.randint(30, 400)), _LAX)["interval"]
+        covered += low <= np.mean([not it.is_right for it in pool]) <= high
+    yield share("with 30 to 400 checks each", "the interval holds the true error", covered, _SITES)
+    for name, outcomes in (("familiar", known), ("Hoda's", strange)):
+        for risk in (DEFAULT_RISK, _LAX):
+            pool, row = [it for it in outcomes if it.is_accepted(risk)], f"with {name} writers, read at {risk}"
+            standings = [_checked(rng.choices(pool, k=300), DEFAULT_RISK)["standing"] for _ in range(20)]
+            yield share(row, f"warned of over {DEFAULT_RISK}", standings.count("above"), len(standings), "{:.0%}")
+            yield share(row, "true error", sum(not it.is_right for it in pool), len(pool))
 
 
 def _checked(outcomes: list[Outcome], risk: float) -> Json:
@@ -69,7 +63,8 @@ def _checked(outcomes: list[Outcome], risk: float) -> Json:
         names = [f"t.{row}.n" for row in range(len(outcomes))]
         fields = {name: {"value": "1", "status": "accepted"} for name in names}
         checks = {
-            name: {"risk": risk, "least_risk": min(it.accepted_at)} for name, it in zip(names, outcomes, strict=True)
+            name: {"risk": risk, "least_risk": min(filter(it.is_accepted, it.fields))}
+            for name, it in zip(names, outcomes, strict=True)
         }
         record = store.add(
             {"form": "f", "source": "", "fields": fields, "layout": {}, "models": {}, "spot_checks": checks}
@@ -79,38 +74,22 @@ def _checked(outcomes: list[Outcome], risk: float) -> Json:
         return accuracy.accuracy(store.db)[0]
 
 
-def collection_figures(material: Material) -> Iterator[Row]:
-    """Sheets by the left-out source's training writers; ten-digit numbers by its test writers."""
-    rng, form = Random(0), measuring_form(TEN_DIGITS, material.corpus)
-    writers = Writers(load_samples(material.data / "characters" / STRANGERS, "train"), [shipped_font()], rng)
-
-    def measured(library: Library) -> str:
-        outcomes = Trial(material.data, material.held_out, 6, library=library).run(
-            form, 40, [DEFAULT_RISK], source=STRANGERS
-        )
-        return f"{np.mean([not it.is_right for it in outcomes.outcomes]):.1%} of {len(outcomes.outcomes)} numbers wrong"
-
-    yield "the shipped models", measured(Library())
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        scans = _scans(writers, folder)
-        for fewer, count in zip((0, *_WRITERS), _WRITERS, strict=False):
-            *_, outcome = collect(islice(scans, count - fewer), folder / "site")
-            yield f"{count - fewer} more sheets", outcome
-            for from_nothing in (False, True):
-                start, out = time.process_time(), folder / f"{count}-{from_nothing}"
-                request = Request(Corpus([folder / "site"]), out, steps=_SHORT_RUN if from_nothing else None)
-                library = Library(out / "installed")
-                is_whole = count == _TIMED_WHOLE and not from_nothing
-                for file in adapt(request, from_nothing, () if is_whole else ("cells", "characters")):
-                    library.install(file)
-                way, minutes = "from nothing" if from_nothing else "fine-tuned", (time.process_time() - start) / 60
-                yield f"{count} writers, {way}", f"{measured(library)}; {minutes:.1f} min of one core"
+@group("collection", "ten digits by", FIELD_MODELS, slow=True)
+def collection_figures(material: Material) -> Iterator[Figure]:
+    """Collection sheets by a source's training writers, `adapt`, and then numbers by its test writers."""
+    for name, source in (("ADBase", "adbase"), ("Hoda", STRANGERS)):
+        writers = Writers(load_samples(material.data / "characters" / source, "train"), [shipped_font()], Random(0))
+        with tempfile.TemporaryDirectory() as temporary:
+            folder = Path(temporary)
+            list(collect(_scans(writers, source, folder), folder / "site"))
+            models = adapt(Request(Corpus([folder / "site"]), folder / "models"), from_nothing=False)
+            for figure in before_and_after(material.data, models, _TEN_DIGITS, 100, material.held_out, source):
+                yield replace(figure, row=f"{name}, {'before' if figure.row == BEFORE else 'after'}")
 
 
-def _scans(writers: Writers, folder: Path) -> Iterator[Path]:
+def _scans(writers: Writers, source: str, folder: Path) -> Iterator[Path]:
     words = Words(["عمر"], [], writers.fonts, writers.rng)
-    for number in range(1, _WRITERS[-1] + 1):
-        (page,) = filled_collection(Person(writers.writer(True, STRANGERS), words), f"000001-{number:04}", pages=1)
+    for number in range(1, _WRITERS + 1):
+        (page,) = filled_collection(Person(writers.writer(True, source), words), f"000001-{number:04}", pages=1)
         cv2.imwrite(str(folder / "scan.jpg"), CONDITIONS["scanned"](page, writers.rng))
         yield folder / "scan.jpg"

@@ -9,6 +9,7 @@ In place of a group's name, the first comment may hold Markdown of its own, in w
 import re
 from pathlib import Path
 
+from warraq_export.evaluate.figures.groups import Figure
 from warraq_export.evaluate.figures.record import Measured
 
 _PLACE = re.compile(r"(<!-- figures:(.*?)-->\n).*?(<!-- end -->)", re.DOTALL)
@@ -31,19 +32,23 @@ def with_figures(page: str, groups: dict[str, Measured]) -> str:
         if _REFERENCE.search(asked):
             text = _REFERENCE.sub(figure, asked)
         else:
-            text = table(groups[asked]) if asked in groups else f"`{asked}`: {NOT_MEASURED} on these weights."
+            text = (
+                table(groups[asked].heading, groups[asked].figures)
+                if asked in groups
+                else f"`{asked}`: {NOT_MEASURED} on these weights."
+            )
         return f"{place[1]}\n{text}\n\n{place[3]}"
 
     return _PLACE.sub(filled, page)
 
 
-def table(group: Measured) -> str:
+def table(heading: str, figures: list[Figure]) -> str:
     """A row's n is that of its first figure."""
-    columns = list(dict.fromkeys(figure.column for figure in group.figures))
+    columns = list(dict.fromkeys(figure.column for figure in figures))
     rows: dict[str, dict[str, str]] = {}
-    for figure in group.figures:
+    for figure in figures:
         rows.setdefault(figure.row, {"n": f"{figure.n:,}"})[figure.column] = str(figure)
-    lines = [[group.heading, "n", *columns]]
+    lines = [[heading, "n", *columns]]
     lines += [[row, *(cells.get(column, "") for column in ("n", *columns))] for row, cells in rows.items()]
-    heading, *body = ("| " + " | ".join(line) + " |" for line in lines)
-    return "\n".join([heading, "|---" * len(lines[0]) + "|", *body])
+    top, *body = ("| " + " | ".join(line) + " |" for line in lines)
+    return "\n".join([top, "|---" * len(lines[0]) + "|", *body])

@@ -33,6 +33,10 @@ class Optics:
             self.way, self._paper, self._noise = "camera", u(130, 240), u(0.7, 3)
             self._resolution, self._blur, self._toner, self._miss = u(0.75, 1), u(0.5, 1.1), u(0.85, 1.15), 0.08 * SCALE
 
+    def erase(self, pen: Pen) -> None:
+        """Become a fax that loses most of this pen's writing, or all."""
+        self.way, self._level = "fax", self._rng.uniform(0.7, 1.25) * pen.darkness
+
     @property
     def halves_rows(self) -> bool:
         """As a fax does in its standard mode."""

@@ -9,7 +9,6 @@ from warraq.features.cell_window import EMPTY
 from warraq.features.mark_window import SIGNED, TICKED, UNSIGNED, UNTICKED
 from warraq.forms.fields.crops import FieldCrop
 from warraq.forms.schema.template import FieldSpec, Rect
-from warraq.forms.schema.validation import cell_digits
 from warraq.imaging.ink import resize
 from warraq.results import Value
 from warraq.support.arrays import Ink
@@ -29,6 +28,7 @@ class Entry:
     value: Value  # what its writer meant
     labels: list[str] = field(default_factory=list)  # for each slot
     inked: dict[int, Rect] = field(default_factory=dict)  # where each slot's character, or each line, lies
+    text: str = ""  # as a reader would give it, where it was written a character at a time
     habit: str = ""
     reason: str = ""  # a key of REASONS, if no reading of it should be accepted
     round_targets: bool = False
@@ -64,11 +64,15 @@ class Filler:
     def fill(self, entry: Entry) -> None:
         spec = entry.spec
         if spec.in_cells:
-            self.cells(entry, self.characters(entry))
+            characters = self.characters(entry)
+            self.cells(entry, characters)
+            entry.text = spec.from_cells("".join(characters) + " " * (spec.cells - len(characters)))
         elif spec.kind == "signature":
             self.sign(entry)
         elif spec.kind in ("checkbox", "choice"):
             self.marks(entry)
+        elif spec.kind == "barcode":
+            self.stick(entry)
         elif entry.value:
             self.free_number(entry) if spec.kind != "text" or str(entry.value).isdigit() else self.words(entry)
 
@@ -79,7 +83,7 @@ class Filler:
             return list(text)
         if spec.kind == "letters":
             return glyphs(text) if self.person.ligatures else list(text)
-        text = cell_digits(spec, text) if text and (spec.boxed or spec.kind == "date") else text
+        text = spec.to_cells(text) if text and (spec.boxed or spec.kind == "date") else text
         return list(arabic_digits(text) if self.person.writer.arabic else text)
 
     def cells(self, entry: Entry, characters: list[str]) -> None:
@@ -128,6 +132,7 @@ class Filler:
                 rng.choice("////-").join(part.lstrip("0") for part in parts) if rng.random() < 0.5 else "/".join(parts)
             )
             characters = list(arabic_digits(text) if self.person.writer.arabic else text)
+        entry.text = "".join(characters)
         side = min(11, box.height, 1.15 * box.width / len(characters) / self.person.size)
         spare = max(0.0, box.width - 0.8 * side * len(characters) * self.person.size)
         y = box.centre[1] + rng.uniform(-0.1, 0.2) * box.height
@@ -187,6 +192,15 @@ class Filler:
         path = [(at % 2.0, at / passes) for at in range(passes + 1)]
         figure = scrawls.placed(rng, Rect(x - width / 2, y - height / 2, width, height), path, shake=0.06)
         layers.draw(layers.writing, figure, rng.uniform(1, 2) * layers.pen.width)
+
+    def stick(self, entry: Entry) -> None:
+        import zxingcpp
+
+        if entry.value:
+            box, layers = entry.spec.box, self.layers
+            code = 255 - np.asarray(zxingcpp.create_barcode(str(entry.value), zxingcpp.QRCode).to_image(scale=8))
+            side = 0.8 * min(*box[2:], 25) * layers.scale
+            layers.put(layers.stamps, resize(code, side, side), *box.centre)
 
     def sign(self, entry: Entry) -> None:
         box, rng, layers = entry.spec.box, self.rng, self.layers

@@ -7,8 +7,7 @@ import numpy as np
 
 from warraq.forms.fields.crops import blank_crop
 from warraq.forms.render.printing import form_images
-from warraq.forms.schema.template import BOXED, FieldSpec, Rect, Template
-from warraq.forms.schema.validation import cell_digits
+from warraq.forms.schema.template import FieldSpec, Rect, Template
 from warraq.imaging.ink import extent, grow, resize
 from warraq.results import Value
 from warraq.support.arrays import Grey, Ink
@@ -58,9 +57,9 @@ class FormFiller:
             value = values.get(spec.name)
             if not value:
                 continue
-            if spec.kind in BOXED:
-                text = cell_digits(spec, str(value))
-                self._write_cells(layer, spec, arabic_digits(text) if arabic else text)
+            if spec.type.shape == "cells":
+                text = spec.to_cells(str(value))
+                self._write_cells(layer, spec, arabic_digits(text) if arabic and spec.read_as != "code" else text)
             elif spec.kind == "text":
                 self._write_lines(layer, spec.box, str(value).split("\n"))
             elif spec.kind == "signature":

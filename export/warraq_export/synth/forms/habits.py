@@ -6,7 +6,7 @@ from random import Random
 
 from warraq.features.cell_window import EMPTY, SPOILED
 from warraq.features.mark_window import CANCELLED, NO_SIGNATURE, TICKED, UNCLEAR, UNSIGNED
-from warraq.forms.schema.template import NUMBERS, FieldSpec, Rect
+from warraq.forms.schema.template import FieldSpec, Rect
 from warraq_export.synth.forms import artifacts, scrawls
 from warraq_export.synth.forms.filler import Entry, Filler, chosen
 
@@ -29,7 +29,7 @@ HABITS: list[Habit] = []
 
 
 def habits_for(spec: FieldSpec) -> list[Habit]:
-    kind = spec.kind if spec.kind not in (*NUMBERS, "code") else "number" if spec.boxed else "free number"
+    kind = {"digits": "number", "code": "number", "number": "free number"}.get(str(spec.read_as), spec.kind)
     return [habit for habit in HABITS if kind in habit.kinds]
 
 

@@ -15,7 +15,7 @@ from warraq_export.synth.forms.layers import Layers
 _SLIP = 0.01  # how often a cell gets the character of the one before it
 
 
-def filled_collection(person: Person, serial: str, consents: bool = True, pages: int = 2) -> list[Grey]:
+def filled_collection(person: Person, serial: str, consents: bool = True, pages: int = 3) -> list[Grey]:
     """Cells and numbers with digits that the person's source lacks stay empty."""
     form, sheets = collection.collection_template(), []
     for page, image in zip(form.pages[:pages], form_images(form, SCALE * 25.4, serial), strict=False):
@@ -33,7 +33,7 @@ def _answer(filler: Filler, entry: Entry, prompt: tuple[str, ...]) -> None:
     spec, rng, own = entry.spec, filler.rng, filler.person.writer.digits()
     if spec.in_cells:
         written = [prompt[at - (rng.random() < _SLIP)] for at in range(len(prompt))]
-        filler.cells(entry, [" " if text.isdigit() and text not in own else text for text in written])
+        filler.cells(entry, [" " if spec.kind == "digits" and text not in own else text for text in written])
     elif spec.kind == "checkbox":
         entry.value = prompt[0] != collection.LEAVE
         cancel = next(habit for habit in HABITS if habit.name == "mark cancelled")

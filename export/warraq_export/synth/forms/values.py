@@ -4,15 +4,18 @@ import datetime
 from collections.abc import Callable
 from random import Random
 
+from stdnum import iban
+
 from warraq.errors import UsageError
 from warraq.features.cell_window import CODE_CHARACTERS
+from warraq.forms.kinds.digits import amount_value
 from warraq.forms.schema.template import FieldSpec, Template
-from warraq.forms.schema.validation import amount_value, broken_by_value
+from warraq.forms.values.patterns import may_come_to_fit
 from warraq.results import Value
-from warraq.support.script import LAM_ALEFS, LETTERS, bare_alef, western_digits
-from warraq_export.synth.forms.filler import Person
+from warraq.support.script import LAM_ALEFS, LETTERS, WESTERN_DIGITS, bare_alef, western_digits
+from warraq_export.synth.forms.filler import Entry, Person
 
-_LONGEST_FREE_NUMBER, _LARGEST_AMOUNT = 10, 99_999
+_LONGEST_FREE_NUMBER, _LARGEST_AMOUNT, _BARCODE_LENGTH = 10, 99_999, 20
 _ANY_LETTER = [*LETTERS, *LAM_ALEFS, *[letter for letter in LETTERS if letter not in "آؤئإ"] * 2, "لا", *"   "]
 
 
@@ -57,7 +60,9 @@ def valid_value(spec: FieldSpec, names: list[str], rng: Random, digits: str = "0
             lambda: f"{rng.randrange(24):02}:{rng.randrange(60):02}", lambda text: set(text) <= set(digits + ":")
         )
     if spec.kind == "digits":
-        return first(number, lambda text: set(text) <= set(digits + ".") and not broken_by_value(spec, text))
+        return first(number, lambda text: set(text) <= set(digits + ".") and not spec.check(text))
+    if spec.kind in ("code", "barcode"):
+        return first(lambda: _code(spec, rng), lambda text: not spec.check(text))
     if spec.kind in ("letters", "text"):
         room = spec.cells if spec.kind == "letters" else 25
         pool = spec.lexicon.entries if spec.lexicon else names
@@ -66,6 +71,38 @@ def valid_value(spec: FieldSpec, names: list[str], rng: Random, digits: str = "0
         option = rng.choice(spec.options)
         return [option] if spec.multiple else option
     return spec.kind == "signature" or rng.random() < 0.5
+
+
+def _code(spec: FieldSpec, rng: Random) -> str:
+    if spec.checksum == "iban":
+        account = "".join(rng.choices(WESTERN_DIGITS, k=20))
+        return f"SA{iban.calc_check_digits(f'SA00{account}')}{account}"
+    code = ""
+    while len(code) < (spec.cells if spec.in_cells else _BARCODE_LENGTH):
+        choices = rng.sample(CODE_CHARACTERS, len(CODE_CHARACTERS))
+        more = next((it for it in choices if not spec.pattern or may_come_to_fit(spec.pattern, code + it)), "")
+        if not more:
+            break
+        code += more
+    return code
+
+
+def one_character_from(value: str, rng: Random, digits: str = WESTERN_DIGITS) -> str:
+    at = rng.choice([at for at, sign in enumerate(value) if sign != " "])
+    others = [
+        sign for sign in (digits if value[at].isdigit() else LETTERS[7:]) if bare_alef(sign) != bare_alef(value[at])
+    ]
+    return value[:at] + rng.choice(others) + value[at + 1 :]
+
+
+def mistakes(value: Value, text: str, entry: Entry) -> set[int] | None:
+    """The places in a reading's text that are wrong; None if mending characters would not make it right."""
+    if is_meant(value, entry.value):
+        return set()
+    read, written = (bare_alef(western_digits(each)) for each in (text, entry.text))
+    if entry.reason or len(read) != len(written):
+        return None
+    return {at for at, (seen, meant) in enumerate(zip(read, written, strict=True)) if seen != meant} or None
 
 
 def any_value(spec: FieldSpec, person: Person, empty_share: float) -> Value:

@@ -7,11 +7,14 @@ import numpy as np
 from skimage.morphology import skeletonize
 
 from warraq.imaging.ink import extent, grow, resize
+from warraq.recognize.decoding.lexicon import Lexicon
 from warraq.support.arrays import Ink
 from warraq.support.script import LETTERS
+from warraq_export.data.corpus import Corpus
 from warraq_export.synth.capture import augment
 from warraq_export.synth.text.fonts import Font
 
+_VOCABULARY, _LACKING = 21_000, 0.1
 _LABELS = 400
 _LATIN = (
     "Name",
@@ -41,6 +44,11 @@ class Words:
         self.names = [name for name in names if name and set(name) <= set(LETTERS + " ")]
         self._labels: list[Ink] = []
         self._lettering: dict[tuple[str, int], Ink] = {}
+
+    @property
+    def texts(self) -> list[str]:
+        """All that it may write."""
+        return self.names + [text for _, text in self._written]
 
     def label(self) -> Ink:
         """A printed word or two."""
@@ -74,3 +82,11 @@ class Words:
         ink = augment.warp(ink, rng, elastic=rng.uniform(0.005, 0.025), slant=0.12, stretch=0.1, turn=0.015)
         line = grow(skeletonize(ink > 90).view(np.uint8) * 255, max(1, round(min(pen, height / 14))))
         return cv2.GaussianBlur(line[extent(line > 0)], (3, 3), 0.5) if line.any() else ink, text
+
+
+def lacking_some(written: list[str], corpus: Corpus, rng: Random) -> Lexicon:
+    """A vocabulary of common words, and of all but one in ten of those written."""
+    words = dict.fromkeys(word for text in written for word in text.split())
+    kept = [word for word in words if rng.random() > _LACKING]
+    common = [word for word in corpus.text_lines("word_freq.tsv*") if word not in words and set(word) <= set(LETTERS)]
+    return Lexicon(kept + common[: max(0, _VOCABULARY - len(kept))] or ["و"])

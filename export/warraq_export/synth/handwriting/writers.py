@@ -145,7 +145,7 @@ class Writers:
         keeps_broken: bool = False,
     ) -> None:
         self.rng, self.fonts, self._font_writers = rng, fonts, font_writers
-        self._keeps_broken = keeps_broken
+        self._keeps_broken, self.count = keeps_broken, len(samples)
         self.anyones: Script = defaultdict(list)
         self._glyphs: dict[object, TracedGlyph | None] = {}
         scripts: dict[tuple[str, str, str], Script] = defaultdict(lambda: defaultdict(list))
