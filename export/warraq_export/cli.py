@@ -248,7 +248,7 @@ def figures(
     if groups and not data:
         raise UsageError("give --data DIR")
     dropped = [] if held_out or models else publish({})
-    for name, measured in measure(groups or [], Material(data, held_out, models), models) if data else ():
+    for name, measured in measure(groups or [], Material(data, held_out), models) if data else ():
         print(f"{name}\n\n{table(measured.heading, measured.figures)}\n", flush=True)
         if not held_out and not models:
             publish({name: measured})
@@ -270,6 +270,7 @@ def bench(
     which: Annotated[Benchmark, typer.Argument()] = Benchmark.speed,
     data: Annotated[Path | None, typer.Option(metavar="DIR", help="For speed on real books and unseen fonts.")] = None,
     scale: Annotated[float, typer.Option(min=0.001, help="A share of the full run, for a quick look.")] = 1.0,
+    beside: Annotated[str | None, typer.Option(metavar="COMMAND", help="Another warraq, to time as well.")] = None,
 ) -> None:
     """Speed beside Tesseract; the kiosk's timing and memory; its SIGKILLs; delivery under kills; or exports."""
     from warraq_export.evaluate.system import delivery, endurance, exporting, speed
@@ -278,7 +279,7 @@ def bench(
         return max(1, round(count * scale))
 
     runs = {
-        Benchmark.speed: lambda: speed.benchmark(data, scaled(300), scaled(7)),
+        Benchmark.speed: lambda: speed.benchmark(data, scaled(300), scaled(7), beside),
         Benchmark.kiosk: lambda: endurance.kiosk_benchmark(scaled(2000)),
         Benchmark.kills: lambda: endurance.kill_benchmark(scaled(200)),
         Benchmark.delivery: lambda: delivery.delivery_benchmark(scaled(50), scaled(10_000)),

@@ -13,7 +13,7 @@ from helpers import EXAMPLES, FONT, VALUES, photo, run, saved
 from warraq import FormReader, InputError
 from warraq.forms.template_file import load_template
 from warraq.imaging.ink import runs
-from warraq_export.synth.capture.camera import photocopy
+from warraq_export.synth.capture.paper import photocopied
 from warraq_export.synth.forms.font_filler import FontHand, FormFiller
 
 SURVEY = {
@@ -89,7 +89,7 @@ def test_a_second_form_with_a_hijri_date_a_list_and_several_ticks(reader, survey
 
 @pytest.mark.parametrize("dirty", [False, True])
 def test_a_blank_form(reader, intake, dirty):
-    form = reader.read(photo(photocopy(intake.blank, Random(1)) if dirty else intake.blank))
+    form = reader.read(photo(photocopied(intake.blank, Random(1)).grey if dirty else intake.blank))
     assert {name: (field.value, field.status) for name, field in form.fields.items()} == {
         **dict.fromkeys(["birth_date", "town", "sex", "complaint", "signature"], (None, "empty")),
         **dict.fromkeys(["national_id", "name"], (None, "review")),

@@ -110,7 +110,7 @@ class TextReader:
         assert strip  # something was read
         frames = ctc.squeeze_blanks(self._lines.probabilities(strip))
         plainest = ctc.Trie([ctc.best_path(frames)[0].tolist()]).likelihoods(frames)[0]
-        own = self._lines.prepare(Lexicon([entry])).likelihoods(frames @ self._lines._leniency + 1e-9)[0]
+        own = self._lines.prepare(Lexicon([entry])).likelihoods(frames @ self._lines.leniency + 1e-9)[0]
         return exp(min(0.0, own - plainest) / LISTS.temperature)
 
 

@@ -25,7 +25,6 @@ class Material:
 
     data: Path
     held_out: bool = False
-    models: Path | None = None  # a folder of NAME.onnx to measure in place of the shipped ones
 
     @cached_property
     def corpus(self) -> Corpus:
@@ -40,8 +39,7 @@ class Material:
         return self.corpus.text_lines("places.tsv")
 
     def model(self, name: str) -> Model:
-        given = self.models / f"{name}.onnx" if self.models else None
-        return Library().load(given if given and given.exists() else name)
+        return Library().load(name)
 
     def read_pages(self, samples: list[Sample], modernised: bool = False) -> Evaluation:
         return evaluate(self.model("text"), samples, "page", modernised=modernised, finder=self.model("lines"))

@@ -42,21 +42,6 @@ def photograph_sheet(page: Grey, rng: Random, turns: int | None = None, size: tu
     return np.ascontiguousarray(np.rot90(grey, rng.randrange(4) if turns is None else turns))
 
 
-def photocopy(page: Grey, rng: Random) -> Grey:
-    """Harder contrast, ragged edges and specks of toner."""
-    rough = cv2.GaussianBlur(page, (0, 0), 0.7) + noise(rng, *page.shape) * 9
-    copy = np.clip((rough - 95) * 2.0, 20, 255).astype(np.uint8)
-    for _ in range(page.size // 4000):
-        cv2.circle(
-            copy,
-            (rng.randrange(page.shape[1]), rng.randrange(len(page))),
-            rng.choice((0, 0, 1)),
-            (rng.randint(30, 160),),
-            -1,
-        )
-    return copy
-
-
 def _curl(page: Grey, rng: Random) -> Grey:
     height, width = page.shape
     x, y = np.arange(width, dtype=np.float32)[None, :], np.arange(height, dtype=np.float32)[:, None]
