@@ -8,6 +8,7 @@ import numpy as np
 
 from warraq.forms.registration.expected import TEMPLATES_KEPT
 from warraq.forms.registration.landmarks import RIDGE_SCALE, empty_pose, ridges
+from warraq.forms.registration.params import ALIGNMENT
 from warraq.forms.registration.pose import Pose
 from warraq.forms.schema.template import Rect, Template
 from warraq.imaging import sheet
@@ -15,14 +16,7 @@ from warraq.imaging.ink import resize
 from warraq.imaging.light import darkness, thumbnail
 from warraq.support.arrays import Array, Grey, Ink
 
-_SKETCH_SCALE = 0.4  # pixels a millimetre at which whole sheets are compared
 _ZOOMS = 1.03 ** np.arange(-7, 4)  # of the print on its paper: printers fit to the page, and copiers reduce
-_OVERHANG = 25.0  # mm by which the print may lie off the paper's middle
-_LEAST_LIKENESS = 0.25
-_RIVAL = 0.8  # another turn that correlates this nearly as well is tried too
-_FEATURE_SIDE, _FEATURE_SCALE = 1300, 3.5
-_FEWEST_PAIRS = 10
-_SMALLEST_FRAME = 0.03  # of the picture
 
 
 class Scene:
@@ -55,7 +49,7 @@ class Scene:
 
     @cached_property
     def _features(self) -> tuple[Array, Array | None]:
-        small = thumbnail(self.grey, _FEATURE_SIDE)
+        small = thumbnail(self.grey, ALIGNMENT.feature_side)
         points, descriptors = _features(small)
         return points * len(self.grey) / len(small), descriptors
 
@@ -64,7 +58,7 @@ class Scene:
 
     def _turns(self, corners: Array, area: Rect, template: Template) -> list[Pose]:
         """The best zoom and shift of the print at each likely turn, if these corners are about those of `area`."""
-        guesses, around = [], Rect(0, 0, *template.size).grown(_OVERHANG)
+        guesses, around = [], Rect(0, 0, *template.size).grown(ALIGNMENT.overhang)
         for turn in (0, 1):
             turned = np.roll(corners, turn, axis=0).astype(np.float32)
             width, height = sheet.square_up(turned)[1]
@@ -77,18 +71,22 @@ class Scene:
                 likeness, placing = _placed(view, template)
                 guesses.append((likeness, self._pose(matrix @ placing)))
         guesses.sort(key=lambda guess: -guess[0])
-        return [pose for likeness, pose in guesses if likeness > max(_LEAST_LIKENESS, _RIVAL * guesses[0][0])]
+        return [
+            pose
+            for likeness, pose in guesses
+            if likeness > max(ALIGNMENT.least_likeness, ALIGNMENT.rival * guesses[0][0])
+        ]
 
     def _by_features(self, template: Template) -> list[Pose]:
         (printed, known), (seen, unknown) = _printed_features(template), self._features
         if known is None or unknown is None or len(unknown) < 2:
             return []
         pairs = [a for a, b in cv2.BFMatcher().knnMatch(known, unknown, 2) if a.distance < 0.8 * b.distance]
-        if len(pairs) < _FEWEST_PAIRS:
+        if len(pairs) < ALIGNMENT.fewest_pairs:
             return []
         sources, targets = printed[[p.queryIdx for p in pairs]], seen[[p.trainIdx for p in pairs]]
         matrix, agreeing = cv2.findHomography(sources, targets, cv2.RANSAC, max(self.grey.shape) / 250)
-        if matrix is None or agreeing.sum() < _FEWEST_PAIRS:
+        if matrix is None or agreeing.sum() < ALIGNMENT.fewest_pairs:
             return []
         corners = sheet.transform(sheet.rectangle(0, 0, *template.size), matrix).astype(np.float32)
         pose = self._pose(matrix)
@@ -96,9 +94,11 @@ class Scene:
 
 
 def _sketch(grey: Grey) -> Array:
-    """Where a sheet at RIDGE_SCALE has strokes, pale or dark, at _SKETCH_SCALE."""
+    """Where a sheet at RIDGE_SCALE has strokes, pale or dark, at the sketch's own scale."""
     strokes = cv2.convertScaleAbs(cv2.subtract(np.maximum(*ridges(grey)), np.full_like(grey, 8)), alpha=6)
-    small = resize(strokes, *(side * _SKETCH_SCALE / RIDGE_SCALE for side in grey.shape[::-1])).astype(np.float32)
+    small = resize(strokes, *(side * ALIGNMENT.sketch_scale / RIDGE_SCALE for side in grey.shape[::-1])).astype(
+        np.float32
+    )
     return cv2.GaussianBlur(np.sqrt(small), (0, 0), 0.8)
 
 
@@ -115,8 +115,12 @@ def _placed(seen: Array, template: Template) -> tuple[float, Array]:
         if len(printed) <= len(seen) and printed.shape[1] <= seen.shape[1]:
             _, likeness, _, corner = cv2.minMaxLoc(cv2.matchTemplate(seen, printed, cv2.TM_CCOEFF_NORMED))
             if likeness > best[0]:
-                zooms = np.divide(printed.shape[::-1], template.size) / _SKETCH_SCALE
-                best = likeness, sheet.shifting(*np.divide(corner, _SKETCH_SCALE) - _OVERHANG) @ sheet.scaling(*zooms)
+                zooms = np.divide(printed.shape[::-1], template.size) / ALIGNMENT.sketch_scale
+                best = (
+                    likeness,
+                    sheet.shifting(*np.divide(corner, ALIGNMENT.sketch_scale) - ALIGNMENT.overhang)
+                    @ sheet.scaling(*zooms),
+                )
     return best
 
 
@@ -124,7 +128,9 @@ def _frames(grey: Grey) -> list[Array]:
     """The corners, clockwise, of each large four-sided figure that is drawn in lines; the largest first."""
     lines = (np.maximum(*ridges(grey)) > 20).view(np.uint8)
     outlines, _ = cv2.findContours(lines, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)
-    large = (line for line in outlines if len(line) > 3 and cv2.contourArea(line) > _SMALLEST_FRAME * grey.size)
+    large = (
+        line for line in outlines if len(line) > 3 and cv2.contourArea(line) > ALIGNMENT.smallest_frame * grey.size
+    )
     frames: list[Array] = []
     for outline in sorted(large, key=cv2.contourArea, reverse=True):
         corners = cv2.approxPolyDP(cv2.convexHull(outline), 0.02 * cv2.arcLength(outline, True), True).reshape(-1, 2)
@@ -146,5 +152,5 @@ def _features(grey: Grey) -> tuple[Array, Array | None]:
 
 @lru_cache(TEMPLATES_KEPT)
 def _printed_features(template: Template) -> tuple[Array, Array | None]:
-    points, descriptors = _features(empty_pose(template).view(Rect(0, 0, *template.size), _FEATURE_SCALE))
-    return points / _FEATURE_SCALE, descriptors
+    points, descriptors = _features(empty_pose(template).view(Rect(0, 0, *template.size), ALIGNMENT.feature_scale))
+    return points / ALIGNMENT.feature_scale, descriptors

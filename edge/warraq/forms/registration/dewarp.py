@@ -9,26 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from warraq.forms.registration.expected import TEMPLATES_KEPT
 from warraq.forms.registration.landmarks import PROFILE_REACH, TILE, Tiles, tiles
+from warraq.forms.registration.params import DEWARP
 from warraq.forms.registration.pose import BEND_STEP, SCALE, Pose, bend_nodes
 from warraq.forms.registration.tile_matching import search
 from warraq.forms.schema.template import Rect, Template
 from warraq.support.arrays import Array
-
-_SLIDE = 8  # samples at SCALE by which a profile is slid each way
-_GRAIN = 0.03  # the contrast of bare paper along a profile
-_ALIKE = 0.45  # mean correlation at which a group's print is found
-_PRECISION = 0.08  # mm, of a group that matches perfectly
-_SETTLED = 0.3  # mm; a pass that moves the print less than this is the last
-_MOST_PASSES = 4
-_STRAY = 0.4  # mm from the smooth sheet at which a measurement starts to lose its weight
-# How paper departs from a plane, as mm of shift over mm of distance: as a whole, by curl, and at creases.
-_WAVES = ((8.0, 300.0), (1.5, 70.0), (0.25, 20.0))
-_BANDS = 0.8, 15.0  # the same for a straight fold or a slipping feeder, which shift a whole band
-_PALE_LOST = 0.3  # with less of the pale print found, handwriting would be taken for it
-_AMISS = 0.03  # with more of the print contradicted, a second search from the bent pose is worth its time
-_WARY = 0.25
-_MOST_DOUBT = 0.1
-_MOST_STRAIN = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +45,14 @@ def follow(pose: Pose, template: Template, wide: bool = False) -> Fit:
     assert everything
     fit = _fit(pose, template, everything, wide)
     pale = everything.means(everything.landmarks.pale) > 0.5
-    if pale.any() and fit.found[pale].mean() < _PALE_LOST and (dark := tiles(template, with_pale=False)):
-        return _fit(pose, template, dark, wide) if fit.found.mean() > _PALE_LOST / 2 else fit
+    if pale.any() and fit.found[pale].mean() < DEWARP.pale_lost and (dark := tiles(template, with_pale=False)):
+        return _fit(pose, template, dark, wide) if fit.found.mean() > DEWARP.pale_lost / 2 else fit
     if fit.share < 0.5:
         return fit
     if fit.is_torn:  # most often, a covered row has been laid on its neighbour
-        stiff = _fit(pose, template, everything, wide, _WARY)
-        return stiff if not stiff.is_torn and stiff.contradicted < _AMISS else fit
-    if fit.contradicted > _AMISS:
+        stiff = _fit(pose, template, everything, wide, DEWARP.wary)
+        return stiff if not stiff.is_torn and stiff.contradicted < DEWARP.amiss else fit
+    if fit.contradicted > DEWARP.amiss:
         return max(fit, _fit(fit.pose, template, everything, wide=False), key=lambda fit: fit.share)
     return fit
 
@@ -82,25 +67,25 @@ def _searched(pose: Pose, template: Template, tiled: Tiles, wide: bool, trust: f
     shifts, variances, elsewhere = search(pose, template.size, tiled, wide, trust)
     groups = tiled.tile_of, tiled.axes
     totals = _along(pose.shifts(tiled.places + shifts[tiled.tile_of]), tiled) + shifts[groups]
-    bend = _smooth(template, tiled, totals, variances[groups] + (0.8 if wide else 0.3) ** 2, 3 * _STRAY)
-    doubtful = elsewhere[groups] > _MOST_DOUBT
+    bend = _smooth(template, tiled, totals, variances[groups] + (0.8 if wide else 0.3) ** 2, 3 * DEWARP.stray)
+    doubtful = elsewhere[groups] > DEWARP.most_doubt
     return replace(pose, bend=bend, doubts=_doubts(tiled, doubtful))
 
 
 def _settled(pose: Pose, template: Template, tiled: Tiles) -> Fit:
     """From half a millimetre to a tenth, by sliding each group's profiles over the picture's."""
-    for done in range(_MOST_PASSES):
+    for done in range(DEWARP.most_passes):
         slid, likeness, inked = _slide(pose, tiled)
         before = _along(pose.shifts(tiled.places), tiled)
-        usable = likeness * np.sqrt(tiled.counts / tiled.counts.max()) > 0.7 * _ALIKE
+        usable = likeness * np.sqrt(tiled.counts / tiled.counts.max()) > 0.7 * DEWARP.alike
         variances = np.where(
-            usable, _PRECISION**2 * tiled.counts.max() / tiled.counts / likeness.clip(0.1) ** 4, np.inf
+            usable, DEWARP.precision**2 * tiled.counts.max() / tiled.counts / likeness.clip(0.1) ** 4, np.inf
         )
-        pose = replace(pose, bend=_smooth(template, tiled, before + slid, variances + (slid / 6) ** 2, _STRAY))
+        pose = replace(pose, bend=_smooth(template, tiled, before + slid, variances + (slid / 6) ** 2, DEWARP.stray))
         moved = _along(pose.shifts(tiled.places), tiled) - before
-        if done and np.abs(moved[usable]).max(initial=0) < _SETTLED:
+        if done and np.abs(moved[usable]).max(initial=0) < DEWARP.settled:
             break
-    found = (likeness > _ALIKE) & (np.abs(slid - moved) < _STRAY)
+    found = (likeness > DEWARP.alike) & (np.abs(slid - moved) < DEWARP.stray)
     torn = _torn(pose, tiled, found)
     pose = replace(pose, doubts=pose.doubts + _doubts(tiled, torn))
     return Fit(pose, tiled, likeness, found, inked, bool(torn.any()))
@@ -112,22 +97,26 @@ def _torn(pose: Pose, tiled: Tiles, found: Array) -> Array:
     strain = (
         np.abs(_along(pose.shifts(tiled.places + steps) - pose.shifts(tiled.places - steps), tiled)) / BEND_STEP / 2
     )
-    strained = strain > np.where(found, _MOST_STRAIN, _MOST_STRAIN / 2)
+    strained = strain > np.where(found, DEWARP.most_strain, DEWARP.most_strain / 2)
     return np.asarray(np.bincount(tiled.blocks, strained)[tiled.blocks] > 2)
 
 
 def _slide(pose: Pose, tiled: Tiles) -> tuple[Array, Array, Array]:
     """For each group: the mm by which its print is off, how alike it is there, and whether there is any ink."""
     marks, expected = tiled.landmarks, _expected_slopes(tiled)
-    seen = _slopes(pose.profiles(marks.places, marks.axes, PROFILE_REACH + _SLIDE))
+    seen = _slopes(pose.profiles(marks.places, marks.axes, PROFILE_REACH + DEWARP.slide))
     length = expected.shape[1]
     energy = cv2.boxFilter(seen * seen, -1, (length, 1), normalize=False)[:, length // 2 : -(length // 2)]
     products = np.einsum("nsl,nl->ns", sliding_window_view(seen, length, axis=1), expected)
-    curves = tiled.means(products / np.sqrt(energy + _GRAIN**2))
+    curves = tiled.means(products / np.sqrt(energy + DEWARP.grain**2))
     best = (curves - 0.1 * np.linspace(-1, 1, curves.shape[1]) ** 2)[:, 1:-1].argmax(axis=1) + 1
     left, peak, right = (curves[np.arange(len(curves)), best + step] for step in (-1, 0, 1))
     between = (0.5 * (right - left) / np.maximum(2 * peak - left - right, 1e-3)).clip(-1, 1)
-    return (best + between - _SLIDE) / SCALE, peak, tiled.means(energy[:, _SLIDE] > (3 * _GRAIN) ** 2) > 0.5
+    return (
+        (best + between - DEWARP.slide) / SCALE,
+        peak,
+        tiled.means(energy[:, DEWARP.slide] > (3 * DEWARP.grain) ** 2) > 0.5,
+    )
 
 
 def _slopes(profiles: Array) -> Array:
@@ -165,7 +154,7 @@ def _covariances(size: tuple[float, float], tiled: Tiles) -> list[tuple[Array, A
     def between(first: Array, second: Array, axis: int) -> Array:
         apart = [np.abs(first[..., [i]] - second[:, i]) for i in (0, 1)]
         distances = np.hypot(*apart)
-        return np.asarray(sum(wave(distances, *sizes) for sizes in _WAVES) + wave(apart[axis], *_BANDS))
+        return np.asarray(sum(wave(distances, *sizes) for sizes in DEWARP.waves) + wave(apart[axis], *DEWARP.bands))
 
     groups = [(tiled.places[tiled.axes == axis], axis) for axis in (0, 1)]
     return [(between(own, own, i), between(bend_nodes(size), own.astype(np.float32), i)) for own, i in groups]

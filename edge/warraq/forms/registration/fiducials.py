@@ -9,6 +9,7 @@ import numpy as np
 from warraq.forms.layout import fiducials
 from warraq.forms.layout.fiducials import STOCKS, Stock
 from warraq.forms.layout.serials import serial_in, serial_strips
+from warraq.forms.registration.params import FIDUCIALS
 from warraq.forms.registration.pose import Pose
 from warraq.forms.registration.refusals import SheetError
 from warraq.forms.schema.template import Rect, Template
@@ -16,14 +17,7 @@ from warraq.imaging import sheet
 from warraq.imaging.light import darkness, thumbnail
 from warraq.support.arrays import Array, Grey
 
-_WRONG_BITS, _FEWEST_CHANGES = 3, 8
-_ENOUGH_MARKS = 5  # of six; with fewer, a slower and finer search follows
-_SAME_MARK = 0.5  # of a mark's side
-_MOST_MISS = 9.0  # mm by which folds and curl may move a mark
-_MOST_MISS_IN_PILE = 3.0
-_STIFFNESS = 0.06  # how strongly a pose is held square where the marks leave it free
 _HALF_SHEET = 100.0  # mm
-_MOST_CHOICES = 64
 
 
 @dataclass(frozen=True)
@@ -55,10 +49,10 @@ def find_marks(grey: Grey, reduced: dict[int, Grey] | None = None) -> dict[int, 
         corners, numbers, _ = cv2.aruco.ArucoDetector(fiducials.DICTIONARY, parameters).detectMarkers(small)
         for number, points in zip(map(int, [] if numbers is None else np.ravel(numbers)), corners, strict=True):
             seen = (np.reshape(points, (4, 2)) + 0.5) * factor
-            apart = _SAME_MARK * np.linalg.norm(seen[0] - seen[1])
+            apart = FIDUCIALS.same_mark * np.linalg.norm(seen[0] - seen[1])
             if number in known and all(np.abs(seen - other).max() > apart for other in found.get(number, [])):
                 found.setdefault(number, []).append(seen)
-        if len(found) >= _ENOUGH_MARKS:
+        if len(found) >= FIDUCIALS.enough_marks:
             break
     return found
 
@@ -78,13 +72,13 @@ def top_sheet(grey: Grey) -> Marked | None:
     in_pile = bool(doubled) or len(found) - len(numbers) > 1
     while True:
         printed = np.concatenate([sheet.rectangle(*places[number]) for number in numbers])
-        choices = islice(product(*(found[number] for number in numbers)), _MOST_CHOICES)
+        choices = islice(product(*(found[number] for number in numbers)), FIDUCIALS.most_choices)
         matrix, misses = min((_fitted(printed, np.concatenate(seen)) for seen in choices), key=lambda f: f[1].max())
-        if misses.max() < _MOST_MISS or len(numbers) == 2:
+        if misses.max() < FIDUCIALS.most_miss or len(numbers) == 2:
             break
         in_pile = True
         del numbers[int(misses.argmax()) // 4]
-    if in_pile and (not corners <= set(numbers) or corners <= doubled or misses.max() > _MOST_MISS_IN_PILE):
+    if in_pile and (not corners <= set(numbers) or corners <= doubled or misses.max() > FIDUCIALS.most_miss_in_pile):
         raise SheetError("two_sheets")
     return Marked(stock, Pose(grey, matrix, reduced=reduced), frozenset(number - first for number in numbers), in_pile)
 
@@ -109,13 +103,15 @@ def matching_rows(readings: Array, template: Template) -> tuple[bool, bool]:
 
     They may come from different strips, since a sheet that is cut at both ends keeps the inner row of each.
     """
-    form, layout = ((readings != fiducials.code_bits(template)).sum(axis=2) <= _WRONG_BITS).any(axis=0).tolist()
+    form, layout = (
+        ((readings != fiducials.code_bits(template)).sum(axis=2) <= FIDUCIALS.wrong_bits).any(axis=0).tolist()
+    )
     return form, layout
 
 
 def legible_rows(readings: Array) -> tuple[bool, bool]:
     """Whether any form's code was read, and any layout's. An edge or a shadow has fewer changes than a code."""
-    form, layout = (np.count_nonzero(np.diff(readings), axis=2) >= _FEWEST_CHANGES).any(axis=0).tolist()
+    form, layout = (np.count_nonzero(np.diff(readings), axis=2) >= FIDUCIALS.fewest_changes).any(axis=0).tolist()
     return form, layout
 
 
@@ -127,7 +123,9 @@ def _fitted(printed: Array, seen: Array) -> tuple[Array, Array]:
     (x, y), (u, v) = (z.real, z.imag), ((w / turn).real, (w / turn).imag)
     one, none = np.ones_like(x), np.zeros_like(x)
     terms = np.hstack([[x, y, one, none, none, none, -u * x, -u * y], [none, none, none, x, y, one, -v * x, -v * y]])
-    change = np.linalg.solve(terms @ terms.T + _STIFFNESS**2 * np.eye(8), terms @ np.concatenate([u - x, v - y]))
+    change = np.linalg.solve(
+        terms @ terms.T + FIDUCIALS.stiffness**2 * np.eye(8), terms @ np.concatenate([u - x, v - y])
+    )
     square = np.array([[turn.real, -turn.imag, 0], [turn.imag, turn.real, 0], [0, 0, 1]])
     matrix = sheet.shifting(*seen.mean(axis=0)) @ square @ (np.eye(3) + np.append(change, 0).reshape(3, 3))
     matrix = matrix @ sheet.scaling(1 / _HALF_SHEET) @ sheet.shifting(*-middle)

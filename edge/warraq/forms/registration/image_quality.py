@@ -4,21 +4,18 @@ import numpy as np
 
 from warraq.forms.registration.dewarp import Fit
 from warraq.forms.registration.landmarks import PROFILE_REACH
+from warraq.forms.registration.params import QUALITY
 from warraq.forms.registration.pose import SCALE, Pose
 from warraq.forms.registration.refusals import SheetError
 from warraq.support.arrays import Array
 
-LEAST_RESOLUTION = 2.8  # pixels a millimetre in the picture
-_DARKEST_PAPER = 35
-_WIDEST_EDGE = 1.0  # mm over which a sharp edge may be smeared
-
 
 def is_too_dark(greys: Array) -> bool:
-    return bool(np.percentile(greys, 97) < _DARKEST_PAPER)
+    return bool(np.percentile(greys, 97) < QUALITY.darkest_paper)
 
 
 def check_large(pose: Pose) -> None:
-    if pose.resolution < LEAST_RESOLUTION:
+    if pose.resolution < QUALITY.least_resolution:
         raise SheetError("too_small")
 
 
@@ -32,5 +29,5 @@ def check_sharp(fit: Fit) -> None:
         if len(own):
             profiles = fit.pose.profiles(own.places, own.axes, 2 * PROFILE_REACH)
             steepest = np.abs(profiles[:, 2:] - profiles[:, :-2]).max(axis=1) / 2 * SCALE
-            if np.median(np.ptp(profiles, axis=1) / np.maximum(steepest, 1)) > _WIDEST_EDGE:
+            if np.median(np.ptp(profiles, axis=1) / np.maximum(steepest, 1)) > QUALITY.widest_edge:
                 raise SheetError("blurred")

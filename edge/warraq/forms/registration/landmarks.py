@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from warraq.forms.registration.expected import TEMPLATES_KEPT, printed_sheet
+from warraq.forms.registration.params import LANDMARKS
 from warraq.forms.registration.pose import SCALE, Pose
 from warraq.forms.schema.template import Rect, Template
 from warraq.imaging import sheet
@@ -17,14 +18,6 @@ from warraq.support.arrays import Array, Grey, Mask
 RIDGE_SCALE = 2.0  # pixels a millimetre at which print is searched for
 PROFILE_REACH = 9  # samples at SCALE to each side of a landmark
 TILE = 12.0  # mm of a sheet that are taken to move as one
-_PALE = 150  # darkness under which a fax or a copier may lose print
-_FAINTEST_RIDGE = 10
-_WIDEST_STROKE = 7  # pixels at RIDGE_SCALE
-_MOST_IN_GROUP = 8
-_HEAVIEST_LINK = 12
-_PAST_END = 5  # pixels at RIDGE_SCALE
-_SHORTEST_RULE, _BLOCK_GAP = 7.0, 4.5  # mm
-_ROWS_FIRST = 1.5  # tiles are linked along rows by choice, since a feeder moves a row as one
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +36,7 @@ class Landmarks:
 
     @property
     def pale(self) -> Array:
-        return np.asarray(255 - self.profiles.min(axis=1) < _PALE)
+        return np.asarray(255 - self.profiles.min(axis=1) < LANDMARKS.pale)
 
     def within(self, area: Rect) -> Array:
         x, y = self.places.T
@@ -82,7 +75,7 @@ def ridges(grey: Grey) -> list[Grey]:
     """How much darker each pixel is than the paper to both its sides, along x and along y. A shadow's edge is 0."""
     papers = (
         cv2.morphologyEx(grey, cv2.MORPH_CLOSE, np.ones(shape, np.uint8))
-        for shape in ((1, _WIDEST_STROKE), (_WIDEST_STROKE, 1))
+        for shape in ((1, LANDMARKS.widest_stroke), (LANDMARKS.widest_stroke, 1))
     )
     return [cv2.divide(cv2.subtract(paper, grey), np.maximum(paper, 30), scale=255) for paper in papers]
 
@@ -105,7 +98,9 @@ def landmarks(template: Template) -> Landmarks:
     for axis, ridge in enumerate(_ridge_maps(template)):
         rows = np.ascontiguousarray(ridge.T) if axis else ridge
         rows = cv2.GaussianBlur(np.minimum(rows, cv2.blur(rows, (1, 3))).astype(np.float32), (3, 1), 0.6)[::2]
-        crests = (rows[:, 1:-1] > rows[:, :-2]) & (rows[:, 1:-1] >= rows[:, 2:]) & (rows[:, 1:-1] > _FAINTEST_RIDGE)
+        crests = (
+            (rows[:, 1:-1] > rows[:, :-2]) & (rows[:, 1:-1] >= rows[:, 2:]) & (rows[:, 1:-1] > LANDMARKS.faintest_ridge)
+        )
         along, across = np.nonzero(crests)
         found.append(np.stack([across + 1, 2 * along][:: -1 if axis else 1], axis=1))
     places = ((np.concatenate(found) + 0.5) / RIDGE_SCALE).astype(np.float32)
@@ -123,26 +118,26 @@ def tiles(template: Template, with_pale: bool = True) -> Tiles | None:
     order = np.lexsort((np.random.default_rng(0).random(len(keys)), keys))
     groups, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
     rank = np.arange(len(order)) - np.repeat(starts, counts)
-    marks = marks[order[(rank < _MOST_IN_GROUP) & np.repeat(counts > 2, counts)]]
-    groups, counts = groups[counts > 2], np.minimum(counts[counts > 2], _MOST_IN_GROUP)
+    marks = marks[order[(rank < LANDMARKS.most_in_group) & np.repeat(counts > 2, counts)]]
+    groups, counts = groups[counts > 2], np.minimum(counts[counts > 2], LANDMARKS.most_in_group)
     if len(set(groups % 2)) < 2:
         return None
     starts = np.cumsum(counts) - counts
     places = np.add.reduceat(marks.places, starts) / counts[:, None]
     _, firsts, tile_of = np.unique(groups // 2, return_index=True, return_inverse=True)
     centres = np.add.reduceat(places, firsts) / np.bincount(tile_of)[:, None]
-    strokes = _ridge_maps(template).max(axis=0) > _FAINTEST_RIDGE
+    strokes = _ridge_maps(template).max(axis=0) > LANDMARKS.faintest_ridge
     rules = _rules(strokes)
     x, y = (marks.places * RIDGE_SCALE).astype(int).T
     lettered = np.add.reduceat(~rules[marks.axes, y, x], starts, dtype=int) > counts / 2
-    blocks = components(grow(strokes, round(_BLOCK_GAP * RIDGE_SCALE)))[0][y[starts], x[starts]]
+    blocks = components(grow(strokes, round(LANDMARKS.block_gap * RIDGE_SCALE)))[0][y[starts], x[starts]]
     ends = _ends(rules, strokes, centres) if with_pale else np.zeros((0, 4), int)
     return Tiles(marks, starts, counts, places, groups % 2, tile_of, blocks, lettered, ends, _shortest_tree(centres))
 
 
 def _rules(strokes: Mask) -> Mask:
     """(2, height, width): the upright ruled lines, and the level ones."""
-    near, length = grow(strokes, 2).view(np.uint8), round(_SHORTEST_RULE * RIDGE_SCALE) | 1
+    near, length = grow(strokes, 2).view(np.uint8), round(LANDMARKS.shortest_rule * RIDGE_SCALE) | 1
     shapes = (length, 1), (1, length)
     return np.stack([cv2.morphologyEx(near, cv2.MORPH_OPEN, np.ones(shape, np.uint8)) for shape in shapes]).view(bool)
 
@@ -150,7 +145,7 @@ def _rules(strokes: Mask) -> Mask:
 def _ends(rules: Mask, strokes: Mask, centres: Array) -> Array:
     """An upright pen stroke can pass for the side of a box, but the top and bottom would then run on past it."""
     clear, found = ~grow(strokes, 3), []
-    for axis, shape in enumerate(((2 * _PAST_END + 1, 1), (1, 2 * _PAST_END + 1))):
+    for axis, shape in enumerate(((2 * LANDMARKS.past_end + 1, 1), (1, 2 * LANDMARKS.past_end + 1))):
         crests = cv2.erode(rules[axis].view(np.uint8), np.ones((2, 2), np.uint8))
         y, x = np.nonzero(cv2.dilate(crests, np.ones(shape, np.uint8)).view(bool) & clear)
         distances = np.linalg.norm(np.stack([x, y], axis=1)[::2, None] / RIDGE_SCALE - centres, axis=2)
@@ -160,7 +155,7 @@ def _ends(rules: Mask, strokes: Mask, centres: Array) -> Array:
 
 def _shortest_tree(centres: Array) -> list[Link]:
     apart = np.abs(centres[:, None] - centres)
-    distances = np.linalg.norm(apart * (1, _ROWS_FIRST), axis=2)
+    distances = np.linalg.norm(apart * (1, LANDMARKS.rows_first), axis=2)
     nearest, parents, waiting = distances[0].copy(), np.zeros(len(centres), int), np.arange(len(centres)) > 0
     joined = []
     while waiting.any():
@@ -173,5 +168,5 @@ def _shortest_tree(centres: Array) -> list[Link]:
     branches = np.eye(len(centres), dtype=bool)
     for tile, parent in reversed(joined):
         branches[parent] |= branches[tile]
-    weights = (branches[:, first] != branches[:, second]).sum(axis=1).clip(1, _HEAVIEST_LINK).tolist()
+    weights = (branches[:, first] != branches[:, second]).sum(axis=1).clip(1, LANDMARKS.heaviest_link).tolist()
     return [Link(a, b, round(float(apart[a, b, 0])), round(float(apart[a, b, 1])), weights[a]) for a, b in joined]

@@ -10,15 +10,10 @@ from warraq.forms.registration.coarse_alignment import Scene
 from warraq.forms.registration.dewarp import Fit, follow
 from warraq.forms.registration.image_quality import check_sharp
 from warraq.forms.registration.landmarks import tiles
+from warraq.forms.registration.params import IDENTIFICATION
 from warraq.forms.registration.pose import Pose
 from warraq.forms.registration.refusals import SheetError, names_of
 from warraq.forms.schema.template import Template
-
-PLAINLY_FOUND, _BARELY_FOUND = 0.9, 0.55  # shares of a form's print
-_BEYOND_DOUBT, _MIRROR_GAIN = 0.95, 0.03  # the same
-_GLIMPSED = 0.25  # correlation that print keeps through heavy blur
-_MOST_CONTRADICTED = 0.12
-_SAME_PRINT = 0.005  # two turns that differ by less than this share of the print cannot be told apart
 
 
 def office_form(scene: Scene, templates: list[Template]) -> tuple[Template, Pose] | None:
@@ -28,10 +23,13 @@ def office_form(scene: Scene, templates: list[Template]) -> tuple[Template, Pose
         return None
     fit, template = max(fits, key=lambda pair: np.count_nonzero(pair[0].found) - np.count_nonzero(~pair[0].found))
     check_sharp(fit)
-    if fit.contradicted > _MOST_CONTRADICTED:
+    if fit.contradicted > IDENTIFICATION.most_contradicted:
         raise SheetError("other_form", names_of(templates))
     # A table is much the same in a mirror, but for its lettering, and its columns would change places.
-    if fit.share < _BEYOND_DOUBT and best_share(Scene(cv2.flip(scene.grey, 1)), [template]) > fit.share + _MIRROR_GAIN:
+    if (
+        fit.share < IDENTIFICATION.beyond_doubt
+        and best_share(Scene(cv2.flip(scene.grey, 1)), [template]) > fit.share + IDENTIFICATION.mirror_gain
+    ):
         raise SheetError("mirrored")
     return template, fit.pose
 
@@ -45,7 +43,7 @@ def best_share(scene: Scene, templates: list[Template]) -> float:
 
 def find_by_print(scene: Scene, templates: list[Template], thorough: bool = True) -> dict[Template, Fit]:
     glimpsed = {template: fit for template in templates if (fit := _located(scene, template, thorough))}
-    found = {template: fit for template, fit in glimpsed.items() if fit.share > _BARELY_FOUND}
+    found = {template: fit for template, fit in glimpsed.items() if fit.share > IDENTIFICATION.barely_found}
     if glimpsed and not found:
         check_sharp(max(glimpsed.values(), key=attrgetter("share")))  # blur may be why
     return found
@@ -55,11 +53,15 @@ def _located(scene: Scene, template: Template, thorough: bool) -> Fit | None:
     best = None
     for poses in scene.guesses(template, thorough) if tiles(template) else []:
         fits = sorted((follow(pose, template, wide=True) for pose in poses), key=_likeness, reverse=True)
-        if len(fits) > 1 and fits[1].share > PLAINLY_FOUND and _likeness(fits[0]) - _likeness(fits[1]) < _SAME_PRINT:
+        if (
+            len(fits) > 1
+            and fits[1].share > IDENTIFICATION.plainly_found
+            and _likeness(fits[0]) - _likeness(fits[1]) < IDENTIFICATION.same_print
+        ):
             raise SheetError("symmetric", f"'{template.id}'")
-        if fits and fits[0].likeness.mean() > _GLIMPSED and (not best or fits[0].share > best.share):
+        if fits and fits[0].likeness.mean() > IDENTIFICATION.glimpsed and (not best or fits[0].share > best.share):
             best = fits[0]
-            if best.share > PLAINLY_FOUND:
+            if best.share > IDENTIFICATION.plainly_found:
                 break
     return best
 

@@ -7,30 +7,17 @@ import numpy as np
 
 from warraq.forms.registration.expected import TEMPLATES_KEPT
 from warraq.forms.registration.landmarks import TILE, Landmarks, landmarks
+from warraq.forms.registration.params import OCCLUSION
 from warraq.forms.registration.pose import Pose
 from warraq.forms.schema.template import FieldSpec, Rect, Template
 from warraq.support.arrays import Array, Grey
-
-_ON_BORDER = 1.0  # mm around a box in which print is the box's own
-_NEARBY = 25.0  # mm around a box whose print speaks for it when it has none of its own
-_PAPER_REACH, _STROKE_REACH = 17, 3  # samples at SCALE; the first spans the rim of a bubble that is filled in
-_FAINTEST = 0.2  # contrast of print that a poor copy may lack with nothing amiss
-_GRAIN = 0.04  # contrast that bare paper shows
-_LEAST_SHARE = 0.25  # of the sheet's usual contrast
-_GAP_RADIUS, _GAP_SHARE, _FEWEST = 5.0, 0.85, 7  # a gap: nearly all of at least so many landmarks in a circle
-_BURNT = 252  # grey at which the camera sees nothing more
-_DIMMER = 12  # paper that is this much darker elsewhere shows that the white is glare
-_RAGGED = 0.05  # share of a field's print that is missing here and there
-_COVER = 0.7  # of the paper's brightness
-_LEAST_GLARE, _LEAST_WRITING = 20.0, 5.0  # square mm
-_ROUGH = 2.0  # pixels a millimetre at which a box is looked over
 
 
 def field_problems(template: Template, pose: Pose) -> list[str]:
     """For each field "hidden", "glare" or nothing."""
     marks, own, nearby = _witnesses(template)
     missing, papers = _missing(marks, pose)
-    boxes = [pose.view(spec.box, _ROUGH) for spec in template.fields]
+    boxes = [pose.view(spec.box, OCCLUSION.rough) for spec in template.fields]
     gaps = [_gap(marks, missing, chosen) for chosen in own]
     gaps = [
         _without_dividers(marks, papers, chosen, gap) if spec.in_cells and gap.size else gap
@@ -41,15 +28,18 @@ def field_problems(template: Template, pose: Pose) -> list[str]:
     dim_paper, usual_paper = np.percentile(papers, [10, 50]) if len(papers) else (255, 255)
     problems = []
     for spec, box, gap, chosen, near in zip(template.fields, boxes, gaps, own, nearby, strict=True):
-        has_print = np.count_nonzero(~missing[chosen] if worn else chosen >= 0) >= _FEWEST
-        if not has_print and len(near) >= _FEWEST and missing[near].mean() > _GAP_SHARE:
+        has_print = np.count_nonzero(~missing[chosen] if worn else chosen >= 0) >= OCCLUSION.fewest
+        if not has_print and len(near) >= OCCLUSION.fewest and missing[near].mean() > OCCLUSION.gap_share:
             gap = near
         around = np.median(papers[chosen]) if len(chosen) else usual_paper
-        is_spot = around < _BURNT - _DIMMER and np.count_nonzero(box >= _BURNT) > _LEAST_GLARE * _ROUGH**2
+        is_spot = (
+            around < OCCLUSION.burnt - OCCLUSION.dimmer
+            and np.count_nonzero(box >= OCCLUSION.burnt) > OCCLUSION.least_glare * OCCLUSION.rough**2
+        )
         is_doubtful = has_print and _may_have_slipped(spec, pose)
         if not pose.shows(spec.box):
             problems.append("hidden")
-        elif is_spot or (gap.size and np.median(papers[gap]) >= _BURNT > dim_paper + _DIMMER):
+        elif is_spot or (gap.size and np.median(papers[gap]) >= OCCLUSION.burnt > dim_paper + OCCLUSION.dimmer):
             problems.append("glare")
         else:
             problems.append("hidden" if gap.size or is_doubtful else "")
@@ -67,7 +57,7 @@ def _may_have_slipped(spec: FieldSpec, pose: Pose) -> bool:
 def _witnesses(template: Template) -> tuple[Landmarks, list[Array], list[Array]]:
     """Landmarks, and for each field which of them are its own and which are black ones nearby."""
     marks = landmarks(template)
-    marks = marks[_contrast(marks.profiles) > _FAINTEST]
+    marks = marks[_contrast(marks.profiles) > OCCLUSION.faintest]
     black = ~marks.pale
     own = [_thinned(_own(marks, spec), 600) for spec in template.fields]
     nearby = [_thinned(marks.within(_beside(spec.box)) & black, 40) for spec in template.fields]
@@ -76,11 +66,13 @@ def _witnesses(template: Template) -> tuple[Landmarks, list[Array], list[Array]]
 
 
 def _own(marks: Landmarks, spec: FieldSpec) -> Array:
-    return np.asarray(np.any([marks.within(box.grown(_ON_BORDER)) for box in spec.boxes or [spec.box]], axis=0))
+    return np.asarray(
+        np.any([marks.within(box.grown(OCCLUSION.on_border)) for box in spec.boxes or [spec.box]], axis=0)
+    )
 
 
 def _beside(box: Rect) -> Rect:
-    return Rect(box.x - _NEARBY, box.y - 5, box.width + 2 * _NEARBY, box.height + 10)
+    return Rect(box.x - OCCLUSION.nearby, box.y - 5, box.width + 2 * OCCLUSION.nearby, box.height + 10)
 
 
 def _thinned(flags: Array, most: int) -> Array:
@@ -90,7 +82,7 @@ def _thinned(flags: Array, most: int) -> Array:
 
 def _contrast(profiles: Array) -> Array:
     middle = profiles.shape[1] // 2
-    stroke = profiles[:, middle - _STROKE_REACH : middle + _STROKE_REACH + 1].min(axis=1)
+    stroke = profiles[:, middle - OCCLUSION.stroke_reach : middle + OCCLUSION.stroke_reach + 1].min(axis=1)
     return np.asarray(1 - stroke / np.maximum(_paper(profiles), 1))
 
 
@@ -102,26 +94,28 @@ def _missing(marks: Landmarks, pose: Pose) -> tuple[Array, Array]:
     """Whether each landmark is missing from the picture, and how bright the paper is there."""
     if not len(marks):
         return np.zeros(0, bool), np.zeros(0)
-    profiles = pose.profiles(marks.places, marks.axes, _PAPER_REACH)
+    profiles = pose.profiles(marks.places, marks.axes, OCCLUSION.paper_reach)
     seen, expected, papers = _contrast(profiles), _contrast(marks.profiles), _paper(profiles)
     usual = min(1.0, float(np.percentile(seen / expected, 70)))
-    return seen < np.maximum(_LEAST_SHARE * usual * np.minimum(expected, 0.5), _GRAIN), papers
+    return seen < np.maximum(OCCLUSION.least_share * usual * np.minimum(expected, 0.5), OCCLUSION.grain), papers
 
 
 def _gap(marks: Landmarks, missing: Array, chosen: Array) -> Array:
     """Those of the chosen landmarks that lie in a stretch where all the print is missing."""
     lost = chosen[missing[chosen]]
-    if len(lost) < _FEWEST:
+    if len(lost) < OCCLUSION.fewest:
         return lost[:0]
     (x, y), (all_x, all_y) = marks.places[lost].T, marks.places[chosen].T
-    near = (x[:, None] - all_x) ** 2 + (y[:, None] - all_y) ** 2 < _GAP_RADIUS**2
+    near = (x[:, None] - all_x) ** 2 + (y[:, None] - all_y) ** 2 < OCCLUSION.gap_radius**2
     count = near.sum(axis=1)
-    return np.asarray(lost[(count >= _FEWEST) & ((near & missing[chosen]).sum(axis=1) >= _GAP_SHARE * count)])
+    return np.asarray(
+        lost[(count >= OCCLUSION.fewest) & ((near & missing[chosen]).sum(axis=1) >= OCCLUSION.gap_share * count)]
+    )
 
 
 def _without_dividers(marks: Landmarks, papers: Array, chosen: Array, gap: Array) -> Array:
     """A printer's streak can take out a whole divider. A cover takes some of the top or bottom too, or is no paper."""
-    is_paper = np.abs(papers[gap] / np.median(papers[chosen]) - 1) < 1 - _COVER
+    is_paper = np.abs(papers[gap] / np.median(papers[chosen]) - 1) < 1 - OCCLUSION.cover
     return np.asarray(gap[(marks.axes[gap] == 1) | ~is_paper])
 
 
@@ -135,7 +129,7 @@ def _is_worn(marks: Landmarks, missing: Array, own: list[Array], gaps: list[Arra
     if not any(lost):
         return False
     rest = [chosen[pale[chosen]] for chosen, gap in zip(own, gaps, strict=True) if not gap.size]
-    ragged = [missing[chosen].mean() > _RAGGED for chosen in rest if len(chosen) >= _FEWEST]
+    ragged = [missing[chosen].mean() > OCCLUSION.ragged for chosen in rest if len(chosen) >= OCCLUSION.fewest]
     written = [_is_written(box) for box, is_lost in zip(boxes, lost, strict=True) if is_lost]
     is_general = len(written) >= max(2, len(gaps) / 2) and (np.mean(written) >= 1 / 3 or (any(written) and not ragged))
     return bool(is_general or (len(ragged) > 1 and np.mean(ragged) >= 0.5))
@@ -145,7 +139,7 @@ def _unexplained(
     marks: Landmarks, missing: Array, papers: Array, own: list[Array], gaps: list[Array], boxes: list[Grey]
 ) -> list[Array]:
     """The gaps that wear does not account for: in black print, under something dark, or of a whole, empty field."""
-    pale, dark = marks.pale, papers < _COVER * np.median(papers)
+    pale, dark = marks.pale, papers < OCCLUSION.cover * np.median(papers)
     mostly_kept = missing[pale].mean() < 0.4
     return [
         gap if mostly_kept and len(gap) > 0.95 * len(chosen) and not _is_written(box) else gap[dark[gap] | ~pale[gap]]
@@ -155,4 +149,4 @@ def _unexplained(
 
 def _is_written(box: Grey) -> bool:
     strokes = cv2.morphologyEx(box, cv2.MORPH_BLACKHAT, np.ones((5, 5), np.uint8))
-    return bool(np.count_nonzero(strokes > 0.2 * np.median(box)) > _LEAST_WRITING * _ROUGH**2)
+    return bool(np.count_nonzero(strokes > 0.2 * np.median(box)) > OCCLUSION.least_writing * OCCLUSION.rough**2)

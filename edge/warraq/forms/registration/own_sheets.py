@@ -13,15 +13,15 @@ from warraq.forms.registration.dewarp import Fit, follow
 from warraq.forms.registration.fiducials import Marked, legible_rows, matching_rows, read_codes
 from warraq.forms.registration.image_quality import check_large, check_sharp
 from warraq.forms.registration.landmarks import TILE
-from warraq.forms.registration.markerless import PLAINLY_FOUND, find_by_print
+from warraq.forms.registration.markerless import find_by_print
 from warraq.forms.registration.occlusion import field_problems
+from warraq.forms.registration.params import IDENTIFICATION
 from warraq.forms.registration.pose import Pose
 from warraq.forms.registration.refusals import SheetError, names_of
 from warraq.forms.render import artwork
 from warraq.forms.schema.template import Rect, Template
 from warraq.support.arrays import Array
 
-_MOSTLY_FOUND = 0.8  # share of the print; lost marks and changed labels account for the rest
 _END_MARKS = {0, 1}, {2, 3}
 
 
@@ -74,7 +74,7 @@ def _marked_fits(scene: Scene, marked: Marked, template: Template) -> Iterator[F
 
 def _best_fit(fits: Iterator[Fit]) -> Fit:
     best = next(fits)
-    while best.share < _MOSTLY_FOUND and (fit := next(fits, None)):
+    while best.share < IDENTIFICATION.mostly_found and (fit := next(fits, None)):
         best = max(best, fit, key=attrgetter("share"))
     return best
 
@@ -119,7 +119,7 @@ def _by_lettering(template: Template, fit: Fit) -> Pose | None:
     x, y = fit.tiles.places.T
     title = fiducials.title_area(template.paper)
     inner = (y > title.y) & (y < template.size[1] - title.y) & (x > title.x) & (x < template.size[0] - title.x / 2)
-    if not inner.any() or fit.found[inner].mean() < PLAINLY_FOUND:
+    if not inner.any() or fit.found[inner].mean() < IDENTIFICATION.plainly_found:
         return None
     for box in (border.grown(1) for spec in template.fields for border in artwork.borders(spec)):
         inner &= (x < box.x) | (x > box.right) | (y < box.y) | (y > box.bottom)

@@ -5,8 +5,9 @@ import cv2
 from warraq.forms.registration.coarse_alignment import Scene
 from warraq.forms.registration.fiducials import find_marks, top_sheet
 from warraq.forms.registration.image_quality import is_too_dark
-from warraq.forms.registration.markerless import PLAINLY_FOUND, best_share, office_form
+from warraq.forms.registration.markerless import best_share, office_form
 from warraq.forms.registration.own_sheets import by_marks, without_marks
+from warraq.forms.registration.params import IDENTIFICATION
 from warraq.forms.registration.pose import SCALE, Pose
 from warraq.forms.registration.refusals import PROBLEMS, SheetError
 from warraq.forms.schema.template import Template
@@ -36,7 +37,7 @@ def _is_mirrored(grey: Grey, may_have_marks: bool, blanks: list[Template]) -> bo
     mirror = cv2.flip(grey, 1)
     if may_have_marks and len(find_marks(mirror)) >= _MARKS_OF_A_SHEET:
         return True
-    return best_share(Scene(mirror), blanks) > PLAINLY_FOUND
+    return best_share(Scene(mirror), blanks) > IDENTIFICATION.plainly_found
 
 
 def _registered(scene: Scene, own: list[Template], blanks: list[Template]) -> tuple[Template, Pose]:

@@ -13,21 +13,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from warraq.forms.registration.landmarks import RIDGE_SCALE, Tiles, ridges
+from warraq.forms.registration.params import MATCHING
 from warraq.forms.registration.pose import Pose
 from warraq.forms.schema.template import Rect
 from warraq.imaging.ink import grow
 from warraq.support.arrays import Array
 
-_STEPS = 18  # shifts tried to each side: 9 mm, or twice that in a wide search
-_HALF_RIDGE = 14  # a ridge this deep counts half, so that heavy writing cannot outweigh pale borders
-_EVIDENCE = 1.6  # log odds that one landmark on a full ridge is worth
-_PLAY = 0.25  # mm by which any two tiles' shifts may differ
-_STRAIN, _FEED = 0.04, 0.07  # and this share of their distance; more down the sheet, where a feeder slips
-_TEAR = 0.28  # the share that no paper exceeds
-_PULL = 0.3  # log odds against a tile's farthest shift
-_ELSEWHERE = 2.5  # mm from the likeliest shift at which another one is a different answer
-_NEVER = 300  # log odds against the impossible, short of what a product of floats can hold
-_SATURATED = (255 * np.arange(256) / (np.arange(256) + _HALF_RIDGE)).astype(np.uint8)
+_SATURATED = (255 * np.arange(256) / (np.arange(256) + MATCHING.half_ridge)).astype(np.uint8)
 
 
 def search(pose: Pose, size: tuple[float, float], tiles: Tiles, wide: bool, trust: float) -> tuple[Array, Array, Array]:
@@ -36,17 +28,17 @@ def search(pose: Pose, size: tuple[float, float], tiles: Tiles, wide: bool, trus
     With less `trust` in the print than 1, the sheet is taken to be flatter.
     """
     stride = 2 if wide else 1
-    shifts = np.arange(-_STEPS, _STEPS + 1) * stride / RIDGE_SCALE
+    shifts = np.arange(-MATCHING.steps, MATCHING.steps + 1) * stride / RIDGE_SCALE
     beliefs = _beliefs(trust * _scores(pose, size, tiles, stride), tiles, stride)
     chances = np.stack([beliefs.sum(axis=1), beliefs.sum(axis=2)], axis=1)
-    near = chances * (np.abs(shifts - shifts[chances.argmax(axis=2), None]) <= _ELSEWHERE)
+    near = chances * (np.abs(shifts - shifts[chances.argmax(axis=2), None]) <= MATCHING.elsewhere)
     means = near @ shifts / near.sum(axis=2)
     return means, (chances * (shifts - means[..., None]) ** 2).sum(axis=2), 1 - near.sum(axis=2)
 
 
 def _scores(pose: Pose, size: tuple[float, float], tiles: Tiles, stride: int) -> Array:
     """(tiles, shifts down, shifts across): the log odds of each shift, by the tile's own print."""
-    page = pose.view(Rect(0, 0, *size).grown(_STEPS * stride / RIDGE_SCALE + 1), RIDGE_SCALE)
+    page = pose.view(Rect(0, 0, *size).grown(MATCHING.steps * stride / RIDGE_SCALE + 1), RIDGE_SCALE)
     channels = []
     for ridge, across in zip(ridges(page), ((9, 1), (1, 9)), strict=True):
         strokes = cv2.LUT(ridge, _SATURATED)
@@ -54,7 +46,7 @@ def _scores(pose: Pose, size: tuple[float, float], tiles: Tiles, stride: int) ->
         # Less what lies beside it, or close lettering would attract every line.
         beside = cv2.blur(strokes, (across[0] * stride | 1, across[1] * stride | 1))
         channels.append(cv2.addWeighted(strokes, 0.5, beside, -0.4, 102)[::stride, ::stride])
-    windows = sliding_window_view(np.stack(channels), (2 * _STEPS + 1,) * 2, axis=(1, 2))
+    windows = sliding_window_view(np.stack(channels), (2 * MATCHING.steps + 1,) * 2, axis=(1, 2))
     x, y = ((tiles.landmarks.places + 1) * RIDGE_SCALE / stride - 0.5 / stride).round().astype(int).T
     seen = windows[tiles.landmarks.axes, y, x]
     edges = [*tiles.starts[np.unique(tiles.tile_of, return_index=True)[1]], len(seen)]
@@ -64,13 +56,13 @@ def _scores(pose: Pose, size: tuple[float, float], tiles: Tiles, stride: int) ->
     overruns = windows[axis, (y + round(RIDGE_SCALE)) // stride, (x + round(RIDGE_SCALE)) // stride]
     for index in np.unique(tile):
         scores[index] -= overruns[tile == index].sum(axis=0, dtype=np.uint16)
-    return scores * np.float32(_EVIDENCE / 128)
+    return scores * np.float32(MATCHING.evidence / 128)
 
 
 def _beliefs(scores: Array, tiles: Tiles, stride: int) -> Array:
     """The probability of each shift given all the print: messages go to the root of the tree, and back."""
     away = np.linspace(-1, 1, scores.shape[1], dtype=np.float32) ** 2
-    scores = scores - scores.max(axis=(1, 2), keepdims=True) - _PULL * (away + away[:, None])
+    scores = scores - scores.max(axis=(1, 2), keepdims=True) - MATCHING.pull * (away + away[:, None])
     beliefs, sent = np.exp(scores).astype(np.float64), {}
     spreads = _spreads(tiles, stride)
     for (tile, parent, *_), (down, across) in zip(tiles.links[::-1], spreads[::-1], strict=True):
@@ -87,14 +79,17 @@ def _beliefs(scores: Array, tiles: Tiles, stride: int) -> Array:
 @lru_cache(4)
 def _spreads(tiles: Tiles, stride: int) -> list[tuple[Array, Array]]:
     """For each link and axis: how likely each shift of a tile is, for each shift of its neighbour."""
-    steps = np.arange(2 * _STEPS + 1)
+    steps = np.arange(2 * MATCHING.steps + 1)
     apart = np.abs(steps - steps[:, None])
     differences = steps * stride / RIDGE_SCALE
 
     def spread(along: int, aside: int, stretch: float, weight: int) -> Array:
-        usual = stride * _PLAY + np.sqrt(stride) * np.hypot(stretch * along, _STRAIN * aside)
-        most = 1 + _TEAR * np.hypot(along, aside)
+        usual = stride * MATCHING.play + np.sqrt(stride) * np.hypot(stretch * along, MATCHING.strain * aside)
+        most = 1 + MATCHING.tear * np.hypot(along, aside)
         against = weight * (0.5 * (differences / usual) ** 2 + (differences / most) ** 8)
-        return np.asarray(np.exp(-np.minimum(against, _NEVER))[apart])
+        return np.asarray(np.exp(-np.minimum(against, MATCHING.never))[apart])
 
-    return [(spread(y, x, _FEED, weight), spread(x, y, _STRAIN, weight)) for _, _, x, y, weight in tiles.links]
+    return [
+        (spread(y, x, MATCHING.feed, weight), spread(x, y, MATCHING.strain, weight))
+        for _, _, x, y, weight in tiles.links
+    ]
