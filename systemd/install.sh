@@ -51,9 +51,9 @@ chmod 755 "$fresh"
 trap 'rm -rf "$fresh"' EXIT
 "$python" -m venv --system-site-packages "$fresh"
 # picamera2 comes from apt, and breaks under another major version of numpy than apt's.
-pins=()
+pins=(--constraint "$here/versions-numpy2.txt")
 if "$python" -c 'import numpy, sys; sys.exit(numpy.__version__[:2] != "1.")' 2>/dev/null; then
-    pins=('numpy<2' 'opencv-python-headless<4.12')
+    pins=(--constraint "$here/versions-numpy1.txt")
 fi
 if [ -n "$wheels" ]; then
     "$fresh/bin/pip" install --quiet --no-index --find-links "$wheels" warraq "${pins[@]}"

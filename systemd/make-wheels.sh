@@ -12,7 +12,7 @@ pip wheel --quiet --no-deps --wheel-dir "$folder/wheels" "$project"
 platforms=(--platform "manylinux2014_$machine")
 for glibc in $(seq 17 36); do platforms+=(--platform "manylinux_2_${glibc}_$machine"); done
 fetch() { pip download --quiet --only-binary :all: "${platforms[@]}" --dest "$folder/wheels" "$folder"/wheels/warraq-*.whl "$@"; }
-fetch --python-version 3.11 'numpy<2' 'opencv-python-headless<4.12'
-fetch --python-version 3.13
+fetch --python-version 3.11 --constraint "$project/systemd/versions-numpy1.txt"
+fetch --python-version 3.13 --constraint "$project/systemd/versions-numpy2.txt"
 cp -r "$project/systemd" "$project/examples" "$folder/"
 echo "On the Pi, in that folder: sudo bash systemd/install.sh --wheels wheels"
