@@ -1,0 +1,3 @@
+"""Sending records to KoboToolbox or ODK Central, as OpenRosa submissions."""
+
+__all__: list[str] = []
