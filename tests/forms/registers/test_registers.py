@@ -5,6 +5,7 @@ import pytest
 
 from form_helpers import as_read, problems, template_file
 from warraq import UsageError
+from warraq.forms.registers.suggestions import likely_rows
 from warraq.forms.rules.standing import standing
 from warraq.forms.template_file import load_template
 
@@ -52,8 +53,10 @@ def test_nobody_is_matched_on_a_part_of_the_evidence(tmp_path):
         (PEOPLE.replace("004712", '"=""004712"""').replace("1990-02-03", "1990-02-03 00:00:00"), "utf-8"),
         (PEOPLE.replace("1987-03-25", "25/03/1987").replace("1990-02-03", "03/02/1990"), "utf-8"),
         (PEOPLE.replace("1987-03-25", "3/25/1987").replace("1990-02-03", "2/3/1990"), "utf-8"),
+        (PEOPLE.replace("1990-02-03", "3-Feb-1990"), "utf-8"),
+        (PEOPLE.replace("1990-02-03", "32907"), "utf-8"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_file_saved_in_any_ordinary_way(tmp_path, text, encoding):
     assert judged(form(tmp_path, text, encoding), **SALMA) == ("004712", {})
@@ -98,3 +101,10 @@ def test_a_changed_file_is_taken_up_and_a_broken_one_is_not(tmp_path):
     (tmp_path / "people.csv").write_text("nothing of the kind")
     assert judged(template, id="004713") == ("004713", {})
     assert "no row is a header" in template.rules.registers["people"].problem
+
+
+def test_an_operator_is_offered_the_nearest_rows(tmp_path):
+    register = form(tmp_path).rules.registers["people"]
+    rows = likely_rows(register, {"number": "004721", "Birth date": "1990-02-03"})
+    assert [row.key for row in rows[:2]] == ["004712", "004711"]
+    assert rows[0].cells["الاسم"] == "سلمى"

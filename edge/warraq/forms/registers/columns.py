@@ -1,13 +1,18 @@
 """A register's column, as the field that names it would read its cells."""
 
+import datetime
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from warraq.forms.schema.template import FieldSpec
+from warraq.forms.values.calendars import is_date
 from warraq.support.script import plain, western_digits
 
 _YEAR_LAST = re.compile(r"([0-9]{1,2})\W([0-9]{1,2})\W([0-9]{2}|[0-9]{4})")
+_WITH_MONTH_NAME = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _TIME_OF_DAY = re.compile(r"[ T][0-9]{1,2}:[0-9]{2}.*")
 _ROUNDED = re.compile(r"[0-9][.,]?[0-9]*[eE]\+[0-9]+")
 _FORMULA = re.compile(r"""^(?:'|="(?=.*"$))|(?<=[0-9])(?:"|\.0)$""")  # how spreadsheets are made to keep a number whole
@@ -67,6 +72,11 @@ def _bare(cell: str) -> str:
 
 def _date(spec: FieldSpec, cell: str, month_first: bool) -> str:
     text = _bare(cell)
+    if re.fullmatch("[0-9]{4,5}", text) and spec.calendar == "gregorian" and not is_date(f"{text}-01-01", "gregorian"):
+        return (_SPREADSHEET_EPOCH + datetime.timedelta(int(text))).isoformat()  # a cell that has lost its format
+    for layout in _WITH_MONTH_NAME if re.search("[A-Za-z]", text) else ():
+        with suppress(ValueError):
+            return datetime.datetime.strptime(re.sub(r"\W+", " ", text), layout).date().isoformat()
     if match := _YEAR_LAST.fullmatch(text):
         day, month = (match[2], match[1]) if month_first else (match[1], match[2])
         text = f"{match[3]}/{month}/{day}"

@@ -12,7 +12,7 @@ from warraq.errors import UsageError
 from warraq.forms.registers.columns import Column
 from warraq.forms.registers.index import Index, Row
 
-_MOST_CANDIDATES = 200  # rows that are read for one sheet
+MOST_CANDIDATES = 200  # rows that are read for one sheet
 _log = logging.getLogger("warraq")
 
 
@@ -43,7 +43,7 @@ class Register:
         index = self.index
         numbers = reduce(np.intersect1d, (index.numbers_with(heading, values) for heading, values in choices.items()))
         keys = {heading: set(map(index.columns[heading].key_of, values)) for heading, values in choices.items()}
-        rows = map(index.row, np.unique(numbers)[:_MOST_CANDIDATES].tolist())
+        rows = map(index.row, np.unique(numbers)[:MOST_CANDIDATES].tolist())
         return [row for row in rows if all(index.columns[h].key_of(row.values[h]) in keys[h] for h in choices)]
 
     def _stamp_now(self) -> tuple[int, ...]:

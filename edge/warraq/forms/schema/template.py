@@ -19,8 +19,6 @@ from warraq.recognize.decoding.lexicon import Lexicon
 
 __all__ = ["PAPERS", "FieldSpec", "Guide", "Note", "Rect", "TableRow", "Template", "Wording"]
 
-NUMBERS = tuple(name for name, kind in KINDS.items() if kind.reader == "digits")
-BOXED = tuple(name for name, kind in KINDS.items() if kind.shape == "cells")
 DEFAULT_RISK = 0.01
 _OPTION_ROW = 9
 
