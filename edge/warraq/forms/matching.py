@@ -6,6 +6,8 @@ from warraq.forms.registers.loading import matched_together, named_column
 from warraq.forms.registers.register import MOST_CANDIDATES, Register
 from warraq.forms.schema.template import Template
 
+_BESIDE_ANOTHER_ROW = 0.99  # the least posterior where two rows fit, at any risk: two people must not be mixed up
+
 
 def with_registers(template: Template, reads: list[ReadField], reader: FieldReader) -> list[ReadField]:
     """The fields of one page. Those that name one register are matched to one row together."""
@@ -26,6 +28,8 @@ def _settled(reads: list[ReadField], register: Register, reader: FieldReader) ->
     entries = list(dict.fromkeys(tuple(row.values[heading] for heading in headings) for row in rows))
     match = match_rows([read.readings for read in reads], entries)
     if not match.is_match or len(rows) == MOST_CANDIDATES:  # with so many, the right one may not be among them
+        return []
+    if len(match.ranked) > 1 and match.posterior < _BESIDE_ANOTHER_ROW:
         return []
     pairs = list(zip(reads, entries[match.ranked[0]], strict=True))
     accepted = [(str(read.field.value), entry) for read, entry in pairs if read.field.status != "review"]
