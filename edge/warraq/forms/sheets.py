@@ -9,6 +9,7 @@ from warraq.forms.fields import crops
 from warraq.forms.fields.crops import MARGIN, blank_crop, crop_fields
 from warraq.forms.fields.models import READERS
 from warraq.forms.fields.reader import FieldReader, ReadField
+from warraq.forms.matching import with_registers
 from warraq.forms.registration.blank_page import is_bare
 from warraq.forms.registration.fiducials import read_serial
 from warraq.forms.registration.pose import SCALE, Pose
@@ -53,7 +54,7 @@ class SheetReader:
         seen = crop_fields(template, pose)
         if len(seen) > 1 and all(view.problem for view in seen):
             raise SheetError(seen[0].problem)
-        fields = self.fields.read(seen, self._risk or template.risk)
+        fields = with_registers(template, self.fields.read(seen, self._risk or template.risk), self.fields)
         values = {read.spec.name: read.field for read in fields}
         return Sheet(Form(name, page, template.id, values, read_serial(pose, template)), template, pose, fields)
 
@@ -65,7 +66,7 @@ class SheetReader:
         """Fields filled in by pen. Strokes are in millimetres from the top left of their field's box."""
         empty = [blank_crop(template.pages[spec.page - 1], spec) for spec in strokes]
         written = [replace(view, grey=_drawn_on(view.grey, strokes[view.spec])) for view in empty]
-        return self.fields.read(written, self._risk or template.risk)
+        return with_registers(template, self.fields.read(written, self._risk or template.risk), self.fields)
 
     def warm_up(self) -> None:
         """Do now what would otherwise delay the first sheet."""
