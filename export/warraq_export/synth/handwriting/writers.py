@@ -31,6 +31,7 @@ _LETTER_SHARES = {"hmbd": 56, "ahcd": 20, "hijja": 9, "dhad": 7}
 _FONT_SHARE, _OWN_SHARE, _MOST_A_WRITER = 9, 60, 2
 _COARSE = ("mnist", "madbase", "madbase_pool", "dhad", "hijja", "latin_capitals", "french_names")  # too few pixels
 _BUILT_FROM = {"ة": "ه", "آ": "ا", "ئ": "ى", "لإ": "لا", "إ": "ا", "ى": "ي"}
+_FAILING_PEN = 0.25  # the share of a writer's digits that may be broken
 _BOOK_FACES = ("naskh", "sans", "typewriter")  # whose ٢ is the printed shape, however flat its notch
 Script = dict[str, list[Sample]]  # by character
 
@@ -132,8 +133,8 @@ class Writer:
 
 class Writers:
     """`shaped` model-labels the shape of each ٢ and ٣, which takes some seconds. With `font_writers` off, the fonts
-    only supply characters that no sample has. Digits that are broken in a public set's scans are left out, unless
-    `keeps_broken`: no person could read some of them either."""
+    only supply characters that no sample has. Digits that are broken in a public set's scans are left out, and so
+    are writers with many such, unless `keeps_broken`: no person could read some of them either."""
 
     def __init__(
         self,
@@ -163,6 +164,7 @@ class Writers:
         named = {source: len(each) for source, each in self._scripts["arabic"].items() if len(each) > 1}
         self._digit_shares = {s: min(w, _MOST_A_WRITER * named.get(s, w)) for s, w in _DIGIT_SHARES.items()}
         self._letters_of = {key[1:]: script for key, script in scripts.items() if key[0] == "letters"}
+        self._digits_of = {key[1:]: script for key, script in scripts.items() if key[0] == "arabic"}
         if shaped:
             self._label_shapes([sample for sample in samples if sample.text in ("٢", "٣")])
 
@@ -196,9 +198,17 @@ class Writers:
             weights = [shares.get(name, _OWN_SHARE) for name in sets]
             source = self.rng.choices([*sets, FONTS], [*weights, _FONT_SHARE * (self._font_writers or not sets)])[0]
         if source != FONTS:
-            return self.rng.choice(sets[source])
+            scripts = (self.rng.choice(sets[source]) for _ in range(50))
+            return next((script for script in scripts if not self._has_a_failing_pen(script)), sets[source][0])
         wanted = {"arabic": ARABIC_DIGITS, "western": WESTERN_DIGITS}.get(kind, "")
         return self.rng.choice([font for font in self.fonts if font.covers(wanted)] or self.fonts)
+
+    def _has_a_failing_pen(self, script: Script) -> bool:
+        """So many of the writer's digits are broken that those in one piece have likely lost a stroke."""
+        first = next(iter(script.values()))[0]
+        digits = self._digits_of.get((first.source, first.group), {}) if first.group else {}
+        samples = [sample for digit, each in digits.items() if digit != "٠" for sample in each]
+        return sum(not self.of_sample(sample) for sample in samples) > _FAILING_PEN * len(samples)
 
     def _label_shapes(self, samples: list[Sample]) -> None:
         from warraq_export.synth.handwriting.digit_shapes import label_shapes
