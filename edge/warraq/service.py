@@ -16,35 +16,42 @@ from warraq import __version__
 from warraq.config import Config
 from warraq.errors import UsageError
 from warraq.inputs.tablet import Tablet
+from warraq.kiosk.camera_desk import CameraDesk
 from warraq.kiosk.capture import Capture
 from warraq.kiosk.desk import Desk
 from warraq.kiosk.devices import Supervisor, open_camera
-from warraq.kiosk.inbox import Inbox
+from warraq.kiosk.intake.inbox import Inbox
+from warraq.kiosk.review import Review
 from warraq.kiosk.screen import Screen
+from warraq.kiosk.visits import Visits
 from warraq.kiosk.worker import Worker, notify, stop_on_signals
-from warraq.records.database import StorageError
 from warraq.records.events import Json
 from warraq.records.store import RESERVE, Store
+from warraq.records.store.database import StorageError
+from warraq.records.store.folder import require_salvaged
 from warraq.web.access import SECRET_FILE, Access
 from warraq.web.app import make_app
 from warraq.web.context import Context
 
 _EXPIRE_EVERY, _TRY_STORAGE_EVERY = 60.0, 5.0  # seconds
-_NEXT_PAGE_PATIENCE = 2  # times `clear_after`
 _log = logging.getLogger("warraq")
 
 
 class Kiosk:
     def __init__(self, config: Config) -> None:
         self.config = config
+        require_salvaged(config.state_dir)
         self.store = Store(config.state_dir, delivering=config.mqtt is not None)
         self.access = Access(config)
-        self.desk = Desk(config, self.store)
-        self.screen = Screen(self.access.tokens, config.clear_after)
+        self.desk = desk = Desk(config, self.store)
+        self.review = Review(self.store, desk.templates, desk.filing.on_change)
+        self.visits = Visits(desk.filing, self.review, self.access.tokens, config.clear_after)
+        camera_desk = CameraDesk(self.store, self.visits)
+        self.screen = Screen(self.visits, camera_desk)
         self.worker = Worker()
         self.devices: list[Supervisor] = []
-        self.inbox = Inbox(self.desk, self.worker, config)
-        self.capture = capture = Capture(self.desk, self.screen, self.worker)
+        self.inbox = Inbox(desk.filing, desk, self.worker, config.inbox if desk.templates else None)
+        capture = Capture(desk, camera_desk, self.visits, self.screen, self.worker)
         if camera := config.camera:
             self.devices.append(Supervisor("camera", lambda alive: capture.watch(open_camera(camera), alive)))
         if config.tablet is not None:
@@ -71,7 +78,15 @@ class Kiosk:
     def run(self, listener: socket.socket, stopping: threading.Event) -> None:
         app = make_app(
             Context(
-                self.desk, self.screen, self.worker, self.access, self.config, self.health, self.inbox, self.capture
+                self.desk,
+                self.screen,
+                self.worker,
+                self.access,
+                self.config,
+                self.health,
+                self.inbox,
+                self.visits,
+                self.review,
             )
         )
         # No access log: a search puts field values in its address.
@@ -107,19 +122,15 @@ class Kiosk:
         notify("STOPPING=1")
         for part in parts:
             part.stop()
-        self._end_form(0)
-
-    def _end_form(self, unless_within: float) -> None:
-        with suppress(StorageError):  # it is in the health report
-            self.capture.end_form(unless_within)
+        self.visits.stop()
 
     def _tick(self) -> None:
         for device in self.devices:
             device.check()
         if time.monotonic() > self._try_storage_at:
-            with suppress(StorageError):  # it stays in the health report
-                self.store.try_again()
-            self._end_form(_NEXT_PAGE_PATIENCE * self.config.clear_after)
+            for chore in (self.store.try_again, self.visits.tidy, self.store.clean_up):
+                with suppress(StorageError):  # it stays in the health report
+                    chore()
             self._try_storage_at = time.monotonic() + _TRY_STORAGE_EVERY
         if self.config.retention_days and time.monotonic() > self._expire_at:
             self._expire_at = time.monotonic() + min(_EXPIRE_EVERY, self.config.retention_days * 86400)

@@ -53,7 +53,20 @@ def test_each_sheet_makes_one_record(running, rig, sheets):
         assert kiosk.anyone.get("/v1/screen/preview").status_code == 204
         show(kiosk, rig, DESK, "place")
         wait_for(lambda: kiosk.anyone.get("/v1/screen/preview").status_code == 200)
-        assert show(kiosk, rig, sheets["other"], "done") == [first, second, second]
+        assert show(kiosk, rig, np.roll(sheets["other"], 7, axis=1), "done") == [first, second]
+        assert kiosk.anyone.get("/v1/screen").json()["visit"] is None
+
+
+def test_a_withdrawn_sheet_that_still_lies_there_does_not_return_with_a_restart(running, rig, sheets):
+    with running(camera=CAMERA) as kiosk:
+        wait_for(lambda: rig.calls.count(("main", True)))
+        show(kiosk, rig, sheets["good"], "done")
+        visit = kiosk.anyone.get("/v1/screen").json()["visit"]
+        kiosk.anyone.post(f"/v1/records/{visit['id']}/withdraw", headers={"X-Record-Token": visit["token"]})
+        assert kiosk.anyone.get("/v1/screen").json()["guidance"] == "withdrawn"
+    with running(camera=CAMERA) as kiosk:
+        assert show(kiosk, rig, np.roll(sheets["good"], 9, axis=0), "withdrawn") == []
+        assert show(kiosk, rig, sheets["other"], "done") == ["نور علي"]
 
 
 def test_an_idle_kiosk_writes_nothing(running, rig):

@@ -1,12 +1,13 @@
 """Scans into the store: by command, from the inbox, and by upload."""
 
+import cv2
 import pytest
 
 from form_helpers import TWO_PAGES, filled_pages, scanned_file, template_file
 from helpers import EXAMPLES, VALUES, page, photo, run, saved
 from warraq.forms.template_file import load_template
-from warraq.records import scans
 from warraq.records.recovery.backups import back_up, restore
+from warraq.records.reports.reconciliation import unread_scans
 from warraq.records.store import Store
 from warraq_export.evaluate.system.processes import wait_for
 
@@ -42,7 +43,7 @@ def test_what_cannot_be_read_is_kept_with_its_cause_and_backed_up(office, intake
     back_up(store, office / "backup")
     restore(restored, office / "backup")
     for each in (store, restored):
-        kept = {(it["source"], it["page"], it["problem"], it["bytes"] > 0) for it in scans.list_unread(each.db, 9)}
+        kept = {(it["source"], it["page"], it["problem"], it["bytes"] > 0) for it in unread_scans(each, 9)}
         assert kept == {
             ("pile.tiff", 1, "no_form", True),
             ("pile.tiff", 3, "blank", True),
@@ -65,7 +66,7 @@ def test_the_inbox_joins_pages_that_come_as_files_and_leaves_them_alone(running,
         kiosk.store.delete([record["id"]])
     with running(forms=(path,), inbox=inbox) as kiosk:
         saved(inbox / "3.png", page())
-        wait_for(lambda: scans.count_unread(kiosk.store.db))
+        wait_for(lambda: kiosk.store.ledger.count("unread"))
         assert (list(kiosk.store.records()), len(list(inbox.iterdir()))) == ([], 3)
 
 
@@ -74,3 +75,12 @@ def test_only_an_operator_uploads_scans_and_they_leave_no_file_behind(kiosk, upl
     assert kiosk.operator.post("/v1/scans", params={"name": "../صورة" * 50}, content=upload["good"]).status_code == 202
     wait_for(lambda: kiosk.operator.get("/v1/scans").json()["stored"] and not kiosk.inbox.progress()["files"])
     assert (names(kiosk.store), list((kiosk.config.state_dir / "uploads").iterdir())) == (["سعد خالد"], [])
+
+
+def test_a_pale_scan_is_read_and_what_shows_through_a_back_is_blank(office, intake):
+    sheet = intake.fill(VALUES)
+    pale, back = (255 - (255 - side) // 5 for side in (sheet, cv2.GaussianBlur(sheet[:, ::-1], (0, 0), 2)))
+    scanned_file(office / "pile.tiff", [pale, intake.fill(VALUES | {"name": "نور علي"}), back])
+    assert run("records", "add", "pile.tiff", cwd=office).returncode == 0
+    lines = run("records", "scans", cwd=office).out.splitlines()
+    assert [line.split(": ")[1].split(",")[0] for line in lines] == ["in record 1", "in record 2", "blank"]

@@ -2,8 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from warraq.records import retention
-from warraq.records.store import Store
+from warraq.records.store import Store, retention
 
 DAY = 86400
 

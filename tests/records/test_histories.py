@@ -14,11 +14,11 @@ from random import Random
 import pytest
 
 from helpers import content
-from warraq.records.database import StorageError
 from warraq.records.events import decode_event, encode, stored_event
 from warraq.records.recovery.backups import back_up, restore
 from warraq.records.reports import audit
 from warraq.records.store import Store
+from warraq.records.store.database import StorageError
 
 FIELDS = ("number", "other")
 STEPS = {

@@ -14,7 +14,7 @@ from helpers import ROOT, content, run
 from warraq.records.bundles import import_bundle, write_bundle
 from warraq.records.reports import audit
 from warraq.records.reports.exports import write_workbook
-from warraq.records.selection import EVERYTHING
+from warraq.records.selection import EVERYTHING, Selection
 from warraq.records.store import Store
 
 PICTURES = [
@@ -33,7 +33,8 @@ def office(tmp_path):
 def typed(**fields):
     """A record's content from each field's value, status and layout."""
     read = {
-        n: {"value": value, "text": "", "status": status, "reason": "why"} for n, (value, status, _) in fields.items()
+        n: {"value": value, "text": "", "status": status, "reason": "why", "problem": "unsure"}
+        for n, (value, status, _) in fields.items()
     }
     return content() | {
         "fields": read,
@@ -97,7 +98,7 @@ def test_which_pictures_a_bundle_carries(store, office, tmp_path, sending, arriv
     assert office.get(record["id"]) == record
 
 
-def test_a_workbook_holds_each_kind_as_a_spreadsheet_should(store, clock, monkeypatch):
+def test_a_workbook_holds_each_kind_as_a_spreadsheet_should(store, clock, monkeypatch, tmp_path):
     digits, date, row = {"kind": "digits"}, {"kind": "date"}, {"table": "kin", "label": "a/b", "column": "x"}
     store.add(
         typed(
@@ -116,7 +117,7 @@ def test_a_workbook_holds_each_kind_as_a_spreadsheet_should(store, clock, monkey
     with monkeypatch.context() as patch:
         patch.setenv("TZ", "AST-3")
         time.tzset()
-        write_workbook(store, stream := io.BytesIO(), EVERYTHING, [])
+        write_workbook(store, stream := io.BytesIO(), EVERYTHING, [], tmp_path)
     time.tzset()
     form, table = openpyxl.load_workbook(stream)
     cells = {heading.value: cell for heading, cell in zip(*form.rows, strict=True)}
@@ -150,3 +151,13 @@ def test_filters_take_whole_local_days_and_apply_to_a_bundle(store, office, cloc
     assert (export("--until", "1/6").returncode, "there are test" in export("--form", "tset").err) == (2, True)
     export("--status", "review", "--format", "bundle", "-o", "part.warraq")
     assert import_bundle(office, tmp_path / "part.warraq") == 2
+
+
+def test_a_bundle_of_some_days_carries_every_withdrawal(store, office, tmp_path):
+    record = store.add(content())
+    office.receive(store.events())
+    store.withdraw(record["id"])
+    with (tmp_path / "bundle").open("wb") as stream:
+        write_bundle(store, stream, selection=Selection(since="2099-01-01"))
+    import_bundle(office, tmp_path / "bundle")
+    assert list(office.records()) == []

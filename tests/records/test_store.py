@@ -7,12 +7,13 @@ import sqlite3
 import pytest
 
 from helpers import content, run
-from warraq.records import database
-from warraq.records.database import StorageError
+from warraq.records import events
 from warraq.records.reports.audit import find_gaps, notices
 from warraq.records.reports.dataset import write_dataset
 from warraq.records.selection import Selection
-from warraq.records.store import Origin, ReusedKeyError, Store
+from warraq.records.store import Origin, ReusedKeyError, Store, database
+from warraq.records.store.database import StorageError
+from warraq.records.store.scratch import scratch_folder
 
 
 def numbers(store, **filters):
@@ -34,7 +35,8 @@ def test_a_search_is_text_and_forgives_spelling(store):
     for value in ("أحمد", "0791", "100%"):
         store.add(content(value))
     assert [numbers(store, search=text) for text in ("احمد", "%", "' OR 1 --")] == [["أحمد"], ["100%"], []]
-    assert "0791" in numbers(store, search="٠٧٩١")
+    store.add(content("0792"))
+    assert {"0791", "0792"} & set(numbers(store, search="| ٠٧٩١")) == {"0791"}  # a random id may hold the bare digits
 
 
 def test_deleting_leaves_no_trace_and_no_gap(store):
@@ -169,3 +171,32 @@ def test_nothing_is_saved_into_a_file_that_has_been_removed(store):
     assert "removed or replaced" in store.fault()
     with pytest.raises(StorageError, match="removed or replaced"):
         store.add(content())
+
+
+def test_what_a_reader_kept_in_the_file_goes_once_it_has_finished(store):
+    def is_in_files():
+        return any(b"private-value" in file.read_bytes() for file in store.folder.iterdir())
+
+    identifier, reader = store.add(content("private-value"))["id"], sqlite3.connect(store.db.path)
+    reader.executescript("BEGIN; SELECT count(*) FROM records")
+    store.delete([identifier])
+    assert (store.clean_up(), is_in_files()) == (False, True)
+    reader.rollback()
+    assert (store.clean_up(), is_in_files()) == (True, False)
+
+
+def test_what_a_killed_export_left_goes_and_a_running_ones_stays(store, tmp_path):
+    with scratch_folder(store.folder, tmp_path / "out.xlsx") as running:
+        killed = shutil.copytree(running, store.folder / "export-12345678", symlinks=True)
+        (partial := tmp_path / ".warraq-0.partial").write_text("values")
+        store.clean_up()
+        assert [path.exists() for path in (running, killed, partial)] == [True, False, False]
+
+
+def test_an_event_in_a_later_format_is_kept_and_applied_by_the_release_that_knows_it(store, tmp_path, monkeypatch):
+    store.correct(store.add(content("1"))["id"], {"number": "2"}, "operator")
+    (first, second), office = store.events(), Store(tmp_path / "office")
+    office.receive([first, events.decode_event(events.encode(second | {"format": 2}))])
+    assert (numbers(office), find_gaps(office), notices(office)[0].startswith("unapplied")) == (["1"], {}, True)
+    monkeypatch.setattr(events, "EVENT_FORMAT", 2)
+    assert (numbers(Store(tmp_path / "office")), notices(office)) == (["2"], [])

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import warraq
+from helpers import run
 from warraq.classic.segment.frames import frame_word
 from warraq.classic.segment.letters import cut_joins
 from warraq.config import load_config
@@ -26,6 +27,8 @@ from warraq.features.strip import make_strip
 from warraq.forms.schema.template import Rect
 from warraq.records.bundles import import_bundle
 from warraq.records.recovery.backups import restore
+from warraq.records.recovery.salvage import salvage
+from warraq.records.reports.reconciliation import unread_scans
 from warraq.records.store import Store
 from warraq.web.operators import Operators
 from warraq_export.data.collecting import collect
@@ -123,3 +126,29 @@ def test_a_store_a_backup_and_a_bundle(tmp_path, folder):
     imported.receive(opened.events())
     assert imported.get(record["id"]) == opened.get(record["id"])
     assert imported.get(record["id"])["fields"]["number"]["value"] == "42"
+
+
+@pytest.mark.parametrize("by", ["opening", "restore", "salvage"])
+def test_a_store_with_scans(tmp_path, by):
+    folder = FIRST.with_name("store-3-scans")
+    if by == "opening":
+        shutil.copy(folder / "records.sqlite", tmp_path)
+    store = Store(tmp_path)
+    if by != "opening":
+        {"restore": restore, "salvage": salvage}[by](store, folder / "records.sqlite")
+    whole, partial = map(json.loads, (folder / "records.jsonl").read_text("utf-8").splitlines())
+    partial["fields"]["second"] |= {"problem": "no_page", "check": "field"}
+    assert list(store.records()) == [whole, partial | {"missing_pages": [2]}]
+    assert [(it["source"], it["bytes"]) for it in unread_scans(store, 9)] == [("broken.pdf", 20)]
+    assert [page.number for page in store.ledger.of_record(whole["id"])] == [1, 2]
+    if by == "opening":
+        (tmp_path / "warraq.toml").write_text(f'state_dir = "."\nforms = ["{folder / "form.toml"}"]')
+        done = run("records", "add", *sorted(folder.glob("*.png")), cwd=tmp_path)
+        assert done.out.splitlines()[-1] == "0 stored, 2 already there"
+
+
+def test_an_office_that_misread_a_withdrawal_and_an_undo_is_mended(tmp_path):
+    folder = FIRST.with_name("office-1-misread")
+    shutil.copy(folder / "records.sqlite", tmp_path)
+    assert list(Store(tmp_path).records()) == [json.loads((folder / "kiosk.jsonl").read_text("utf-8"))]
+    assert not any(b"1234509876" in file.read_bytes() for file in tmp_path.iterdir())

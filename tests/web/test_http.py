@@ -10,8 +10,8 @@ import pytest
 from helpers import EXAMPLES, PROSE, VALUES, content, encoded, page, photo
 from warraq.config import MqttConfig
 from warraq.kiosk.worker import QUEUE_LENGTH
-from warraq.records.database import StorageError
 from warraq.records.reports.dataset import write_dataset
+from warraq.records.store.database import StorageError
 from warraq_export.data.corpus import Corpus
 from warraq_export.evaluate.system.processes import free_port, wait_for
 

@@ -11,12 +11,34 @@ import typer
 from warraq.errors import InputError, UsageError
 
 if TYPE_CHECKING:
+    from warraq.config import Config
     from warraq.records.store import Store
 
 ConfigFile = Annotated[
     Path | None,
     typer.Option("--config", metavar="FILE", help="By default ./warraq.toml, then /etc/warraq/warraq.toml."),
 ]
+
+
+def load_settings(config: Path | None) -> "Config":
+    from warraq.config import load_config
+
+    return load_config(config)
+
+
+def open_store(settings: "Config") -> "Store":
+    from warraq.records.store import Store
+    from warraq.records.store.folder import has_store, unsalvaged
+
+    if not has_store(settings.state_dir):
+        warn(f"{settings.state_dir} has no store yet, so this is a new device")
+    for damaged in unsalvaged(settings.state_dir):
+        warn(f"{damaged.parent} has records that are not in the store yet; run `warraq records salvage` again")
+    return Store(settings.state_dir, delivering=settings.mqtt is not None)
+
+
+def warn(text: str) -> None:
+    print(f"warraq: {text}", file=sys.stderr)
 
 
 def serve(config: ConfigFile = None) -> None:

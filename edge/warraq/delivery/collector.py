@@ -4,16 +4,16 @@ import json
 import logging
 import threading
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import Any
 
 from warraq.config import MqttConfig
 from warraq.delivery import broker
 from warraq.delivery.broker import Answer, BrokerError, Link
-from warraq.records.database import StorageError
 from warraq.records.events import decode_event, encode
 from warraq.records.reports import audit
 from warraq.records.store import Store
+from warraq.records.store.database import StorageError
 
 _QUIET, _ASK_EVERY, _ANSWER_WITHIN, _AFTER_FAILURE = 1.0, 8.0, 10.0, 5.0  # seconds
 _MOST_RANGES = 50
@@ -52,6 +52,9 @@ class Collector:
         self._trouble, due, unchecked = "", time.monotonic(), True
         while not stopping.is_set():
             arriving = self._collect(link, stopping)
+            if not arriving:
+                with suppress(StorageError):  # a withdrawal that a reader held up; it is tried again
+                    self._store.clean_up()
             unchecked |= arriving or bool(self._gaps)
             # Best in a lull, when nothing is still on its way; but a busy office may never have one.
             if unchecked and time.monotonic() > due + _ASK_EVERY * arriving:
@@ -99,9 +102,7 @@ class Collector:
     def _note_status(self, device: str, status: dict[str, Any]) -> None:
         last = min(int(status["last"]), 2**53)
         (self._busy.add if status["backlog"] > status.get("held", 0) else self._busy.discard)(device)
-        if last > (self._store.db.value("SELECT last FROM devices WHERE id = ?", device) or 0):
-            with self._store.db.transaction() as connection:
-                connection.execute("INSERT OR REPLACE INTO devices VALUES (?, ?)", (device, last))
+        self._store.sequences.announce(device, last)
 
     def _mend_gaps(self, link: Link) -> None:
         gaps = audit.find_gaps(self._store)

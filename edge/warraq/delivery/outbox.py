@@ -11,7 +11,7 @@ from warraq.config import MqttConfig
 from warraq.delivery import broker
 from warraq.delivery.broker import Answer, BrokerError, Link
 from warraq.errors import WarraqError
-from warraq.records.events import Json, encode, stored_event
+from warraq.records.events import Json, encode
 from warraq.records.pictures import with_pictures
 from warraq.records.store import Store
 
@@ -104,10 +104,9 @@ class Courier:
             elif reason.is_failure:
                 refusal = str(reason)
             elif position:
-                delivered.append((position,))
+                delivered.append(position)
         if delivered:
-            with self._store.db.transaction() as connection:
-                connection.executemany("DELETE FROM outbox WHERE position = ?", delivered)
+            self._store.outbox.remove(delivered)
         if refusal:
             raise BrokerError(f"the broker refuses this device's messages: {refusal}; check its access list", refusal)
 
@@ -119,15 +118,10 @@ class Courier:
         )
 
     def _send(self, link: Link) -> None:
-        rows = self._store.db.rows(
-            "SELECT position, id, device, number, record, payload FROM outbox JOIN events ON id = event "
-            "WHERE position NOT IN (SELECT value FROM json_each(?)) ORDER BY position LIMIT ?",
-            encode([*self._in_flight.values(), *self._too_large]),
-            link.window - len(self._in_flight),
-        )
-        for position, *event in rows:
+        passed_over = [*self._in_flight.values(), *self._too_large]
+        for position, event in self._store.outbox.oldest(link.window - len(self._in_flight), passed_over):
             pictures, room = "none" if position in self._bare else self._pictures, link.room(self._topic("events"))
-            payload = encode(with_pictures(self._store.db, stored_event(*event), pictures, room))
+            payload = encode(with_pictures(self._store, event, pictures, room))
             if link.fits(self._topic("events"), payload):
                 self._in_flight[link.publish(self._topic("events"), payload)] = position
             else:
@@ -158,9 +152,4 @@ class Courier:
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             _log.warning('a request to resend was ignored: it must be {"from": N, "to": N}')
             return
-        with self._store.db.transaction() as connection:
-            connection.execute(
-                "INSERT OR IGNORE INTO outbox (event) "
-                "SELECT id FROM events WHERE device = ? AND number BETWEEN ? AND ? ORDER BY number",
-                (self._store.device, first, last),
-            )
+        self._store.outbox.add_again(self._store.device, first, last)

@@ -1,11 +1,15 @@
-"""Gathering the pages that were read into whole forms. Pages are joined by serial number, or else by their order."""
+"""Gathering the pages that were read into whole forms.
 
-from collections.abc import Iterator
+A page joins another by its serial number, or by being next to it in one file or in one folder's run of one-page files.
+`ends_pile` and `cut_pile` are the rules, for the Collator here and for the store's ledger alike.
+"""
+
+import os
+from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from itertools import groupby
 
-from warraq.forms.fields.crops import blank_crop
-from warraq.forms.fields.reader import ReadField
 from warraq.forms.schema.reasons import for_review
 from warraq.forms.schema.template import Template
 from warraq.forms.sheets import Sheet
@@ -20,7 +24,6 @@ class Leaf:
 
     template: Template  # of that page
     form: Form
-    fields: list[ReadField]
 
 
 @dataclass(frozen=True)
@@ -51,15 +54,28 @@ class Gathered:
             missing_pages=self.missing,
         )
 
-    @property
-    def fields(self) -> list[ReadField]:
-        """Every field of the form. One whose page never came has the picture of its empty print."""
-        judged, reads = self.form.fields, {read.spec.name: read for leaf in self.leaves for read in leaf.fields}
-        for spec in self.template.fields:
-            if spec.name not in reads:
-                view = blank_crop(self.template.pages[spec.page - 1], spec)
-                reads[spec.name] = ReadField(view, _NEVER_CAME, view.printed[:0], (), ())
-        return [replace(reads[name], field=verdict) for name, verdict in judged.items()]
+
+def ends_pile(numbers: list[int], needed: Collection[int], following: int, has_serial: bool = False) -> bool:
+    """Whether the page numbered `following` begins another form than the pages with these numbers.
+
+    A whole form with no serial number is kept until then: the next page may show that one of its own is another's.
+    """
+    if has_serial:
+        return set(numbers) >= set(needed)
+    return numbers[-len(needed) :] == sorted(needed) and following == min(needed)
+
+
+def cut_pile(numbers: list[int], breaks: Collection[int]) -> Iterator[tuple[slice, bool]]:
+    """The forms in a pile, each with whether its pages may be of different people.
+
+    One form, if no page came twice. Otherwise a form for each rising run of pages, and none is sure. `breaks` are the
+    places of pages before which something may be missing.
+    """
+    count = len(numbers)
+    is_muddled = len(set(numbers)) < count
+    starts = [at for at in range(count) if not at or (is_muddled and numbers[at] <= numbers[at - 1])]
+    for start, stop in zip(starts, [*starts[1:], count], strict=False):
+        yield slice(start, stop), is_muddled or any(start < at < stop for at in breaks)
 
 
 @dataclass
@@ -78,69 +94,55 @@ class _Pile:
     def is_one_set(self) -> bool:
         return sorted(self.numbers) == sorted(_needed(self.template))
 
-    def forms(self) -> Iterator[Gathered]:
-        """One form, if no page came twice. Otherwise a form for each rising run of pages, and none is sure."""
-        numbers, count = self.numbers, len(self.leaves)
-        is_muddled = len(set(numbers)) < count
-        starts = [0, *(at for at in range(1, count) if is_muddled and numbers[at] <= numbers[at - 1])]
-        for start, stop in zip(starts, [*starts[1:], count], strict=True):
-            leaves = sorted(self.leaves[start:stop], key=lambda leaf: leaf.template.page)
-            yield Gathered(self.template, tuple(leaves), is_muddled or any(start < at < stop for at in self.lost_after))
-
 
 class Collator:
-    """Give it each sheet in turn; it hands back each form once nothing that follows can change it.
+    """Give it each sheet in turn; it hands back each form once nothing that follows can change it."""
 
-    `order` says how unnumbered pages come. A "stack" is whatever went through a scanner, so a whole form is kept until
-    the page after it shows that none of its pages was another's. "in person", one visitor shows their pages in any
-    order, and a page that comes again starts the next visitor's form.
-    """
-
-    def __init__(self, order: Literal["stack", "in person"] = "stack", keep_pictures: bool = True) -> None:
-        self._in_person, self._keep_pictures = order == "in person", keep_pictures
+    def __init__(self, keep_pictures: bool = False) -> None:
         self._piles: dict[tuple[Template, str], _Pile] = {}
-
-    @property
-    def waiting(self) -> list[Gathered]:
-        """The forms that are held, the one last added to at the end."""
-        return [form for pile in self._piles.values() for form in pile.forms()]
+        self._pages_in: Counter[str] = Counter()  # by file
 
     def add(self, sheet: Sheet) -> list[Gathered]:
         if not sheet.template.fields:  # a page of an office's form that asks nothing
             return []
-        leaf = Leaf(sheet.template, sheet.form, sheet.fields if self._keep_pictures else [])
-        whole, serial = sheet.template.whole, sheet.form.serial
+        leaf, whole, serial = Leaf(sheet.template, sheet.form), sheet.template.whole, sheet.form.serial
+        self._pages_in[leaf.form.source] += 1
         pile, done = self._piles.pop((whole, serial), None), []
         if pile and self._ends(pile, leaf):
-            done, pile = list(pile.forms()), None
+            done, pile = list(self._forms(pile)), None
         pile = pile or _Pile(whole)
         pile.leaves.append(leaf)
-        if pile.is_one_set and (serial or self._in_person or len(pile.leaves) == 1):
-            return [*done, *pile.forms()]
+        if pile.is_one_set and (serial or len(pile.leaves) == 1):
+            return [*done, *self._forms(pile)]
         self._piles[whole, serial] = pile
         return done
 
     def lose_page(self) -> None:
         """Something came that could not be read. It may have ended one person's pages and begun another's."""
         for (_, serial), pile in self._piles.items():
-            if not serial and not self._in_person:
+            if not serial:
                 pile.lost_after.add(len(pile.leaves))
 
     def finish(self) -> list[Gathered]:
         """No more pages will come: all that is held, whole or not."""
-        forms = self.waiting
-        self._piles.clear()
-        return forms
+        piles, self._piles = self._piles.values(), {}
+        return [form for pile in piles for form in self._forms(pile)]
 
     def _ends(self, pile: _Pile, following: Leaf) -> bool:
-        if self._in_person:
-            return following.template.page in pile.numbers
-        if following.form.serial:
-            return False
-        needed = sorted(_needed(pile.template))
-        sources = {leaf.form.source for leaf in pile.leaves}
+        sources, has_serial = {leaf.form.source for leaf in pile.leaves}, bool(following.form.serial)
         is_own_file = pile.is_one_set and len(sources) == 1 and following.form.source not in sources
-        return is_own_file or (pile.numbers[-len(needed) :] == needed and following.template.page == needed[0])
+        return is_own_file or ends_pile(pile.numbers, _needed(pile.template), following.template.page, has_serial)
+
+    def _forms(self, pile: _Pile) -> Iterator[Gathered]:
+        offset = 0
+        for run in (list(leaves) for _, leaves in groupby(pile.leaves, self._run_of)):
+            breaks, offset = {at - offset for at in pile.lost_after}, offset + len(run)
+            for span, is_doubted in cut_pile([leaf.template.page for leaf in run], breaks):
+                yield Gathered(pile.template, tuple(sorted(run[span], key=lambda leaf: leaf.template.page)), is_doubted)
+
+    def _run_of(self, leaf: Leaf) -> str:
+        source = leaf.form.source
+        return leaf.form.serial or (source if self._pages_in[source] > 1 else os.path.dirname(os.path.abspath(source)))
 
 
 def _needed(template: Template) -> set[int]:

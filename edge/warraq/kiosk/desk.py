@@ -1,34 +1,28 @@
-"""What the kiosk does with sheets and strokes, whichever way they arrive."""
+"""The kiosk's forms and models: reading pages and strokes, whichever way they arrive."""
 
-import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from warraq.config import Config
 from warraq.engine import Engine, Unit
 from warraq.errors import InputError, UsageError
-from warraq.forms.collating import Collator, Gathered
-from warraq.forms.fields.reader import ReadField
+from warraq.forms.registration.blank_page import is_bare
 from warraq.forms.registration.refusals import SheetError
 from warraq.forms.schema.description import layout_of
 from warraq.forms.schema.template import FieldSpec, Template
-from warraq.forms.sheets import Sheet, SheetReader
+from warraq.forms.sheets import SheetReader
 from warraq.forms.template_file import load_template
+from warraq.inference.compatibility import misfits
 from warraq.inference.library import Library
-from warraq.inputs.files import load_pages
 from warraq.inputs.pen import draw_strokes, to_strokes
-from warraq.kiosk import recording
+from warraq.kiosk.intake import pale_sides, readings
+from warraq.kiosk.intake.filing import Filing
+from warraq.kiosk.intake.handing_in import PenForm
+from warraq.kiosk.intake.readings import BlankError, PageReading
 from warraq.kiosk.values import Rules, settle
 from warraq.records.events import Json
-from warraq.records.pictures import sheet_part
-from warraq.records.store import Images, Origin, Store
-
-_MOST_SIDES = 50  # of one upload
-_log = logging.getLogger("warraq")
-
-
-class BlankError(InputError):
-    problem = "blank"
+from warraq.records.store import Store
+from warraq.support.arrays import Grey
 
 
 class Desk:
@@ -38,10 +32,13 @@ class Desk:
         self.store, self._spot_check = store, config.spot_check
         self.on_change: Callable[[], None] = lambda: None
         self.templates = [load_template(path) for path in config.forms]
+        self.has_long_forms = any(len(template.pages) > 1 for template in self.templates)
+        self.filing = Filing(store, lambda: self.on_change())
         self._library = Library(config.models_dir)
         self.sheets = SheetReader(self.templates, config.risk, self._library)
         self.sheets.warm_up()
-        self.models = recording.versions(self.sheets.fields)
+        self.models = readings.versions(self.sheets.fields)
+        self.misfits = misfits(self._library)
         self._engines: dict[str, Engine] = {}
 
     def engine(self, unit: Unit) -> Engine:
@@ -53,25 +50,24 @@ class Desk:
         if not self.templates:
             raise UsageError("this kiosk has no forms; list their templates under `forms` in its configuration")
 
-    def record(
-        self, gathered: Gathered, source: str, pages: Mapping[int, bytes], extra: Images = (), **options: Any
-    ) -> Json:
-        """`pages` are the pictures of the form's pages, by their numbers. `options` are those of `Store.add`."""
-        images = [*extra, *(("", sheet_part(number), picture) for number, picture in pages.items())]
-        return self._store(gathered.template, gathered.fields, source, images, gathered.form.serial, **options)
+    def read_sheet(self, grey: Grey) -> PageReading | None:
+        """None for a page that asks nothing. Raises SheetError, saying what to do."""
+        sheet = self.sheets.read(grey)
+        return readings.reading_of(sheet, self.sheets.fields, self._spot_check) if sheet.fields else None
 
-    def record_upload(self, body: bytes, origin: Origin | None) -> Json:
-        """One form: a sheet, or a file of its pages."""
-        collator, forms, pages = Collator(), list[Gathered](), {}
-        for picture in load_pages(body):
-            if isinstance(side := self.sheets.read_side(picture.grey), Sheet):
-                forms += collator.add(side)
-                pages[side.template.page] = recording.page_picture(side)
-            if len(forms) + len(collator.waiting) > 1 or picture.number > _MOST_SIDES:
-                raise InputError("it has several pages, where one form is expected; an operator can add such a file")
-        if not (forms := forms + collator.finish()):
-            raise SheetError("no_form")
-        return self.record(forms[0], "upload", pages, origin=origin)
+    def is_blank(self, grey: Grey, before: Grey | None) -> bool:
+        return is_bare(grey) and not pale_sides.is_pale_print(grey, before)
+
+    def read_side(self, grey: Grey, before: Grey | None) -> PageReading | None:
+        """As `read_sheet`, for what comes out of a scanner. `before` is the side that came before it."""
+        if not is_bare(grey):
+            return self.read_sheet(grey)
+        try:
+            return self.read_sheet(pale_sides.darkened(grey)) if pale_sides.has_traces(grey) else None
+        except SheetError as error:
+            if pale_sides.is_pale_print(grey, before):
+                raise pale_sides.TooPaleError from error
+            return None
 
     def read_strokes(self, body: Json) -> Json:
         """Pen writing, free or for one field, with other readings to pick from."""
@@ -84,7 +80,7 @@ class Desk:
         (read,) = self.sheets.read_strokes(template, {self.spec(template.id, body["field"]): strokes})
         return read.field.to_dict() | {"alternatives": read.alternatives}
 
-    def record_strokes(self, body: Json, origin: Origin | None) -> Json:
+    def read_pen_form(self, body: Json) -> PenForm:
         """A form filled in by pen: each field's strokes, and the value that its writer saw and settled on."""
         template, given = self._template(body.get("form")), body.get("fields")
         if not isinstance(given, dict) or not all(isinstance(entry, dict) for entry in given.values()):
@@ -99,8 +95,12 @@ class Desk:
         strokes = {spec: to_strokes(given.get(spec.name, {}).get("strokes", [])) for spec in template.fields}
         checked = {name: value for name, (value, _) in settled.items()}
         unlisted = [name for name, (_, broken) in settled.items() if broken]
-        fields = self.sheets.read_strokes(template, strokes)
-        return self._store(template, fields, "pen", [], "", origin=origin, checked=checked, unlisted=unlisted)
+        fields, reader = self.sheets.read_strokes(template, strokes), self.sheets.fields
+        if not any(checked.get(read.spec.name, read.is_written_in) for read in fields):
+            raise BlankError
+        checks = readings.spot_checks([f for f in fields if f.spec.name not in checked], self._spot_check, reader)
+        content = readings.content_of(template, fields, reader, checks)
+        return PenForm({**content, "source": "pen"}, list(readings.field_pictures(fields)), checked, unlisted)
 
     def describe_forms(self) -> list[Json]:
         def describe(spec: FieldSpec) -> Json:
@@ -128,17 +128,3 @@ class Desk:
             if template.id == identifier:
                 return template
         raise UsageError("this kiosk has no such form")
-
-    def _store(
-        self, template: Template, fields: Sequence[ReadField], source: str, images: Images, serial: str, **options: Any
-    ) -> Json:
-        checked, reader = options.get("checked", {}), self.sheets.fields
-        if not any(checked.get(read.spec.name, read.is_written_in) for read in fields):
-            raise BlankError("the form is empty; nothing was stored")
-        content = recording.content_of(template, fields, source, reader, serial)
-        if checks := recording.spot_checks([f for f in fields if f.spec.name not in checked], self._spot_check, reader):
-            content["spot_checks"] = checks
-        record = self.store.add(content, [*images, *recording.field_pictures(fields)], **options)
-        _log.info("record %s stored from the %s: %s", record.get("reference"), source, record["status"])
-        self.on_change()
-        return record

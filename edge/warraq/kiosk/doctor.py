@@ -17,15 +17,17 @@ from warraq.forms.registration.register import SheetError, register
 from warraq.forms.schema.reasons import REASONS
 from warraq.forms.schema.template import Template
 from warraq.forms.template_file import load_template
+from warraq.inference.compatibility import misfits
 from warraq.inference.library import Library
 from warraq.inputs.camera import DeviceError
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.devices import open_camera
-from warraq.records.database import Database
 from warraq.records.events import stamp
-from warraq.records.folder import FILE_NAME, has_store
-from warraq.records.retention import EARLIEST
 from warraq.records.store import RESERVE
+from warraq.records.store.catalogue import Catalogue
+from warraq.records.store.database import Database
+from warraq.records.store.folder import FILE_NAME, has_store, require_salvaged
+from warraq.records.store.retention import EARLIEST
 from warraq.support.arrays import Grey
 
 _GOOD_RESOLUTION = 5.0  # pixels a millimetre, at which the dot-like zero is safe from dust
@@ -82,6 +84,8 @@ def _models(library: Library) -> Iterator[Finding]:
                 "problem",
                 f"the installed {name} is damaged and not in use; run `warraq models rollback {name}`",
             )
+    with suppress(WarraqError, OSError):  # a model that does not load is named above
+        yield from [Finding("models", "problem", misfit) for misfit in misfits(library)]
     yield Finding("models", "ok", ", ".join(good))
 
 
@@ -149,12 +153,12 @@ def _disk(folder: Path) -> Finding:
 def _records(folder: Path) -> tuple[Finding, str]:
     """With the time of the newest."""
     try:
+        require_salvaged(folder)
         if not has_store(folder):
             return Finding("records", "note", "there is no store yet; the kiosk makes one when it starts"), ""
         with closing(Database(folder / FILE_NAME, read_only=True)) as db:
             db.check_whole()
-            stored, waiting = (db.value(f"SELECT count(*) FROM {table}") for table in ("records", "outbox"))
-            newest = db.value("SELECT max(created) FROM records") or ""
+            stored, waiting, newest = Catalogue(db).summary()
     except WarraqError as error:
         return Finding("records", "problem", str(error)), ""
     return Finding("records", "ok", f"{stored} stored, {waiting} events to deliver"), newest

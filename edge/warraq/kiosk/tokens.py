@@ -31,12 +31,6 @@ class Tokens:
                 self._tokens[token] = subject, life, min(limit, time.monotonic() + life), limit
         return subject
 
-    def hasten(self, token: str, seconds: float) -> None:
-        """It ends within so long, unless it is used."""
-        with self._lock:
-            if entry := self._tokens.get(token):
-                self._tokens[token] = *entry[:2], min(entry[2], time.monotonic() + seconds), entry[3]
-
     def revoke(self, token: str) -> None:
         with self._lock:
             self._tokens.pop(token, None)

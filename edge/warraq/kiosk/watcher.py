@@ -1,17 +1,13 @@
-"""Noticing that the scene under the camera has changed and come to rest, and telling one sheet from another."""
+"""Noticing that the scene under the camera has changed and come to rest."""
 
 import cv2
 import numpy as np
 
 from warraq.forms.registration.image_quality import is_too_dark
-from warraq.forms.sheets import Sheet
-from warraq.imaging.ink import components, grow, resize
+from warraq.imaging.ink import resize
 from warraq.support.arrays import Array, Grey
 
 STILL_FOR = 0.3  # seconds
-_NEW_INK = 14  # pixels of one stroke that the other sheet does not have
-_FAINT, _FIRM = 1, 2
-_INK_LEVELS = 30, 170
 
 
 class Watcher:
@@ -44,21 +40,3 @@ class Watcher:
 
     def retry_at(self, when: float) -> None:
         self._retry_at = when
-
-
-def ink_print(sheet: Sheet) -> Array:
-    """All of a sheet's writing in one image of 0, faint and firm. A hidden field is all faint, and so fits any."""
-    fields = [
-        np.full_like(read.ink, _FAINT) if read.view.problem else np.digitize(read.ink, _INK_LEVELS).astype(np.uint8)
-        for read in sheet.fields
-    ]
-    width = max(field.shape[1] for field in fields)
-    return np.vstack([np.pad(field, ((0, 0), (0, width - field.shape[1]))) for field in fields])
-
-
-def same_sheet(first: Array, second: Array) -> bool:
-    """No two sheets have their strokes in the same places, even if they say the same."""
-    if first.shape != second.shape:
-        return False
-    unmatched = (first == _FIRM) & ~grow(second >= _FAINT, 5) | (second == _FIRM) & ~grow(first >= _FAINT, 5)
-    return bool(components(unmatched)[1][:, 4].max(initial=0) < _NEW_INK)

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -13,6 +13,7 @@ import xlsxwriter
 from warraq.output.tables import to_review
 
 Json = dict[str, Any]
+CellOf = Callable[[Any, Json], tuple[Any, str]]  # from a value and its field's layout: the cell's value and format
 _MOST_ROWS, _LONGEST_NAME = 1_048_576, 31  # Excel's limits
 _EXACT_DIGITS = 15  # that a spreadsheet's number holds
 _FIRST_DAY = datetime.date(1900, 3, 1)  # spreadsheets disagree about earlier ones
@@ -30,8 +31,11 @@ class Column(NamedTuple):
 
 
 class Workbook:
-    def __init__(self, stream: BinaryIO, leading: Sequence[Column], scratch: Path | None = None) -> None:
+    def __init__(
+        self, stream: BinaryIO, leading: Sequence[Column], scratch: Path | None = None, cell_of: CellOf | None = None
+    ) -> None:
         """Until it is closed, the rows are held in `scratch`, or else in the system's temporary folder."""
+        self.cell_of = cell_of or _typed
         options = {"constant_memory": True, "tmpdir": scratch and str(scratch)}
         self._book, self._leading = xlsxwriter.Workbook(stream, options), leading
         self._sheets: dict[tuple[str, str], _Sheet] = {}
@@ -69,7 +73,10 @@ class Workbook:
         self._sheets["", title].add(leading, {}, [cause])
 
     def close(self) -> None:
-        self._book.close()
+        try:
+            self._book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None  # the system's own, such as that the disk is full
 
     def new_sheet(self, title: str) -> Any:
         taken = {sheet.name.lower() for sheet in self._book.worksheets()} | {"history"}  # which Excel reserves
@@ -99,7 +106,7 @@ class _Sheet:
         for at, (name, layout) in enumerate(self._layouts.items(), len(leading)):
             if field := fields.get(name):
                 colour = _REVIEW_COLOUR if field["status"] == "review" else _UNREADABLE_COLOUR * ("unreadable" in field)
-                self._write(at, *_typed(field["value"], layout), colour)
+                self._write(at, *self._book.cell_of(field["value"], layout), colour)
         self._write(len(self._columns) - 1, "; ".join(doubts) or None, "General")
         self._row += 1
 

@@ -1,55 +1,15 @@
-"""What spot checks have measured. Its two tables hold no values, and so outlive the records."""
+"""What spot checks have measured."""
 
-import hashlib
-import sqlite3
 from collections import defaultdict
-from typing import NamedTuple
 
-from warraq.records.database import Database
-from warraq.records.events import Json, encode
+from warraq.records.events import Json
 from warraq.records.intervals import interval
+from warraq.records.store.database import Database
+from warraq.records.store.tallies import Check, all_tallies, made_checks
 
 RIGHT, WRONG, UNCLEAR = "right", "wrong", "unclear"  # the outcomes of a check
 _SETTINGS = (0.05, 0.02, 0.01, 0.005, 0.002, 0.001, 0.0001)
 _FEWEST_LEFT = 20  # checks that a lower risk must leave, to say anything of it
-
-
-class _Check(NamedTuple):
-    risk: float
-    least_risk: float  # at which the field would still have been accepted
-    models: str
-    is_wrong: bool
-
-
-def count_fields(connection: sqlite3.Connection, event: Json) -> None:
-    """Once for each record, as it was read."""
-    for name, field in event["fields"].items():
-        if field["status"] != "empty":
-            connection.execute(
-                "INSERT INTO tallies VALUES (?, ?, ?, ?, 1, ?) ON CONFLICT DO UPDATE "
-                "SET written = written + 1, accepted = accepted + excluded.accepted",
-                (event["form"], name, event["device"], event["time"][:7], field["status"] == "accepted"),
-            )
-
-
-def note_checks(connection: sqlite3.Connection, record: Json) -> None:
-    models = hashlib.sha256(encode(record["models"]).encode()).hexdigest()[:12]
-    for name, check in record.get("spot_checks", {}).items():
-        place = record["id"], name, record["form"], record["device"], record["created"]
-        connection.execute(
-            "INSERT INTO checks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) "
-            "ON CONFLICT DO UPDATE SET outcome = excluded.outcome",
-            (*place, check["risk"], check["least_risk"], models, check["outcome"]),
-        )
-
-
-def waiting_checks(db: Database) -> list[tuple[str, str]]:
-    """Record and field, from the oldest. Without its picture a field cannot be checked here."""
-    query = (
-        "SELECT record, field FROM checks JOIN images USING (record, field) "
-        "WHERE outcome IS NULL AND part = 'crop' ORDER BY created"
-    )
-    return db.rows(query)
 
 
 def accuracy(db: Database) -> list[Json]:
@@ -58,22 +18,19 @@ def accuracy(db: Database) -> list[Json]:
     A table's column counts as one field. `standing` is about the latest risk and models alone.
     """
     counts: dict[tuple[str, str], dict[tuple[str, str], list[int]]] = defaultdict(lambda: defaultdict(lambda: [0] * 4))
-    checks: dict[tuple[str, str], list[_Check]] = defaultdict(list)
+    checks: dict[tuple[str, str], list[Check]] = defaultdict(list)
 
     def count(form: str, field: str, device: str, month: str, *added: int) -> None:
         for key in ((form, ""), (form, _column_of(field))):
             for part in (("all", ""), ("months", month), ("devices", device)):
                 counts[key][part] = [a + b for a, b in zip(counts[key][part], added, strict=True)]
 
-    for row in db.rows("SELECT form, field, device, month, written, accepted, 0, 0 FROM tallies ORDER BY rowid"):
-        count(*row)
-    query = (
-        "SELECT form, field, device, created, risk, least_risk, models, outcome = ? FROM checks WHERE outcome IN (?, ?)"
-    )
-    for form, field, device, created, *check in db.rows(f"{query} ORDER BY created", WRONG, RIGHT, WRONG):
-        count(form, field, device, created[:7], 0, 0, 1, check[-1])
-        for key in ((form, ""), (form, _column_of(field))):
-            checks[key].append(_Check(*check))
+    for tally in all_tallies(db):
+        count(*tally, 0, 0)
+    for check in (check for check in made_checks(db) if check.outcome != UNCLEAR):
+        count(check.form, check.field, check.device, check.created[:7], 0, 0, 1, check.outcome == WRONG)
+        for key in ((check.form, ""), (check.form, _column_of(check.field))):
+            checks[key].append(check)
     return [
         {"form": form, "field": field, **_figures(*parts["all", ""]), **_standing(checks[form, field])}
         | {
@@ -106,12 +63,12 @@ def _figures(written: int, accepted: int, checked: int, wrong: int) -> Json:
     return counts | shares | {"interval": [round(end, 5) for end in interval(wrong, checked)]}
 
 
-def _standing(checks: list[_Check]) -> Json:
+def _standing(checks: list[Check]) -> Json:
     if not checks:
         return {"standing": "too_few", "risk": None, "setting": None, "advice": "nothing has been checked yet"}
     risk = checks[-1].risk
     current = [check for check in checks if (check.risk, check.models) == (risk, checks[-1].models)]
-    wrong = sum(check.is_wrong for check in current)
+    wrong = sum(check.outcome == WRONG for check in current)
     (low, high), setting = interval(wrong, len(current)), None
     if low > risk:
         setting = next((lower for lower in _SETTINGS if lower < risk and _would_meet(current, lower, risk)), None)
@@ -131,6 +88,6 @@ def _standing(checks: list[_Check]) -> Json:
     return {"standing": standing, "risk": risk, "setting": setting, "advice": advice}
 
 
-def _would_meet(checks: list[_Check], setting: float, risk: float) -> bool:
-    kept = [check.is_wrong for check in checks if check.least_risk <= setting]
+def _would_meet(checks: list[Check], setting: float, risk: float) -> bool:
+    kept = [check.outcome == WRONG for check in checks if check.least_risk <= setting]
     return len(kept) >= _FEWEST_LEFT and sum(kept) <= risk * len(kept)

@@ -1,45 +1,41 @@
-"""A record from its events, the same in whatever order they came."""
+"""A record from its events, the same in whatever order they came. Its standing is worked out here and nowhere else."""
+
+from collections.abc import Mapping
+from typing import Any, cast
 
 from warraq.forms.schema.reasons import REASONS
-from warraq.records.events import Json
+from warraq.records.types import Change, Content, Event, Record, SpotCheck, StoredField
+from warraq.results import Value
 
-CONFLICT = "two corrections disagree, and neither knew of the other"
-UNREADABLE = "a person could not read it"
-OPTIONAL_KEYS = ("edition", "title", "reference", "serial", "pages")  # keys of a record's first event that it may lack
+RECORD_REASONS = REASONS | {
+    "conflict": "two corrections disagree, and neither knew of the other",
+    "late_page": "its page came late, and differs from what was typed",
+    "unreadable": "a person could not read it",
+}
+_PROBLEMS = {reason: problem for problem, reason in RECORD_REASONS.items()}
+_HEADING = ("source", "form", "edition", "title", "reference", "serial", "pages", "replaces")
 
 
-def assemble_record(events: list[Json]) -> Json | None:
+def assemble_record(events: list[Event]) -> Record | None:
     """The record as it now stands. None until its first event has arrived."""
     first = next((event for event in events if event["kind"] == "record"), None)
     if first is None:
         return None
     corrections, earlier = in_order(events)
-    undone = {event["undoes"]: event for event in corrections if "undoes" in event}
-    fields, history = dict(first["fields"]), list[Json]()
-    for event in corrections:
-        for name, value in event["values"].items():
-            was = fields.get(name, {})
-            entry = {"field": name, "was": was.get("value"), "value": value, "by": event["by"], "time": event["time"]}
-            history.append(entry | {note: True for note in ("unreadable", "overruled") if name in event.get(note, ())})
-            if event["id"] in undone:
-                history[-1]["undone_by"] = undone[event["id"]]["by"]
-            else:
-                fields[name] = _corrected(name, was, event)
-    standing = [event for event in corrections if event["id"] not in undone]
-    for name in {entry["field"] for entry in history}:
+    standing = not_undone(corrections)
+    fields, history = _corrected_fields(first, corrections)
+    for name in {change["field"] for change in history}:
         if len(rivals := _rivals(name, standing, earlier)) > 1:
-            doubt = {"confidence": round(1 / len(rivals), 4), "status": "review", "reason": CONFLICT}
-            fields[name] = {"value": rivals[-1], "text": fields[name]["text"], **doubt, "candidates": rivals}
-    checked = {name: outcome for event in standing for name, outcome in event.get("checks", {}).items()}
-    checks = {name: check | {"outcome": checked.get(name)} for name, check in first.get("spot_checks", {}).items()}
-    return {
+            fields[name] = _disputed(fields[name], rivals, "conflict")
+    read, checks = readings(events), _spot_checks(first, standing)
+    missing = [page for page, own in pages_of(first).items() if _never_came(read, own)]
+    record = {
         "id": first["record"],
         "device": first["device"],
         "sequence": first["number"],
         "created": first["time"],
-        "source": first["source"],
-        "form": first["form"],
-        **{key: first[key] for key in OPTIONAL_KEYS if key in first},
+        **{key: first.get(key) for key in _HEADING if key in first},
+        **({"missing_pages": missing} if missing else {}),
         "status": "review" if any(field["status"] == "review" for field in fields.values()) else "accepted",
         "fields": fields,
         "corrections": history,
@@ -47,9 +43,39 @@ def assemble_record(events: list[Json]) -> Json | None:
         "layout": first["layout"],
         "models": first["models"],
     }
+    return cast(Record, record)
 
 
-def in_order(events: list[Json]) -> tuple[list[Json], dict[str, set[str]]]:
+def readings(events: list[Event]) -> dict[str, StoredField]:
+    """Each field as it was read, late pages included."""
+    first = [event for event in events if event["kind"] == "record"]
+    late = sorted((event for event in events if "amends" in event), key=lambda event: (event["time"], event["id"]))
+    return {name: field for event in first + late for name, field in fields_read_in(event).items()}
+
+
+def fields_read_in(event: Event) -> dict[str, StoredField]:
+    fields = event["fields"] if event["kind"] == "record" else event["amends"]["fields"] if "amends" in event else {}
+    return {name: _coded(field) for name, field in fields.items()}
+
+
+def pages_of(content: Content) -> dict[int, list[str]]:
+    """The fields of each page that has any. Empty for a form filled in by pen, or stored by the first release."""
+    return {number: list(page["boxes"]) for number, page in enumerate(content.get("pages", []), 1) if page["boxes"]}
+
+
+def present_pages(record: Record) -> set[int]:
+    return set(pages_of(record)) - set(record.get("missing_pages", ()))
+
+
+def in_review(field: StoredField, problem: str) -> StoredField:
+    return {**field, "status": "review", "reason": RECORD_REASONS[problem], "problem": problem, "check": "field"}
+
+
+def never_came() -> StoredField:
+    return in_review({"value": None, "text": "", "confidence": 0.0, "status": "empty"}, "no_page")
+
+
+def in_order(events: list[Event]) -> tuple[list[Event], dict[str, set[str]]]:
     """A record's corrections from the first, and for each the ids of those known to have come before it."""
     corrections = [event for event in events if event["kind"] == "correction"]
     earlier = _superseded(corrections, next((event["device"] for event in events if event["kind"] == "record"), ""))
@@ -57,22 +83,84 @@ def in_order(events: list[Json]) -> tuple[list[Json], dict[str, set[str]]]:
     return sorted(corrections, key=lambda event: (len(earlier[event["id"]]), event["time"], event["id"])), earlier
 
 
-def _corrected(name: str, was: Json, event: Json) -> Json:
+def not_undone(corrections: list[Event]) -> list[Event]:
+    undone = {event.get("undoes") for event in corrections}
+    return [event for event in corrections if event["id"] not in undone]
+
+
+def _never_came(read: Mapping[str, StoredField], names: list[str]) -> bool:
+    return all(name in read and read[name].get("problem") == "no_page" for name in names)
+
+
+def _coded(field: StoredField) -> StoredField:
+    """Earlier releases stored only the sentence."""
+    if field["status"] != "review" or "problem" in field:
+        return field
+    return {**field, "problem": _PROBLEMS.get(str(field.get("reason")), "unsure"), "check": "field"}
+
+
+def _corrected_fields(first: Event, corrections: list[Event]) -> tuple[dict[str, StoredField], list[Change]]:
+    undone = {event["undoes"]: event["by"] for event in corrections if "undoes" in event}
+    fields, history = fields_read_in(first), list[Change]()
+    for event in corrections:
+        for name, read in fields_read_in(event).items():
+            fields[name] = _with_late_reading(fields.get(name), read)
+        for name, value in event["values"].items():
+            was: StoredField = fields.get(name, {"value": None, "status": "empty"})
+            change = Change(field=name, was=was["value"], value=value, by=event["by"], time=event["time"])
+            if name in event.get("unreadable", ()):
+                change["unreadable"] = True
+            if name in event.get("overruled", ()):
+                change["overruled"] = True
+            if event["id"] in undone:
+                change["undone_by"] = undone[event["id"]]
+            else:
+                fields[name] = _corrected(name, was, event)
+            history.append(change)
+    return fields, history
+
+
+def _with_late_reading(now: StoredField | None, read: StoredField) -> StoredField:
+    """What a person typed for want of the page is not lost to it, and nor is the page to what they typed."""
+    if now is None or now["value"] is None or not ("checked_by" in now or "typed_by" in now):
+        return read
+    if now["value"] == read["value"]:
+        return {**now, "text": read.get("text", "")}
+    return _disputed(read, [read["value"], now["value"]], "late_page")
+
+
+def _corrected(name: str, was: StoredField, event: Event) -> StoredField:
     value = event["values"][name]
-    field = {"value": value, "text": was.get("text", ""), "confidence": 1.0}
+    field: StoredField = {"value": value, "text": was.get("text", ""), "confidence": 1.0, "status": "accepted"}
     if name in event.get("unlisted", ()):  # the writer's word for it, which an operator must still allow
-        return field | {"status": "review", "reason": REASONS["unlisted"], "typed_by": event["by"]}
-    field |= {"status": "empty" if value is None else "accepted", "checked_by": event["by"]}
-    return field | ({"unreadable": True, "reason": UNREADABLE} if name in event.get("unreadable", ()) else {})
+        return {**in_review(field, "unlisted"), "typed_by": event["by"]}
+    field = {**field, "status": "empty" if value is None else "accepted", "checked_by": event["by"]}
+    if name in event.get("unreadable", ()):
+        return {**field, "unreadable": True, "reason": RECORD_REASONS["unreadable"]}
+    return field
 
 
-def _superseded(corrections: list[Json], maker: str) -> dict[str, set[str]]:
+def _disputed(field: StoredField, rivals: list[Value], problem: str) -> StoredField:
+    share = round(1 / len(rivals), 4)
+    latest: StoredField = {"value": rivals[-1], "text": field.get("text", ""), "confidence": share, "status": "review"}
+    return {**in_review(latest, problem), "candidates": rivals}
+
+
+def _spot_checks(first: Event, standing: list[Event]) -> dict[str, SpotCheck]:
+    checks, outcomes = dict(first.get("spot_checks", {})), dict[str, Any]()
+    for event in standing:
+        checks |= event["amends"]["spot_checks"] if "amends" in event else {}
+        outcomes |= event.get("checks", {})
+    return {name: {**check, "outcome": outcomes.get(name)} for name, check in checks.items()}
+
+
+def _superseded(corrections: list[Event], maker: str) -> dict[str, set[str]]:
     unnamed = [event for event in corrections if "supersedes" not in event]
 
-    def follows(later: Json, other: Json) -> bool:
+    def follows(later: Event, other: Event) -> bool:
         """Where nothing is named: another device has the record only if it got it from its maker, afterwards."""
         is_same_device = later["device"] == other["device"]
-        return bool(other["number"] < later["number"] if is_same_device else other["device"] == maker)
+        return other["number"] < later["number"] if is_same_device else other["device"] == maker
 
     implied = {event["id"]: {other["id"] for other in unnamed if follows(event, other)} for event in unnamed}
     return implied | {
@@ -82,7 +170,7 @@ def _superseded(corrections: list[Json], maker: str) -> dict[str, set[str]]:
     }
 
 
-def _rivals(name: str, corrections: list[Json], earlier: dict[str, set[str]]) -> list[object]:
+def _rivals(name: str, corrections: list[Event], earlier: dict[str, set[str]]) -> list[Value]:
     """The different values of a field that no other correction to it supersedes, the latest last."""
     own = [event for event in corrections if name in event["values"]]
     replaced = set[str]().union(*(earlier[event["id"]] for event in own))

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from warraq.errors import InputError
-from warraq.records.events import Json, decode_event, encode
+from warraq.records.events import decode_event, encode
 from warraq.records.pictures import with_pictures
 from warraq.records.selection import EVERYTHING, Selection
 from warraq.records.store import Store
+from warraq.records.types import Event
 
 BUNDLE_SUFFIX = ".warraq"
 _BUNDLE_FORMAT = 1
@@ -23,14 +24,17 @@ _AT_ONCE = 100  # events, which may have pictures
 def write_bundle(store: Store, stream: BinaryIO, pictures: str = "none", selection: Selection = EVERYTHING) -> int:
     """Gzipped JSON Lines: a header, and then the events. Gzip's own checksum shows if it is whole.
 
-    `pictures` is as `send_pictures`. The office sees the records that a `selection` leaves out as gaps.
+    `pictures` is as `send_pictures`. The office sees the records that a `selection` leaves out as gaps. What is
+    left of deleted records, withdrawals included, holds no values and is in every bundle.
     """
     count, wanted = 0, None if selection == EVERYTHING else {record["id"] for record in store.records(selection)}
     with gzip.GzipFile("", "wb", fileobj=stream) as bundle:
         header = {"warraq_bundle": _BUNDLE_FORMAT, "device": store.device, "last": store.last_number()}
         bundle.write(f"{encode(header)}\n".encode())
-        for event in (event for event in store.events() if wanted is None or event["record"] in wanted):
-            bundle.write(f"{encode(with_pictures(store.db, event, pictures))}\n".encode())
+        for event in store.events():
+            if wanted is not None and event["record"] not in wanted and store.number_of(event["record"]):
+                continue
+            bundle.write(f"{encode(with_pictures(store, event, pictures))}\n".encode())
             count += event["kind"] == "record"
     return count
 
@@ -45,7 +49,7 @@ def import_bundle(store: Store, path: Path) -> int:
     return new
 
 
-def _bundle_events(path: Path) -> Iterator[Json]:
+def _bundle_events(path: Path) -> Iterator[Event]:
     try:
         with gzip.open(path) as bundle:
             header = json.loads(bundle.readline(_LONGEST_LINE))

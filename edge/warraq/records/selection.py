@@ -2,7 +2,6 @@
 
 import datetime
 from dataclasses import dataclass
-from typing import Any
 
 from warraq.errors import UsageError
 from warraq.records.events import stamp
@@ -11,7 +10,10 @@ from warraq.support.script import bare_alef, plain, western_digits
 
 @dataclass(frozen=True)
 class Selection:
-    """An empty part selects all. `since` and `until` are local days, as YYYY-MM-DD, and both are included."""
+    """An empty part selects all. `since` and `until` are local days, as YYYY-MM-DD, and both are included.
+
+    Raises UsageError for a day that is none.
+    """
 
     status: str = ""
     search: str = ""
@@ -19,21 +21,12 @@ class Selection:
     since: str = ""
     until: str = ""
 
-    def where(self) -> tuple[str, list[Any]]:
-        """A condition on the table of records, and its parameters. Raises UsageError for a date that is none."""
-        number = folded(self.search).removeprefix("#")
-        parts: dict[str, list[Any]] = {
-            "status = ?": [self.status],
-            "form = ?": [self.form],
-            "created >= ?": [self.since and _start_of(self.since, 0)],
-            "created < ?": [self.until and _start_of(self.until, 1)],
-            "(instr(searchable, ?) OR number = ?)": [folded(self.search), number if number.isdecimal() else 0],
-        }
-        used = {condition: values for condition, values in parts.items() if values[0]}
-        return " AND ".join(used) or "1", [value for values in used.values() for value in values]
+    def __post_init__(self) -> None:
+        self.period()
 
-
-EVERYTHING = Selection()
+    def period(self) -> tuple[str, str]:
+        """Its first moment, and the first after it, as records are stamped."""
+        return self.since and _start_of(self.since, 0), self.until and _start_of(self.until, 1)
 
 
 def folded(text: str) -> str:
@@ -47,3 +40,6 @@ def _start_of(day: str, days_later: int) -> str:
         return stamp((start + datetime.timedelta(days_later)).timestamp())
     except (ValueError, OverflowError, OSError):
         raise UsageError(f"{day!r} is not a day; write it as 2027-03-25") from None
+
+
+EVERYTHING = Selection()

@@ -1,5 +1,6 @@
 """Writing files so that a power cut leaves the old one or the new one, never half of either."""
 
+import fcntl
 import os
 import secrets
 from collections.abc import Iterator
@@ -21,6 +22,8 @@ def replacing(path: Path, mode: int = 0o644) -> Iterator[Path]:
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
     try:
+        with suppress(OSError):  # some file systems have no locks
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)  # see `is_abandoned`
         yield partial
         os.fsync(descriptor)
         if mode != PRIVATE:
@@ -36,6 +39,32 @@ def replacing(path: Path, mode: int = 0o644) -> Iterator[Path]:
 def write_atomically(path: Path, data: bytes, mode: int = 0o644) -> None:
     with replacing(path, mode) as partial:
         partial.write_bytes(data)
+
+
+def hold(path: Path) -> int:
+    """A descriptor that marks a file or folder as in use, until it is closed or its process ends."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        os.close(descriptor)
+        raise
+    return descriptor
+
+
+def is_abandoned(path: Path) -> bool:
+    try:
+        os.close(hold(path))
+    except OSError:
+        return False
+    return True
+
+
+def remove_partial_files(folder: Path) -> None:
+    """Those that `replacing` left when its process was killed."""
+    with suppress(OSError):
+        for partial in filter(is_abandoned, folder.glob(".warraq-*.partial")):
+            partial.unlink(missing_ok=True)
 
 
 def sync_folder(folder: Path) -> None:

@@ -6,12 +6,14 @@ from starlette.routing import Route
 from warraq.web.context import Context
 from warraq.web.guard import guarded_app, page
 from warraq.web.routes.operator import OperatorRoutes
+from warraq.web.routes.records import RecordRoutes
 from warraq.web.routes.review import ReviewRoutes
 from warraq.web.routes.scans import ScanRoutes
 from warraq.web.routes.visitor import VisitorRoutes
+from warraq.web.routes.visits import VisitRoutes
 
 
 def make_app(kiosk: Context) -> Starlette:
     screens = [Route("/", page("visitor.html")), Route("/operator", page("operator.html"))]
-    audiences = VisitorRoutes(kiosk), OperatorRoutes(kiosk), ReviewRoutes(kiosk), ScanRoutes(kiosk)
-    return guarded_app(screens + [route for routes in audiences for route in routes.routes()], kiosk.access.refusal)
+    audiences = VisitorRoutes, VisitRoutes, RecordRoutes, OperatorRoutes, ReviewRoutes, ScanRoutes
+    return guarded_app(screens + [route for each in audiences for route in each(kiosk).routes()], kiosk.access.refusal)

@@ -1,6 +1,7 @@
 """What every route may use: the kiosk's parts, who is asking, the request's body, and the working loop."""
 
 import asyncio
+import hashlib
 import json
 import logging
 import traceback
@@ -15,17 +16,19 @@ from starlette.responses import JSONResponse, Response
 
 from warraq.config import Config
 from warraq.errors import WarraqError
-from warraq.kiosk.capture import Capture
 from warraq.kiosk.desk import Desk
-from warraq.kiosk.inbox import Inbox
-from warraq.kiosk.review import Claims, Review
+from warraq.kiosk.intake.inbox import Inbox
+from warraq.kiosk.review import Claims, Review, Saved
 from warraq.kiosk.screen import Screen
+from warraq.kiosk.visits import Visits
 from warraq.kiosk.worker import QUEUE_LENGTH, BusyError, Worker
 from warraq.records.events import Json
+from warraq.records.store import Origin
+from warraq.records.store.store import VISITOR
+from warraq.records.types import Record
 from warraq.web.access import Access
 
 T = TypeVar("T")
-VISITOR = "visitor"
 _MAX_UPLOAD, _MAX_JSON, _MAX_WAITING = 24 * 2**20, 2 * 2**20, 64 * 2**20
 _UPLOAD_SECONDS = 60
 _log = logging.getLogger("warraq")
@@ -40,10 +43,11 @@ class Context:
     config: Config
     health: Callable[[], Json]
     inbox: Inbox
-    capture: Capture
+    visits: Visits
+    review: Review
 
     def __post_init__(self) -> None:
-        self.store, self.review, self.claims = self.desk.store, Review(self.desk), Claims()
+        self.store, self.claims = self.desk.store, Claims()
         self._uploads = self._upload_bytes = 0
 
     def require_operator(self, request: Request) -> str:
@@ -52,25 +56,18 @@ class Context:
             return name
         raise HTTPException(401, "this needs the operator's login")
 
-    def own_record(self, request: Request) -> tuple[Json, str]:
+    def own_record(self, request: Request) -> tuple[Record, str]:
         """The record in the address and who is asking, if they may."""
         identifier = request.path_params["id"]
         is_visitor = self.access.tokens.subject(self.access.visitor_token(request)) == identifier
         who = VISITOR if is_visitor else self.require_operator(request)
-        record = self.store.get(identifier)
+        record = self.store.opened(identifier)
         if record is None:
             raise HTTPException(404, "there is no such record")
         return record, who
 
-    def numbered(self, record: Json) -> Json:
-        """With its number here, where that is not the `reference` that its own device gave it."""
-        number = self.store.number_of(record["id"])
-        return record if number == record.get("reference") else record | {"number": number}
-
-    def answer(self, record: Json | None) -> Response:
-        if record is None:
-            raise HTTPException(404, "there is no such record")
-        return JSONResponse(self.numbered(record))
+    def saved(self, saved: Saved) -> Response:
+        return JSONResponse({**saved.record, "change": saved.change} if saved.change else saved.record)
 
     async def work(self, job: Callable[[], T]) -> T:
         try:
@@ -117,6 +114,16 @@ class Context:
         if not isinstance(value, dict):
             raise HTTPException(400, "the body must be a JSON object")
         return value
+
+
+def revision_of(request: Request) -> int | None:
+    return whole_number(request, "revision") if "revision" in request.query_params else None
+
+
+def origin_of(request: Request, body: bytes | Json) -> Origin | None:
+    data = body if isinstance(body, bytes) else json.dumps(body, sort_keys=True).encode()
+    key = request.headers.get("idempotency-key")
+    return Origin(key, hashlib.sha256(data).hexdigest()) if key else None
 
 
 def whole_number(request: Request, name: str) -> int:

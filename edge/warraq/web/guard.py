@@ -17,9 +17,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from warraq.errors import InputError, WarraqError
 from warraq.fonts import FONT_FILE
+from warraq.kiosk.review import GoneError, StaleError
+from warraq.kiosk.visits import PassedError
 from warraq.kiosk.worker import BusyError
 from warraq.output.tables import json_line
-from warraq.records.database import StorageError
+from warraq.records.store.database import StorageError
 
 Refusal = Callable[[HTTPConnection], Response | None]
 _STATIC = Path(__file__).with_name("static")
@@ -83,6 +85,14 @@ def _error_response(_: Request, error: Exception) -> Response:
         return JSONResponse({"error": error.detail}, error.status_code, error.headers)
     if isinstance(error, BusyError):
         return JSONResponse({"error": str(error), "problem": "busy"}, 503, {"Retry-After": "1"})
+    if isinstance(error, GoneError):
+        return JSONResponse({"error": str(error)}, 404)
+    if isinstance(error, PassedError):
+        return JSONResponse({"error": str(error), "problem": "passed"}, 409)
+    if isinstance(error, StaleError):
+        return JSONResponse(
+            {"error": str(error), "problem": "stale", "changed": error.changed, "record": error.record}, 409
+        )
     if isinstance(error, StorageError):
         _log.error("%s", error)
         return JSONResponse({"error": "nothing was stored: the disk is full or failing", "problem": "storage"}, 507)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from warraq.errors import UsageError
-from warraq.records.folder import give_to_owner
+from warraq.records.store.folder import give_to_owner
 from warraq.support.durable import PRIVATE, write_atomically
 
 OPERATOR = "operator"  # who holds the device's own secret

@@ -5,11 +5,12 @@ from random import Random
 import pytest
 
 from helpers import content, run
-from warraq.records.database import DamageError, StorageError
-from warraq.records.folder import LostStoreError, start_afresh
+from warraq.records.accuracy import accuracy
 from warraq.records.recovery.backups import back_up, restore
 from warraq.records.recovery.salvage import salvage
 from warraq.records.store import Store
+from warraq.records.store.database import DamageError, StorageError
+from warraq.records.store.folder import LostStoreError, start_afresh
 
 PAGE = 4096
 
@@ -132,3 +133,33 @@ def test_a_garbled_record_is_called_damage_and_is_not_quoted(store, garbled):
     store.db.rows(f"UPDATE records SET body = {garbled}")
     with pytest.raises(DamageError, match="a record is garbled; `warraq records salvage`"):
         list(store.records())
+
+
+def test_a_restore_keeps_numbers_and_counts_and_gives_out_no_reference_twice(store, tmp_path):
+    first, second = (store.add(content(number))["id"] for number in "12")
+    back_up(store, tmp_path / "full")
+    store.delete([first])
+    back_up(store, tmp_path / "later")
+    held = store.add(content("3"))["reference"]
+    restore(card := Store(tmp_path / "card"), tmp_path / "later")
+    restore(store, tmp_path / "full")
+    assert [accuracy(each.db)[0]["written"] for each in (card, store)] == [2, 3]
+    assert (card.number_of(second), store.number_of(first), card.add(content())["reference"] > held) == (2, 1, True)
+
+
+def test_salvage_takes_nothing_from_a_torn_commit(store, tmp_path):
+    record = store.add(content("whole"))
+    store.correct(record["id"], {"number": "1111"}, "operator")
+    copy = shutil.copytree(tmp_path / "state", tmp_path / "copy")
+    (log := copy / "records.sqlite-wal").write_bytes(log.read_bytes().replace(b'"1111"', b'"1771"'))
+    salvage(saved := Store(tmp_path / "saved"), copy / "records.sqlite")
+    assert values(saved) == {record["id"]: "whole"}
+
+
+def test_an_interrupted_salvage_is_finished_by_the_next(store, tmp_path):
+    records = fill(store, 3)
+    store.close()
+    start_afresh(tmp_path / "state")
+    assert "run `warraq records salvage` again" in run("records", "add", "a.png", cwd=tmp_path).err
+    assert run("records", "salvage", cwd=tmp_path).out.startswith("3 records saved")
+    assert sorted(Store(tmp_path / "state").records(), key=lambda record: record["sequence"]) == records

@@ -2,7 +2,9 @@ import openpyxl
 from playwright.sync_api import expect
 
 from browser_fixtures import look, press
+from form_helpers import TWO_PAGES, filled_pages, template_file
 from helpers import content, encoded, page, run
+from warraq.forms.template_file import load_template
 from warraq_export.evaluate.system.processes import wait_for
 
 EMPTY_QUEUE = "لا شيء ينتظر المراجعة"
@@ -178,3 +180,33 @@ def test_a_spot_check_is_blind_and_a_difference_is_shown_again(running, new_tab,
         expect(tab.locator("#accuracy tr", has_text="الرقم الوطني")).to_contain_text(["100.0% (2.5% – 100.0%)"])
         expect(tab.locator("#accuracy")).to_contain_text("الفحوص أقل من أن يُحكم بها")
         look(tab, "accuracy")
+
+
+def test_a_save_over_anothers_change_is_refused_and_shows_it(kiosk, tab):
+    record = kiosk.store.add(content("5", "review"))
+    log_in(tab, kiosk)
+    expect(tab.locator("#review-fields input")).to_be_focused()
+    kiosk.store.correct(record["id"], {"number": "61"}, "Omar")
+    enter(tab, "7")
+    expect(tab.locator("#problem")).to_contain_text("61 (Omar)")
+    expect(tab.locator("#review-fields input")).to_have_value("61")
+    assert field(kiosk, record, "number")["value"] == "61"
+
+
+def test_joining_and_splitting_pages(running, tab, tmp_path):
+    path = template_file(tmp_path, *TWO_PAGES)
+    with running(forms=(path,)) as kiosk:
+        for side in filled_pages(load_template(path), {"first": "4789", "second": "6154"}):
+            kiosk.anyone.post("/v1/records", content=encoded(side))
+        log_in(tab, kiosk)
+        press(tab, "المسح", "قارنه بالسجل 2")
+        expect(tab.locator("dialog img")).to_have_count(2)
+        look(tab, "join")
+        press(tab, "ضمّهما", within="dialog")
+        expect(tab.locator("#incomplete")).to_be_empty()
+        assert [[f["value"] for f in r["fields"].values()] for r in kiosk.store.records()] == [["4789", "6154"]]
+        tab.locator("#ledger summary").first.click()
+        press(tab, "افصلها")
+        press(tab, "افصلها", within="dialog")
+        expect(tab.locator("#incomplete .row")).to_have_count(2)
+        look(tab, "ledger")

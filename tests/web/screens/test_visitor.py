@@ -122,8 +122,12 @@ def test_the_kiosk_asks_for_the_next_page(running, tab, rig, tmp_path):
         rig.scene = first
         expect(tab.locator("#guidance")).to_have_text("ضع الآن الصفحة 2 من 2")
         rig.scene = second
+        expect(tab.locator("#guidance")).to_contain_text("الصفحة السابقة")
+        assert list(kiosk.store.records()) == []
+        look(tab, "whose-page")
+        press(tab, "نعم، الصفحتان لي")
         expect(tab.locator("#fields .value")).to_have_text(["٤٧٨٩", "٦١٥٤"])
-        rig.scene = first
+        rig.scene = photo(filled_pages(load_template(path), {"first": "6198"}, seed=1)[0])
         press(tab, "ليس معي صفحات أخرى")
         expect(tab.locator("#fields .review .value")).to_have_text("—")
         assert [record["status"] for record in kiosk.store.records()] == ["accepted", "review"]

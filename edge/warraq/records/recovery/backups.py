@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from warraq.records import scans
-from warraq.records.database import DamageError, Database, StorageError
+from warraq.records.events import EMPTY_KINDS
 from warraq.records.recovery.salvage import Remains
-from warraq.records.store import Store, event_pages
+from warraq.records.store import DamageError, StorageError, Store
+from warraq.records.store.database import Database
+from warraq.records.store.journal import all_events, has_event
+from warraq.records.store.merging import Backup, merge
 from warraq.support.durable import PRIVATE, replacing
 
 
@@ -21,7 +23,7 @@ def back_up(store: Store, target: Path) -> None:
             except DamageError:
                 store.db.check_whole()
                 raise StorageError(f"{target}: the copy did not read back whole; try another disk") from None
-            if lacking := sum(not copy.value("SELECT 1 FROM events WHERE id = ?", id) for id in _events_in(target)):
+            if lacking := sum(not has_event(copy, event) for event in _events_in(target)):
                 raise StorageError(
                     f"{target}: it holds {lacking} records or corrections that this store never had, so it was not "
                     "replaced; restore it first, or back up to another name"
@@ -41,15 +43,7 @@ def check_backup(backup: Path) -> None:
 def restore(store: Store, backup: Path) -> int:
     """Add what a checked back-up has and the store lacks. Returns the number of records."""
     with closing(Database(backup, read_only=True)) as source:
-
-        def images_of(record: str) -> list[tuple[str, str, bytes]]:
-            return source.rows("SELECT field, part, png FROM images WHERE record = ?", record)
-
-        # Records first: a correction is not kept while its record is deleted.
-        pages = (page for kinds in ("=", "!=") for page in event_pages(source, f"kind {kinds} 'record'", as_kept=True))
-        count = sum(store.take_back(page, images_of) for page in pages)
-        scans.copy_rest(source, store.db)
-    return count
+        return merge(store, Backup(source))
 
 
 def _events_in(older: Path) -> Iterator[str]:
@@ -58,7 +52,7 @@ def _events_in(older: Path) -> Iterator[str]:
         return
     try:
         with closing(Database(older, read_only=True)) as db:
-            yield from (event["id"] for page in event_pages(db, "payload IS NOT NULL") for event in page)
+            yield from (event["id"] for event in all_events(db) if event["kind"] not in EMPTY_KINDS)
     except DamageError:
         with closing(Remains(older)) as remains:
-            yield from (event["id"] for event in remains.events() if event["kind"] in ("record", "correction"))
+            yield from (event["id"] for event in remains.events() if event["kind"] not in EMPTY_KINDS)

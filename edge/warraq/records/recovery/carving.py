@@ -10,13 +10,15 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TypeAlias
 
-Row: TypeAlias = list[int | str | bytes | None]
+Row: TypeAlias = list[int | float | str | bytes | None]
 
 _PAGE = 4096  # SQLite's default, which the store has never changed
 _TABLE_LEAF = 13
 _MOST_LOCAL, _LEAST_LOCAL = _PAGE - 35, (_PAGE - 12) * 32 // 255 - 23
 _LOG_HEADER, _FRAME_HEADER = 32, 24
 _NUMBER_BYTES = (0, 1, 2, 3, 4, 6, 8, 8, 0, 0)  # by serial type
+_FLOAT = 7  # a serial type
+_BIG_ENDIAN_LOG = 0x377F0683
 _LONGEST_ROW = 2**25
 
 
@@ -46,7 +48,7 @@ class Carver:
     def row(self, number: int, offset: int) -> Row:
         page = self._page(number)
         length, at = _varint(page, offset)
-        _, at = _varint(page, at)
+        rowid, at = _varint(page, at)
         if length > _LONGEST_ROW:
             raise ValueError("no row is so long")
         local = length if length <= _MOST_LOCAL else _LEAST_LOCAL + (length - _LEAST_LOCAL) % (_PAGE - 4)
@@ -58,25 +60,48 @@ class Carver:
             page = self._page(int.from_bytes(following))
             following = page[:4]
             data += page[4:]
-        return _columns(bytes(data[:length]))
+        first, *rest = _columns(bytes(data[:length]))
+        return [rowid if first is None else first, *rest]  # an INTEGER PRIMARY KEY is stored as the rowid alone
 
     def _page(self, number: int) -> bytes:
         file, offset = self._places[number]
-        try:
-            return os.pread(file, _PAGE, offset).ljust(_PAGE, b"\0")
-        except OSError:  # a worn card
-            return bytes(_PAGE)
+        return _read(file, _PAGE, offset)
 
     def _replay(self, log: int) -> None:
-        """The write-ahead log holds newer copies of pages; those of each committed transaction count."""
-        salt, pending = os.pread(log, 8, 16), {}
+        """The write-ahead log holds newer copies of pages. Those of a committed transaction count, if all are whole.
+
+        Unlike SQLite this goes on past a bad frame, since each checksum continues from the one stored before it.
+        """
+        header = os.pread(log, _LOG_HEADER, 0).ljust(_LOG_HEADER, b"\0")
+        order = ">" if int.from_bytes(header[:4]) == _BIG_ENDIAN_LOG else "<"
+        salt, sums, pending, is_whole = header[16:24], struct.unpack(">II", header[24:]), {}, True
         for at in range(_LOG_HEADER, os.fstat(log).st_size - _PAGE - _FRAME_HEADER + 1, _FRAME_HEADER + _PAGE):
-            number, pages_if_committed, own_salt = struct.unpack(">II8s", os.pread(log, 16, at))
-            if own_salt == salt:
-                pending[number] = log, at + _FRAME_HEADER
-                if pages_if_committed:
+            frame = _read(log, _FRAME_HEADER + _PAGE, at)
+            number, pages_if_committed, own_salt, *own_sums = struct.unpack_from(">II8sII", frame)
+            expected, sums = _checksum(frame[:8] + frame[_FRAME_HEADER:], sums, order), tuple(own_sums)
+            is_whole &= own_salt == salt and sums == expected
+            pending[number] = log, at + _FRAME_HEADER
+            if pages_if_committed:
+                if is_whole:
                     self._places |= pending
-                    pending.clear()
+                    for cut_off in range(pages_if_committed + 1, max(self._places) + 1):
+                        self._places.pop(cut_off, None)
+                pending, is_whole = {}, True
+
+
+def _read(file: int, length: int, offset: int) -> bytes:
+    try:
+        return os.pread(file, length, offset).ljust(length, b"\0")
+    except OSError:  # a worn card
+        return bytes(length)
+
+
+def _checksum(data: bytes, start: tuple[int, ...], order: str) -> tuple[int, int]:
+    first, second = start
+    for one, other in struct.iter_unpack(f"{order}II", data):
+        first = (first + one + second) & 0xFFFFFFFF
+        second = (second + other + first) & 0xFFFFFFFF
+    return first, second
 
 
 def _varint(data: bytes, at: int) -> tuple[int, int]:
@@ -98,6 +123,8 @@ def _columns(data: bytes) -> Row:
         end = start + ((kind - 12) // 2 if kind >= 12 else _NUMBER_BYTES[kind])
         if kind >= 12:
             row.append(data[start:end].decode() if kind % 2 else data[start:end])
+        elif kind == _FLOAT:
+            row.append(struct.unpack(">d", data[start:end].ljust(8))[0])
         else:
             row.append({0: None, 8: 0, 9: 1}.get(kind, int.from_bytes(data[start:end], signed=True)))
         start = end

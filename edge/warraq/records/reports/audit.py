@@ -9,25 +9,12 @@ from warraq.records.store import Store
 Ranges: TypeAlias = dict[str, list[tuple[int, int]]]  # for each device, first and last numbers
 
 _DISMISSED = "dismissed notices"
-_NOTICES = {
-    "clash: device {} used {} twice; its card was re-imaged or copied, and gaps there cannot be seen": (
-        "SELECT device, number FROM events GROUP BY device, number HAVING count(*) > 1 ORDER BY device, number"
-    ),
-    "withdrawn: device {} deleted {} before they arrived": (
-        "SELECT DISTINCT device, number FROM events WHERE kind = 'withdrawn' ORDER BY device, number"
-    ),
-}
 
 
 def find_gaps(store: Store) -> Ranges:
     """The numbers that have not arrived, up to the last that each device has announced."""
-    rows = store.db.rows(
-        "SELECT device, before + 1, number - 1 FROM (SELECT device, number, "
-        "lag(number, 1, 0) OVER (PARTITION BY device ORDER BY number) AS before FROM "
-        "(SELECT device, number FROM events UNION ALL SELECT id, last + 1 FROM devices)) WHERE number > before + 1"
-    )
     gaps: Ranges = {}
-    for device, first, last in rows:
+    for device, first, last in store.sequences.gaps():
         gaps.setdefault(device, []).append((first, last))
     return gaps
 
@@ -38,16 +25,25 @@ def describe_gaps(gaps: Ranges) -> list[str]:
 
 def notices(store: Store) -> list[str]:
     """What sending again cannot mend, unless a person has dismissed it."""
-    dismissed = json.loads(store.noted(_DISMISSED) or "[]")
+    dismissed = json.loads(store.db.noted(_DISMISSED) or "[]")
     return [line for line in _all_notices(store) if line not in dismissed]
 
 
 def dismiss_notices(store: Store) -> None:
-    store.note(_DISMISSED, json.dumps(_all_notices(store)))
+    store.db.note(_DISMISSED, json.dumps(_all_notices(store)))
 
 
 def _all_notices(store: Store) -> list[str]:
-    return [line for text, query in _NOTICES.items() for line in _described(text, _runs(store.db.rows(query)))]
+    found = {
+        "clash: device {} used {} twice; its card was re-imaged or copied, and gaps there cannot be seen": (
+            store.sequences.used_twice()
+        ),
+        "withdrawn: device {} deleted {} before they arrived": store.sequences.never_sent(),
+        "unapplied: device {} sent {} in a later format; they are kept, and applied when you upgrade Warraq": (
+            store.sequences.unapplied()
+        ),
+    }
+    return [line for text, numbers in found.items() for line in _described(text, _runs(numbers))]
 
 
 def _runs(numbers: Iterable[tuple[str, int]]) -> Ranges:

@@ -4,7 +4,9 @@ import asyncio
 import logging
 import tempfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import islice
+from typing import IO
 
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -12,9 +14,13 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response, StreamingResponse
 from starlette.routing import Route
 
-from warraq.records import accuracy, scans
+from warraq.records import accuracy
 from warraq.records.reports.exports import export_lines, write_workbook
 from warraq.records.selection import Selection
+from warraq.records.store.catalogue import with_number
+from warraq.records.store.database import explained
+from warraq.records.store.scratch import scratch_folder
+from warraq.records.store.tallies import waiting_checks
 from warraq.web.access import SESSION_COOKIE
 from warraq.web.context import Context, whole_number
 
@@ -47,7 +53,9 @@ class OperatorRoutes:
         self._kiosk.require_operator(request)
         store, selection, skip = self._kiosk.store, _selection(request), whole_number(request, "offset")
         found = islice(store.numbered(selection, newest_first=selection.status != "review"), skip, skip + _PAGE)
-        return JSONResponse({"records": [self._kiosk.numbered(record) for _, record in found], "forms": store.forms()})
+        return JSONResponse(
+            {"records": [with_number(record, number) for number, record in found], "forms": store.forms()}
+        )
 
     def _delivery(self, request: Request) -> Response:
         self._kiosk.require_operator(request)
@@ -60,6 +68,7 @@ class OperatorRoutes:
         was_undelivered = self._kiosk.store.is_undelivered(record["id"])
         number = self._kiosk.store.number_of(record["id"])
         self._kiosk.store.delete([record["id"]])
+        self._kiosk.visits.record_closed(record["id"])
         if not was_undelivered:
             return Response(status_code=204)
         warning = f"record {number} was deleted before it had all been sent to the office"
@@ -76,11 +85,14 @@ class OperatorRoutes:
         return StreamingResponse(self._workbook(selection), 200, headers, media_type)
 
     def _workbook(self, selection: Selection) -> Iterator[bytes]:
+        """Made whole before anything is sent, so that a full disk is an error and not half a file."""
         store = self._kiosk.store
-        with tempfile.TemporaryFile(dir=store.db.path.parent) as file:
-            write_workbook(store, file, selection, self._kiosk.desk.latest())
+        with explained(store.folder), ExitStack() as stack:
+            file = stack.enter_context(tempfile.TemporaryFile(dir=store.folder))
+            with scratch_folder(store.folder) as scratch:
+                write_workbook(store, file, selection, self._kiosk.desk.latest(), scratch)
             file.seek(0)
-            yield from iter(lambda: file.read(2**18), b"")
+            return _chunks(file, stack.pop_all())
 
     def _status(self, request: Request) -> Response:
         store, who = self._kiosk.store, self._kiosk.require_operator(request)
@@ -88,12 +100,12 @@ class OperatorRoutes:
             "review": store.count("review"),
             "accepted": store.count("accepted"),
             "backlog": store.backlog(),
-            "unread": scans.count_unread(store.db),
-            "checks": len(accuracy.waiting_checks(store.db)),
+            "unread": store.ledger.count("unread"),
+            "checks": len(waiting_checks(store.db)),
         }
         details = {"device": store.device, "models": self._kiosk.desk.models, "free_mb": store.free_bytes() >> 20}
-        above = accuracy.warnings(accuracy.accuracy(store.db))
-        return JSONResponse(self._kiosk.health() | counts | details | {"operator": who, "above_risk": above})
+        warnings = {"above_risk": accuracy.warnings(accuracy.accuracy(store.db)), "misfits": self._kiosk.desk.misfits}
+        return JSONResponse(self._kiosk.health() | counts | details | warnings | {"operator": who})
 
     async def _log_in(self, request: Request) -> Response:
         body = await self._kiosk.json(request)
@@ -114,7 +126,10 @@ class OperatorRoutes:
         return response
 
 
+def _chunks(file: IO[bytes], closing: ExitStack) -> Iterator[bytes]:
+    with closing:
+        yield from iter(lambda: file.read(2**18), b"")
+
+
 def _selection(request: Request) -> Selection:
-    selection = Selection(*(request.query_params.get(key, "") for key in ("status", "q", "form", "since", "until")))
-    selection.where()  # so that a bad date is refused before anything is sent
-    return selection
+    return Selection(*(request.query_params.get(key, "") for key in ("status", "q", "form", "since", "until")))

@@ -10,15 +10,16 @@ from starlette.routing import Route
 
 from warraq.records import accuracy
 from warraq.records.events import Json
-from warraq.records.pictures import sheet_part
-from warraq.web.context import Context, whole_number
+from warraq.records.pages import sheet_part
+from warraq.records.store.tallies import waiting_checks
+from warraq.web.context import Context, revision_of, whole_number
 
 _LOOKED_AT = 200  # of the queue, which is more than there are operators
 
 
 class ReviewRoutes:
     def __init__(self, kiosk: Context) -> None:
-        self._kiosk, self._store, self._claims = kiosk, kiosk.store, kiosk.claims
+        self._kiosk, self._store, self._claims, self._review = kiosk, kiosk.store, kiosk.claims, kiosk.review
 
     def routes(self) -> list[Route]:
         post = ["POST"]
@@ -45,13 +46,13 @@ class ReviewRoutes:
         return self._opened(record["id"], {} if is_mine else {"held_by": self._claims.holder(record["id"])})
 
     def _opened(self, identifier: str | None, more: Json | None = None) -> Response:
-        record = self._store.get(identifier) if identifier else None
-        parts = self._store.db.rows("SELECT field, part FROM images WHERE record = ?", identifier)
+        record = self._store.opened(identifier) if identifier else None
+        parts = self._store.images.places(identifier) if identifier else []
         pictures = {
             "crops": [field for field, part in parts if part == "crop"],
             "sheets": [p for f, p in parts if not f],
         }
-        waiting = {"record": record and self._kiosk.numbered(record), "waiting": self._store.count("review")}
+        waiting = {"record": record, "waiting": self._store.count("review")}
         return JSONResponse(waiting | pictures | (more or {}))
 
     def _sheet(self, request: Request) -> Response:
@@ -62,34 +63,31 @@ class ReviewRoutes:
         return Response(png, media_type="image/png")
 
     def _unreadable(self, request: Request) -> Response:
-        who, record = self._kiosk.require_operator(request), self._kiosk.own_record(request)[0]
-        return self._kiosk.answer(
-            self._kiosk.review.mark_unreadable(record, request.query_params.get("field", ""), who)
+        who, name = self._kiosk.require_operator(request), request.query_params.get("field", "")
+        return self._kiosk.saved(
+            self._review.mark_unreadable(request.path_params["id"], name, who, revision_of(request))
         )
 
     def _undo(self, request: Request) -> Response:
-        who, record = self._kiosk.require_operator(request), self._kiosk.own_record(request)[0]
-        return self._kiosk.answer(self._kiosk.review.undo(record, who))
+        who, change = self._kiosk.require_operator(request), request.query_params.get("change", "")
+        return self._kiosk.saved(self._review.undo(request.path_params["id"], who, change, revision_of(request)))
 
     def _next_check(self, request: Request) -> Response:
         """Nothing in the answer says what was read."""
         who = self._kiosk.require_operator(request)
-        waiting = {f"{record} {field}": (record, field) for record, field in accuracy.waiting_checks(self._store.db)}
+        waiting = {f"{record} {field}": (record, field) for record, field in waiting_checks(self._store.db)}
         taken = self._claims.take_first(self._kiosk.access.seat(request), who, islice(waiting, _LOOKED_AT))
-        record = self._store.get(waiting[taken][0]) if taken else None
+        record = self._store.opened(waiting[taken][0]) if taken else None
         if not taken or not record:
             return JSONResponse({"check": None, "waiting": len(waiting)})
         name = waiting[taken][1]
         check = {"id": record["id"], "form": record["form"], "field": name, "layout": record["layout"][name]}
-        return JSONResponse({"check": check, "waiting": len(waiting)})
+        return JSONResponse({"check": check | {"revision": record["revision"]}, "waiting": len(waiting)})
 
     async def _check(self, request: Request) -> Response:
-        who, (record, _) = (
-            self._kiosk.require_operator(request),
-            await run_in_threadpool(self._kiosk.own_record, request),
-        )
-        body = await self._kiosk.json(request)
-        differing = await run_in_threadpool(self._kiosk.review.check, record, str(body.get("field")), body, who)
+        who, body = self._kiosk.require_operator(request), await self._kiosk.json(request)
+        identifier, name = request.path_params["id"], str(body.get("field"))
+        differing = await run_in_threadpool(self._review.check, identifier, name, body, who, revision_of(request))
         return JSONResponse({"differing": differing})
 
     def _accuracy(self, request: Request) -> Response:

@@ -96,8 +96,14 @@ export function marked(field, layout) {
   return valueNode("", layout, ...letters.flatMap((letter, at) => [breaks.includes(at) && "/", field.doubtful?.includes(at) ? el("mark", {}, letter) : letter]));
 }
 
-export const reasonKey = (field, reasons) => Object.keys(reasons).find((key) => reasons[key] === field.reason);
-export const reasonOf = (field, reasons) => say(`why.${reasonKey(field, reasons)}`, field.reason);
+export const reasonOf = (field) => say(`why.${field.problem}`, field.reason);
+
+// The second tap of a double tap must not fall on a button that has only just appeared.
+export function holdOff(part) {
+  const buttons = part.matches("button") ? [part] : [...part.querySelectorAll("button")];
+  for (const node of buttons) node.disabled = true;
+  setTimeout(() => buttons.forEach((node) => { node.disabled = false; }), 600);
+}
 
 // Buttons for a tick or a choice. `change` gets each new value.
 export function picker(layout, value, change) {
@@ -117,10 +123,10 @@ export function picker(layout, value, change) {
 }
 
 // Resolves to whether they agreed. The safe answer has the focus.
-export function confirmed(question, yes, no = say("cancel")) {
+export function confirmed(question, yes, no = say("cancel"), shownWith = null) {
   return new Promise((resolve) => {
     const answers = el("div", { className: "row" }, button(no, () => dialog.close(), "main"), button(yes, () => dialog.close("yes"), "danger"));
-    const dialog = el("dialog", { className: "question", onclose: () => { dialog.remove(); resolve(dialog.returnValue === "yes"); } }, el("h2", {}, question), answers);
+    const dialog = el("dialog", { className: "question", onclose: () => { dialog.remove(); resolve(dialog.returnValue === "yes"); } }, el("h2", {}, question), shownWith, answers);
     document.body.append(dialog);
     dialog.showModal();
   });

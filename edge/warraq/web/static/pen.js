@@ -1,5 +1,5 @@
 // Filling in a form by pen, a field at a time. Strokes are kept in millimetres of the field's box.
-import { $, button, call, complaint, confirmed, hasArabicDigits, isPicked, labelOf, listed, picker, pressed, reasonKey, reasonOf, say, shown, valueNode } from "./common.js";
+import { $, button, call, complaint, confirmed, hasArabicDigits, holdOff, isPicked, labelOf, listed, picker, pressed, reasonOf, say, shown, valueNode } from "./common.js";
 import { edit, partsOf } from "./editor.js";
 
 const PAUSE = 700;
@@ -9,8 +9,8 @@ const FREE_FIELD = { kind: "text", size: [150, 55], cells: 1, slots: [] };
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 export class Pen {
-  constructor(form, reasons, finished) {
-    Object.assign(this, { form, reasons, finished, at: 0 });
+  constructor(form, { leave, save }) {
+    Object.assign(this, { form, leave, save, at: 0 });
     this.fields = form?.fields ?? [{ ...FREE_FIELD, label: say("free_pen") }];
     this.entries = this.fields.map(() => ({ strokes: [], options: [] }));
     this.key = newKey();
@@ -73,9 +73,9 @@ export class Pen {
     try {
       const reading = await call("/v1/pen/read", { json });
       if (ticket !== entry.ticket) return;
-      const value = reasonKey(reading, this.reasons) === "unlisted" ? null : reading.value; // the nearest entry is only offered
+      const value = reading.problem === "unlisted" ? null : reading.value; // the nearest entry is only offered
       const options = [reading.value, ...reading.alternatives].filter(Boolean);
-      const problem = reading.reason && entry.strokes.length ? reasonOf(reading, this.reasons) : "";
+      const problem = reading.reason && entry.strokes.length ? reasonOf(reading) : "";
       Object.assign(entry, { value, text: reading.text, options, problem, isStale: false, isChosen: false });
     } catch (error) {
       entry.problem = complaint(error);
@@ -91,6 +91,7 @@ export class Pen {
   }
 
   async go(step) {
+    if (this.isSaving || this.isOver) return;
     if (this.entry.isStale) {
       await this.read();
       if (step > 0) return; // the writer sees the reading before going on
@@ -98,6 +99,7 @@ export class Pen {
     const next = this.following(step);
     if (next < this.fields.length) {
       this.at = next;
+      if (next === this.fields.length - 1) holdOff($("pen-next")); // it has become Save
       return this.draw();
     }
     if (!this.form) return this.leave();
@@ -107,7 +109,8 @@ export class Pen {
       return [field.name, isChosen ? { strokes, value, unlisted } : { strokes }];
     }));
     try {
-      this.leave(await call("/v1/pen/records", { json: { form: this.form.id, fields }, headers: { "Idempotency-Key": this.key } }));
+      this.isSaving = true;
+      await this.save({ json: { form: this.form.id, fields }, headers: { "Idempotency-Key": this.key } }).finally(() => { this.isSaving = false; });
     } catch (error) {
       if (error.problem === "reused_key") { // an earlier Save was stored unheard, and the form has changed since
         this.key = newKey();
@@ -127,11 +130,6 @@ export class Pen {
     if (step < 0 || !table || own.at(-1) !== this.at || !own.every(isEmpty)) return this.at + step;
     const after = this.fields.findIndex((field, at) => at > this.at && (field.table?.table !== table || !isEmpty(at)));
     return after < 0 ? this.fields.length : after;
-  }
-
-  leave(record) {
-    this.stop();
-    this.finished(record);
   }
 
   stop() {

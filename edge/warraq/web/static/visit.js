@@ -1,46 +1,35 @@
-// One visitor's record: each doubtful field in turn, and then a summary.
-import { $, button, call, complaint, confirmed, crop, el, hasArabicDigits, isPicked, labelOf, listed, marked, reasonKey, reasonOf, say, shown, valueNode } from "./common.js";
+// The checking step of a visit: the doubtful field that the service asks about, or else a summary.
+import { $, button, call, complaint, confirmed, crop, el, hasArabicDigits, isPicked, labelOf, listed, marked, reasonOf, say, shown, valueNode } from "./common.js";
 import { edit } from "./editor.js";
 
 // Where the reading may well be right. For any other reason it cannot stand, so it is not offered.
 const MAY_BE_RIGHT = ["unsure", "scribble", "cells", "stray", "stamp", "cancelled", "mark", "faint"];
 
-export class Visit {
-  constructor(record, token, reasons, { show, leave }) {
-    Object.assign(this, { record, token, reasons, show, passed: new Set() });
-    this.doubts = Object.keys(record.fields).filter((name) => this.isDoubtful(name) && reasonKey(record.fields[name], reasons) !== "no_page");
+export function clearChecking() {
+  for (const id of ["fields", "doubt-field", "doubt-actions", "reference"]) $(id).replaceChildren();
+}
+
+export class Checking {
+  // `act` sends an action for the turn that `view` shows.
+  constructor(view, record, { show, act }) {
+    Object.assign(this, { view, record, show, act });
     this.arabic = Object.values(record.fields).some((field) => hasArabicDigits(field.text));
-    $("finish").onclick = () => leave();
     $("withdraw").onclick = async () => {
       if (!await confirmed(say("really_withdraw"), say("withdraw"))) return;
-      await this.ask("/withdraw", { method: "POST" }).then(() => leave("withdrawn"), (error) => { $("result-title").textContent = complaint(error); });
+      await act("withdraw").catch((error) => { $("result-title").textContent = complaint(error); });
     };
-    this.draw();
   }
 
   isDoubtful(name) { return this.record.fields[name].status === "review"; }
-  ask(path, options = {}) { return call(`/v1/records/${this.record.id}${path}`, { ...options, token: this.token }); }
 
-  stop() {
-    this.isOver = true;
-    this.ask("/done", { method: "POST" }).catch(() => {});
-    for (const id of ["fields", "doubt-field", "doubt-actions", "reference"]) $(id).replaceChildren();
-  }
-
-  async save(name, value, isUnlisted) {
-    this.record = await this.ask(`/corrections${isUnlisted ? "?unlisted=1" : ""}`, { json: { [name]: value } });
-    this.pass(name);
-  }
-
-  pass(name) {
-    this.passed.add(name);
-    if (!this.isOver) this.draw();
+  save(name, value, isUnlisted) {
+    return this.act("answer", { json: { [name]: value } }, { revision: this.record.revision, ...(isUnlisted && { unlisted: 1 }) });
   }
 
   change(name) {
     const { record } = this, field = record.fields[name], layout = record.layout[name];
     edit(layout, this.valueOf(name), (value, isUnlisted) => this.save(name, value, isUnlisted), {
-      picture: crop(record, name, this.token),
+      picture: crop(record, name, this.view.token),
       written: this.arabicFor(field) ? "٠" : "",
       search: layout.listed && ((text) => listed(record.form, name, text)),
     });
@@ -49,31 +38,31 @@ export class Visit {
   // The nearest entry of a list is not what they wrote.
   valueOf(name) {
     const field = this.record.fields[name];
-    return reasonKey(field, this.reasons) === "unlisted" && !field.typed_by ? field.text : field.value;
+    return field.problem === "unlisted" && !field.typed_by ? field.text : field.value;
   }
 
   arabicFor(field) { return /[0-9٠-٩]/.test(field.text) ? hasArabicDigits(field.text) : this.arabic; }
 
   draw() {
-    const name = this.doubts.find((each) => !this.passed.has(each) && this.isDoubtful(each));
-    if (name) this.drawDoubt(name);
+    if (this.view.field) this.drawDoubt(this.view.field);
     else this.drawSummary();
   }
 
   drawDoubt(name) {
-    const field = this.record.fields[name], layout = this.record.layout[name], reason = reasonKey(field, this.reasons);
+    const field = this.record.fields[name], layout = this.record.layout[name], reason = field.problem;
     const isAsWritten = field.text && !isPicked(layout) && (!layout.listed || reason === "unlisted" || field.text === field.value);
     const reading = isAsWritten ? marked(field, layout) : valueNode(shown(field.value, layout, this.arabicFor(field)), layout);
-    const attempt = (value, isUnlisted) => () => this.save(name, value, isUnlisted).catch((error) => { $("doubt-problem").textContent = complaint(error); });
-    $("doubt-title").textContent = `${say("please_check")} (${this.doubts.indexOf(name) + 1}/${this.doubts.length}): ${labelOf(layout)}`;
-    $("doubt-field").replaceChildren(crop(this.record, name, this.token), el("p", {}, say("we_read"), " ", reading));
+    const complain = (error) => { $("doubt-problem").textContent = complaint(error); };
+    const attempt = (value, isUnlisted) => () => this.save(name, value, isUnlisted).catch(complain);
+    $("doubt-title").textContent = `${say("please_check")} (${this.view.asked + 1}/${this.view.of}): ${labelOf(layout)}`;
+    $("doubt-field").replaceChildren(crop(this.record, name, this.view.token), el("p", {}, say("we_read"), " ", reading));
     $("doubt-field").dataset.field = name;
-    $("doubt-problem").textContent = reasonOf(field, this.reasons);
+    $("doubt-problem").textContent = reasonOf(field);
     $("doubt-actions").replaceChildren(...[
       MAY_BE_RIGHT.includes(reason) && button(say("confirm"), attempt(field.value)),
       button(say(reason === "unlisted" ? "search_list" : "correct"), () => this.change(name)),
       reason === "unlisted" && button(say("not_listed"), attempt(field.text, true)),
-      button(say("leave_for_staff"), () => this.pass(name), "quiet"),
+      button(say("leave_for_staff"), () => this.act("answer").catch(complain), "quiet"),
     ].filter(Boolean));
     this.show("doubt", $("doubt-title"));
   }

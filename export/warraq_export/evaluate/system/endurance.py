@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import count, islice
 from pathlib import Path
 from random import Random
 
@@ -35,18 +36,20 @@ field = [
 _HOLD = 3.0  # seconds that the replayed camera shows each scene
 
 
-def _sheets(folder: Path, count: int, size: tuple[int, int] = SIZE) -> tuple[Path, list[bytes]]:
-    rng, template = Random(0), folder / "form.toml"
+def _sheets(folder: Path, size: tuple[int, int] = SIZE, seed: int = 0) -> tuple[Path, Iterator[bytes]]:
+    """Photographs without end, each of another sheet, since one that comes twice makes one record."""
+    rng, template = Random(seed), folder / "form.toml"
     template.write_text(_TEMPLATE)
     filler = FormFiller(load_template(template), FontHand(shipped_font(), rng))
-    pages = (filler.fill(invent_values(filler.template, ["سلمى", "محمد علي", "ليلى"], rng)) for _ in range(count))
-    return template, [cv2.imencode(".jpg", photograph_sheet(page, rng, 0, size))[1].tobytes() for page in pages]
+    pages = (filler.fill(invent_values(filler.template, ["سلمى", "محمد علي", "ليلى"], rng)) for _ in count())
+    return template, (cv2.imencode(".jpg", photograph_sheet(page, rng, 0, size))[1].tobytes() for page in pages)
 
 
 def kiosk_benchmark(sheets: int) -> Iterator[str]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        template, photos = _sheets(folder, 5)
+        template, more = _sheets(folder)
+        photos = list(islice(more, 5))
         (folder / "scenes").mkdir()
         for number, photo in enumerate(photos):
             cv2.imwrite(str(folder / "scenes" / f"{2 * number}.jpg"), np.full(SIZE[::-1], 90, np.uint8))
@@ -72,7 +75,7 @@ def kiosk_benchmark(sheets: int) -> Iterator[str]:
             share, written = (kiosk.cpu_seconds() - before) / 10, len(_modified(kiosk.state) - stamps)
             yield f"idle, watching: {share:.1%} of one core, {written} files written"
             for number in range(1, sheets + 1):
-                status, _ = kiosk.call("/v1/records", photos[number % len(photos)])
+                status, _ = kiosk.call("/v1/records", next(more))
                 assert status == 201, status
                 if number in (sheets // 20, sheets // 10, sheets // 2, sheets):
                     yield f"after {number} sheets: {kiosk.resident_mb():.0f} MB resident"
@@ -83,12 +86,13 @@ def kill_benchmark(kills: int) -> Iterator[str]:
     """Two clients upload without pause, repeating whatever was not acknowledged, while the kiosk is killed."""
     rng, acknowledged, stopping = Random(0), dict[str, str](), threading.Event()
     with tempfile.TemporaryDirectory() as name:
-        template, (photo,) = _sheets(Path(name), 1, (1000, 1333))
-        kiosk = KioskProcess(Path(name), [template])
+        sheets = [_sheets(Path(name), (1000, 1333), client) for client in range(2)]
+        kiosk = KioskProcess(Path(name), [sheets[0][0]])
 
         def upload(client: int) -> None:
-            number, settled = 0, True
+            number, settled, photo = 0, True, b""
             while not (stopping.is_set() and settled):
+                photo = next(sheets[client][1]) if settled else photo
                 key, settled = f"{client}-{number}", False
                 with suppress(OSError, ValueError, http.client.HTTPException):
                     status, record = kiosk.call("/v1/records", photo, {"Idempotency-Key": key})

@@ -1,8 +1,7 @@
 // One field of the record under review.
-import { button, complaint, crop, el, isPicked, labelOf, listed, marked, reasonKey, reasonOf, say, shown, valueNode } from "../common.js";
+import { button, complaint, crop, el, isPicked, labelOf, listed, marked, reasonOf, say, shown, valueNode } from "../common.js";
 import { edit } from "../editor.js";
 import { onEnter, valueInput } from "./inputs.js";
-import { desk } from "./shell.js";
 
 const NEVER_ALLOWED = ["format", "ambiguous_date"];
 
@@ -10,11 +9,11 @@ export class Entry {
   // `drafts` keeps what was typed and not saved, by field.
   constructor(record, name, { hasPicture, drafts, send, entered }) {
     const field = record.fields[name], layout = record.layout[name];
-    const isUnlisted = reasonKey(field, desk.reasons) === "unlisted" && !field.typed_by;
+    const isUnlisted = field.problem === "unlisted" && !field.typed_by;
     const input = valueInput(layout, isUnlisted ? field.text : field.value); // never a list's nearest guess
     Object.assign(this, { name, field, input, hasPicture, drafts, send, before: JSON.stringify(input.read()) });
     if (drafts.has(name)) input.write(drafts.get(name));
-    this.problem = el("p", { className: "problem", role: "alert" }, field.reason && reasonOf(field, desk.reasons));
+    this.problem = el("p", { className: "problem", role: "alert" }, field.reason && reasonOf(field.unreadable ? { problem: "unreadable" } : field));
     this.anyway = Object.assign(button(say("save_anyway"), () => this.save(true), "danger"), { hidden: true });
     const offers = el("div", { className: "row" }), offer = (values) => offers.replaceChildren(
       ...values.map((value) => button(valueNode(shown(value, layout), layout), () => this.put(value))));
@@ -64,7 +63,7 @@ export class Entry {
     if (!this.isOpen) return this.send(this);
     if (!this.hasPicture && !this.isChanged && !overrules) return this.refuse(say("no_picture"), true);
     const isStrict = !(overrules && this.hasBrokenRule);
-    const error = await this.send(this, `corrections${isStrict ? "?strict=1" : ""}`, { [this.name]: this.input.read() });
+    const error = await this.send(this, `corrections?strict=${isStrict ? 1 : ""}`, { [this.name]: this.input.read() });
     this.hasBrokenRule = !!error;
     if (error) this.refuse(complaint(error), !NEVER_ALLOWED.includes(error.problem));
   }

@@ -4,8 +4,8 @@ import { edit } from "../editor.js";
 import { showAccuracy } from "./accuracy.js";
 import { nextCheck } from "./checks.js";
 import { listRecords } from "./records.js";
-import { hasDrafts, nextInQueue, reopen } from "./review.js";
-import { showScans } from "./scans.js";
+import { forgetWork, hasDrafts, nextInQueue, reopen } from "./review.js";
+import { isSending, sendTheRest, showScans } from "./scans.js";
 import { desk, guarded, show } from "./shell.js";
 import "./words.js";
 
@@ -15,7 +15,7 @@ let idleTimer, isLeaving;
 
 const openTab = guarded(async (name) => {
   desk.tab = name;
-  if (!desk.reasons.unsure) desk.reasons = (await call("/v1/forms")).reasons;
+  desk.operator ??= (await call("/v1/status")).operator;
   await TABS[name]();
 });
 
@@ -43,7 +43,12 @@ async function logIn() {
   $("secret").value = "";
   await call("/v1/session", { json }).catch((error) => Promise.reject(error.status === 401 ? { problem: "wrong_secret" } : error));
   $("name").value = "";
+  const { operator } = await call("/v1/status");
+  // Anyone may have the device's secret, so only a person's own login gets their unsaved text back.
+  if (operator !== desk.operator || operator === "operator") forgetWork();
+  desk.operator = operator;
   await openTab(desk.tab);
+  sendTheRest();
 }
 
 async function logOut() {
@@ -54,7 +59,7 @@ async function logOut() {
 
 function stayAwake() {
   clearTimeout(idleTimer);
-  idleTimer = setTimeout(logOut, IDLE_LIMIT);
+  idleTimer = setTimeout(() => (isSending() ? stayAwake() : logOut()), IDLE_LIMIT);
 }
 
 $("login").onsubmit = (event) => { event.preventDefault(); guarded(logIn)(); };
@@ -71,7 +76,7 @@ for (const node of document.querySelectorAll("[data-tab]")) node.onclick = () =>
 addEventListener("desk-changed", () => call("/v1/status").then(drawTabs, () => {}));
 addEventListener("pointerdown", stayAwake);
 addEventListener("keydown", stayAwake);
-addEventListener("beforeunload", (event) => !isLeaving && hasDrafts() && event.preventDefault());
+addEventListener("beforeunload", (event) => !isLeaving && (hasDrafts() || isSending()) && event.preventDefault());
 offerLanguages(guarded(() => reopen() ?? openTab(desk.tab)));
 drawTabs();
 stayAwake();

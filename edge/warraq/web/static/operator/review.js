@@ -9,7 +9,8 @@ let current = null;
 let isBusy = false;
 const drafts = new Map(); // by record, so that skipping loses nothing
 const visited = [];
-const saves = []; // record and field
+const saves = []; // this screen's own: each with its record, its field, the change's id and the revision after it
+const RENEW_CLAIM = 60_000;
 
 const post = (path, json = {}) => call(path, { json });
 
@@ -75,10 +76,12 @@ async function send(entry, path, json) {
   await guarded(async () => {
     const { id, status } = opened.record, at = entries.indexOf(entry);
     if (path) {
-      const saved = await post(`/v1/records/${id}/${path}`, json).catch((error) => (error.field ? void (refusal = error) : Promise.reject(error)));
+      const saved = await post(`/v1/records/${id}/${path}&revision=${opened.record.revision}`, json)
+        .catch((error) => (error.field ? void (refusal = error) : showIfStale(error, entry.name)));
       if (!saved) return;
       drafts.get(id).delete(entry.name);
-      saves.push([id, entry.name]);
+      saves.push({ id, name: entry.name, change: saved.change, revision: saved.revision });
+      if (opened.record?.id !== id) return; // another was opened meanwhile
       opened.record = saved;
       entry.node.replaceWith((entries[at] = entryFor(entry.name)).node);
       drawHistory();
@@ -87,10 +90,22 @@ async function send(entry, path, json) {
     if (next) next.input.focus();
     else if (desk.tab === "review" && (path || status !== "review")) await nextInQueue(numberOf(opened.record));
     else entries[Math.min(at + 1, entries.length - 1)].input.focus();
-    if (next || desk.tab !== "review") post(`/v1/records/${id}/claim`).catch(() => {}); // it is still open here
   })();
   isBusy = false;
   return refusal;
+}
+
+// Shows the record as it now stands, and what changed. What was typed in a field that changed is not kept over it.
+async function showIfStale(error, focusOn) {
+  if (error.problem !== "stale") throw error;
+  const { record, changed } = error;
+  for (const name of changed) drafts.get(record.id)?.delete(name);
+  await openRecord(record.id, focusOn);
+  const now = (name) => {
+    const layout = record.layout[name], by = record.corrections.findLast((change) => change.field === name)?.by;
+    return el("span", {}, ` ${labelOf(layout)}: `, valueNode(shown(record.fields[name].value, layout), layout), by && el("bdi", {}, ` (${say(`by.${by}`, by)})`));
+  };
+  $("problem").replaceChildren(say("stale"), ...changed.map(now));
 }
 
 const skip = guarded(() => { desk.tab = "review"; return nextInQueue(opened.record ? numberOf(opened.record) : 0); });
@@ -100,12 +115,23 @@ const previous = guarded(() => {
 });
 const undo = guarded(async () => {
   if (current?.isChanged && opened.record) return current.put(JSON.parse(current.before));
-  const [id, name] = saves.pop() ?? [opened.record?.id];
-  if (!id) return Promise.reject({ problem: "nothing_to_undo" });
-  await post(`/v1/records/${id}/undo`);
-  return openRecord(id, name);
+  if (isBusy) return;
+  const { record } = opened, last = record ? saves.findLast((save) => save.id === record.id) : saves.at(-1);
+  if (!last && saves.length) { // nothing is undone unseen
+    await openRecord(saves.at(-1).id, saves.at(-1).name);
+    return void ($("problem").textContent = say("undo_here"));
+  }
+  // With no save of this screen's, only a person's own login tells their changes from others'.
+  if (!last && (!record || desk.operator === "operator")) return Promise.reject({ problem: "nothing_to_undo" });
+  const { id, revision } = record ?? last, query = new URLSearchParams({ revision, change: last?.change ?? "" });
+  isBusy = true;
+  const undone = await post(`/v1/records/${id}/undo?${query}`).catch((error) => showIfStale(error, last?.name)).finally(() => { isBusy = false; });
+  if (!undone) return;
+  if (last) saves.splice(saves.indexOf(last), 1);
+  return openRecord(id, last?.name);
 });
 
+setInterval(() => opened.record && !$("review").hidden && post(`/v1/records/${opened.record.id}/claim`).catch(() => {}), RENEW_CLAIM);
 $("skip").onclick = skip;
 $("previous").onclick = previous;
 $("undo").onclick = undo;
@@ -115,6 +141,7 @@ $("delete").onclick = guarded(async () => {
   await call(`/v1/records/${id}`, { method: "DELETE" });
   visited.splice(0, visited.length, ...visited.filter((other) => other !== id));
   drafts.delete(id);
+  saves.splice(0, saves.length, ...saves.filter((save) => save.id !== id));
   document.querySelector(`[data-tab=${desk.tab}]`).click();
 });
 addEventListener("keydown", (event) => {
@@ -123,6 +150,12 @@ addEventListener("keydown", (event) => {
   event.preventDefault();
   if (!event.repeat) action();
 });
+
+export function forgetWork() {
+  drafts.clear();
+  saves.length = visited.length = 0;
+  [opened, entries, current] = [{}, [], null];
+}
 
 export const hasDrafts = () => [...drafts.values()].some((own) => own.size);
 export const reopen = () => (opened.record && !$("review").hidden ? openRecord(opened.record.id, current?.name) : null);

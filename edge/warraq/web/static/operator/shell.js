@@ -1,8 +1,8 @@
 // What the operator's tabs share.
 import { $, complaint, pressed } from "../common.js";
 
-export const desk = { reasons: {}, tab: "review" };
-const PRIVATE = ["review-fields", "history", "sheet", "check", "found", "unread", "facts", "accuracy"];
+export const desk = { operator: null, tab: "review" };
+const PRIVATE = ["review-fields", "history", "sheet", "check", "found", "unread", "incomplete", "ledger", "facts", "accuracy"];
 
 export function show(section) {
   for (const node of document.querySelectorAll("main > section, #login")) node.hidden = node.id !== section;
@@ -18,6 +18,7 @@ export const guarded = (action) => async (...given) => {
   } catch (error) {
     if (error instanceof Error) throw error;
     if (error.status !== 401) return void ($("problem").textContent = complaint(error));
+    for (const dialog of document.querySelectorAll("dialog")) dialog.remove();
     for (const id of PRIVATE) $(id).replaceChildren();
     show("login");
     $("name").focus();

@@ -32,7 +32,7 @@ _MIGRATIONS = (
     INSERT INTO ages SELECT id, CASE WHEN created = latest THEN strftime('%s', created) END, created = latest
         FROM (SELECT id, created, max(created) OVER (ORDER BY position) AS latest FROM records)
     """,
-    # A record's `number` is what people call it. For the tables, see scans.py and accuracy.py.
+    # A record's `number` is what people call it. For `checks` and `tallies`, see tallies.py.
     """
     ALTER TABLE records ADD COLUMN number INTEGER;
     ALTER TABLE records ADD COLUMN form TEXT;
@@ -59,6 +59,31 @@ _MIGRATIONS = (
         sum(json_extract(value, '$.status') = 'accepted')
         FROM records JOIN events USING (id), json_each(CASE WHEN json_valid(payload) THEN payload END, '$.fields')
         WHERE form IS NOT NULL AND json_extract(value, '$.status') != 'empty' GROUP BY 1, 2, 3, 4
+    """,
+    # The ledger, whose columns records/pages.py describes. upgrades.py then moves `scans` and `unread` into it.
+    """
+    CREATE TABLE files (
+        position INTEGER PRIMARY KEY, id TEXT UNIQUE NOT NULL, is_read INTEGER NOT NULL, way TEXT NOT NULL,
+        name TEXT NOT NULL, digest TEXT NOT NULL, time TEXT NOT NULL);
+    CREATE INDEX files_by_digest ON files (digest);
+    CREATE TABLE pages (
+        position INTEGER PRIMARY KEY, id TEXT UNIQUE NOT NULL, file TEXT NOT NULL, place INTEGER NOT NULL,
+        outcome TEXT NOT NULL, record TEXT NOT NULL, digest TEXT NOT NULL, layout TEXT NOT NULL,
+        number INTEGER NOT NULL, copy TEXT NOT NULL, sketch BLOB NOT NULL, words TEXT NOT NULL, pile TEXT NOT NULL,
+        is_doubted INTEGER NOT NULL, twin TEXT NOT NULL, problem TEXT NOT NULL, cause TEXT NOT NULL);
+    CREATE INDEX pages_of_file ON pages (file);
+    CREATE INDEX pages_of_record ON pages (record);
+    CREATE INDEX pages_of_pile ON pages (pile);
+    CREATE INDEX pages_by_outcome ON pages (outcome);
+    CREATE INDEX pages_by_digest ON pages (digest);
+    CREATE INDEX pages_by_layout ON pages (layout, outcome);
+    CREATE INDEX pages_by_copy ON pages (copy);
+    CREATE INDEX pages_by_twin ON pages (twin) WHERE twin != '';
+    CREATE INDEX withdrawals ON events (record) WHERE kind = 'withdrawal';
+    CREATE INDEX unapplied_events ON events (device, number) WHERE kind = 'later';
+    ALTER TABLE records ADD COLUMN lacks_pages INTEGER NOT NULL DEFAULT 0;
+    CREATE INDEX incomplete_records ON records (position) WHERE lacks_pages;
+    INSERT INTO meta VALUES ('upgrade to 4', 'due')
     """,
 )
 VERSION = len(_MIGRATIONS)

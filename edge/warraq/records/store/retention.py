@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from warraq.records.database import Database
 from warraq.records.events import stamp
+from warraq.records.store.database import Database
 
 EARLIEST = datetime(2026, 12, 1, tzinfo=UTC)  # a clock that says less than this is wrong
 _SYNCHRONISED = Path("/run/systemd/timesync/synchronized")

@@ -7,15 +7,18 @@ import sqlite3
 import threading
 import time
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from warraq.errors import WarraqError
-from warraq.records import schema
+from warraq.records.store import schema
 
+RESERVE = 16 * 2**20  # bytes left free, so that reviewing, delivering and deleting still work on a full disk
 _PATIENCE, _LOOK_AGAIN = 15.0, 0.003  # seconds, while another process writes
+_SCRUB_PATIENCE = 0.5  # seconds, while another process reads
+_UNSCRUBBED = "unscrubbed"
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
@@ -95,17 +98,25 @@ class Database:
             raise
 
     @contextmanager
-    def transaction(self) -> Iterator[sqlite3.Connection]:
-        """On disk when the block ends, or not at all."""
+    def transaction(self) -> Iterator[bool]:
+        """On disk when the block ends, or not at all. Within another it is part of that, and gives False."""
+        if self.is_in_transaction():
+            yield False
+            return
         with self._writing():
             self.check_in_place()
             self.connection.execute("BEGIN IMMEDIATE")
             try:
-                yield self.connection
+                yield True
                 self.connection.execute("COMMIT")
             finally:
                 if self.connection.in_transaction:
                     self.connection.execute("ROLLBACK")
+
+    def is_in_transaction(self) -> bool:
+        """Of this thread's: another's is waited for."""
+        with self._lock:
+            return self.connection.in_transaction
 
     def rows(self, query: str, *parameters: Any) -> list[Any]:
         with self._guarded():
@@ -114,6 +125,22 @@ class Database:
     def value(self, query: str, *parameters: Any) -> Any:
         rows = self.rows(query, *parameters)
         return rows[0][0] if rows else None
+
+    def column(self, query: str, *parameters: Any) -> list[Any]:
+        return [row[0] for row in self.rows(query, *parameters)]
+
+    def many(self, statement: str, rows: Sequence[Sequence[Any]]) -> int:
+        """Returns how many rows it changed."""
+        with self._guarded():
+            return self.connection.executemany(statement, rows).rowcount if rows else 0
+
+    def note(self, key: str, value: str) -> None:
+        if self.noted(key) != value:
+            with self.transaction():
+                self.rows("INSERT OR REPLACE INTO meta VALUES (?, ?)", key, value)
+
+    def noted(self, key: str) -> str:
+        return self.value("SELECT value FROM meta WHERE key = ?", key) or ""
 
     def check_in_place(self) -> None:
         """SQLite would go on writing to a file that has been deleted or replaced, and all of it would be lost."""
@@ -129,10 +156,26 @@ class Database:
         if self.value("PRAGMA integrity_check(1)") != "ok" or self.value(garbled):
             raise DamageError(self.path, "it is damaged")
 
-    def scrub(self) -> None:
-        """After deleting: give the space back, and leave no copy in the write-ahead log."""
+    def scrub_later(self) -> None:
+        """In the transaction that deletes, so that neither a kill nor a reader can make the scrubbing be forgotten."""
+        self.note(_UNSCRUBBED, "yes")
+
+    def needs_scrubbing(self) -> bool:
+        return bool(self.noted(_UNSCRUBBED))
+
+    def scrub(self) -> bool:
+        """Give back the space of deleted rows, and overwrite their last copies. False if a reader still sees them."""
         with self._writing():
-            self.connection.executescript("PRAGMA incremental_vacuum; PRAGMA wal_checkpoint(TRUNCATE)")
+            self.connection.executescript(
+                f"PRAGMA incremental_vacuum; PRAGMA busy_timeout={_SCRUB_PATIENCE * 1000:.0f}"
+            )
+            try:
+                is_held_up = self.value("PRAGMA wal_checkpoint(TRUNCATE)")  # which says so, and raises nothing
+            finally:
+                self.rows(f"PRAGMA busy_timeout={_PATIENCE * 1000:.0f}")
+            if not is_held_up:
+                self.rows("DELETE FROM meta WHERE key = ?", _UNSCRUBBED)
+        return not is_held_up
 
     def copy_to(self, target: Path) -> None:
         with self._guarded():
@@ -160,8 +203,8 @@ class Database:
             # FULL, because NORMAL can lose a commit in a power cut.
             self.connection.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON")
         if version < schema.VERSION:
-            with self.transaction() as connection:
-                schema.migrate(connection)
+            with self.transaction():
+                schema.migrate(self.connection)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:

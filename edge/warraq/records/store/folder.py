@@ -9,12 +9,13 @@ import weakref
 from contextlib import closing, suppress
 from pathlib import Path
 
-from warraq.records import schema
-from warraq.records.database import Database, StorageError, WriterLock, explained
+from warraq.records.store import schema
+from warraq.records.store.database import Database, StorageError, WriterLock, explained
 from warraq.support.durable import PRIVATE, replacing, sync_folder
 
 FILE_NAME = "records.sqlite"
 _WITNESS = "records.exist"  # outlives the store, and is locked by all who have the store open
+_UNSALVAGED = "unsalvaged"  # in the folder of a damaged store, until all has been taken from it
 _OTHER_WITNESSES = ("serve.lock", f"{FILE_NAME}-wal")  # all that the first release left
 
 
@@ -53,23 +54,41 @@ def open_store(folder: Path) -> Database:
     return db
 
 
-def start_afresh(folder: Path) -> Path | None:
-    """Make a new store, with a new identity. Returns where the old one now is, if anything was left of it."""
+def start_afresh(folder: Path) -> None:
+    """Make a new store, with a new identity. Anything that is left of the old one is set aside as `unsalvaged`."""
     with explained(folder), WriterLock(folder), open(_open_witness(folder)) as witness:
         try:
             fcntl.flock(witness, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise StorageError(f"{folder}: the store is in use; stop the kiosk or the collector first") from None
         remains = [file for end in ("", "-wal", "-shm") if (file := folder / f"{FILE_NAME}{end}").exists()]
-        aside = None
         if any(file.stat().st_size for file in remains):
-            aside = Path(tempfile.mkdtemp(prefix="damaged-", dir=folder))
+            # A log with no store beside it belongs with the store that an interrupted run had already moved.
+            begun = [] if (folder / FILE_NAME).exists() else unsalvaged(folder)
+            aside = begun[-1].parent if begun else Path(tempfile.mkdtemp(prefix="damaged-", dir=folder))
             give_to_owner(aside)
+            (aside / _UNSALVAGED).touch()
+            sync_folder(aside)
             for file in remains:
                 file.rename(aside / file.name)
             sync_folder(aside)
         _create(folder / FILE_NAME)
-    return aside / FILE_NAME if aside else None
+
+
+def unsalvaged(folder: Path) -> list[Path]:
+    """The damaged stores that were set aside, and have not been read to their end."""
+    marks = sorted(folder.glob(f"damaged-*/{_UNSALVAGED}"), key=lambda mark: mark.stat().st_mtime_ns)
+    return [mark.with_name(FILE_NAME) for mark in marks]
+
+
+def mark_salvaged(damaged: Path) -> None:
+    damaged.with_name(_UNSALVAGED).unlink()
+
+
+def require_salvaged(folder: Path) -> None:
+    """New pages must wait: half a ledger would take old sheets for new ones."""
+    for damaged in unsalvaged(folder):
+        raise StorageError(f"{damaged.parent}: saving this store was interrupted; run `warraq records salvage` again")
 
 
 def _create(path: Path) -> None:

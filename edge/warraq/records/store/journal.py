@@ -1,0 +1,166 @@
+"""The events of each record, and the record that they add up to. Whatever writes here does so within a transaction."""
+
+import json
+import uuid
+from collections.abc import Iterator
+from typing import Any, cast
+
+from warraq.records.assembly import assemble_record
+from warraq.records.events import EMPTY_KINDS, EVENT_FORMAT, encode, is_later, stamp, stored_event
+from warraq.records.store import requests, retention, tallies
+from warraq.records.store.catalogue import searchable
+from warraq.records.store.database import Database, explained
+from warraq.records.store.images import ImageTable
+from warraq.records.store.ledger import Ledger
+from warraq.records.store.outbox import Outbox
+from warraq.records.types import Content, Correction, Event, Record
+
+LAST_RECORD = "last record"
+WITHDRAWAL = "withdrawal"  # the kind under which such a correction is kept; it outlives its record
+LATER = "later"  # and that of an event that this release cannot apply
+_PAGE = 200
+
+
+class Journal:
+    def __init__(self, db: Database, outbox: Outbox) -> None:
+        self._db, self._outbox, self._device = db, outbox, db.noted("device")
+
+    def begin(self, content: Content) -> str:
+        """A new record's id. It gets the next number, unless it brings its `reference`."""
+        identifier = uuid.uuid4().hex
+        number = content.get("reference") or int(self._db.noted(LAST_RECORD)) + 1
+        self._append(identifier, identifier, "record", {**content, "reference": number}, number)
+        return identifier
+
+    def correct(self, record: str, correction: Correction) -> str:
+        """The new event's id."""
+        known: set[str] = set()
+        for other, payload in self._db.rows("SELECT id, payload FROM events WHERE record = ? AND id != record", record):
+            known.update([other], json.loads(payload or "{}").get("supersedes", ()))
+        identifier = uuid.uuid4().hex
+        self._append(identifier, record, "correction", {**correction, "supersedes": sorted(known)})
+        return identifier
+
+    def insert(self, event: Event, revive: bool = False, number: int | None = None) -> bool:
+        """Whether it was new. With `revive`, a record that was deleted here returns; a withdrawn one never does."""
+        is_withdrawal = "withdraws" in event and not is_later(event)
+        if not is_withdrawal and (
+            self.is_withdrawn(event["record"]) or (self.is_deleted(event["record"]) and not revive)
+        ):
+            # What comes late for a deleted record is deleted with it.
+            event = {
+                **stored_event(event["id"], event["device"], event["number"], event["record"], None),
+                "kind": "deleted",
+            }
+        known = self._kind_of(event["id"])
+        if known and not (known in EMPTY_KINDS and event["kind"] not in EMPTY_KINDS):
+            return False
+        self._write(event)
+        if is_withdrawal:
+            self.erase([event["record"]])
+        elif (record := self.project(event["record"], number)) and known != "deleted" and not is_later(event):
+            # Late pages that came before their record are counted with it.
+            for each in self.events_of(record["id"]) if event["kind"] == "record" else [event]:
+                tallies.count_fields(self._db, record, each)
+        return True
+
+    def events_of(self, record: str) -> list[Event]:
+        """In the order that they came here."""
+        query = "SELECT payload FROM events WHERE record = ? AND kind IN ('record', 'correction') ORDER BY rowid"
+        return [json.loads(payload) for payload in self._db.column(query, record)]
+
+    def changed_since(self, record: str, revision: int) -> list[str]:
+        """The fields that have been touched since the record had so many events."""
+        order = self._db.column("SELECT id FROM events WHERE record = ? ORDER BY rowid", record)
+        events, names = {event["id"]: event for event in self.events_of(record)}, list[str]()
+        for event in (events[other] for other in order[revision * (revision <= len(order)) :] if other in events):
+            subject = events.get(event.get("undoes", ""), event)
+            names += [*subject.get("values", {}), *subject.get("fields", {})]
+            names += subject["amends"]["fields"] if "amends" in subject else []
+        return list(dict.fromkeys(names))
+
+    def is_deleted(self, record: str) -> bool:
+        return self._kind_of(record) == "deleted"
+
+    def is_withdrawn(self, record: str) -> bool:
+        return bool(self._db.value("SELECT 1 FROM events WHERE record = ? AND kind = ?", record, WITHDRAWAL))
+
+    def last_number(self) -> int:
+        return self._db.value("SELECT max(number) FROM events WHERE device = ?", self._device) or 0
+
+    def project(self, identifier: str, number: int | None = None) -> Record | None:
+        """Work the record out again. One that is new here takes `number`, if that is free."""
+        record = assemble_record(self.events_of(identifier))
+        if record is None:
+            return None
+        changing = record["status"], searchable(record), encode(record), "missing_pages" in record, identifier
+        update = "UPDATE records SET status = ?, searchable = ?, body = ?, lacks_pages = ? WHERE id = ?"
+        if not self._db.many(update, [changing]):
+            self._db.rows(
+                "INSERT INTO records (status, searchable, body, lacks_pages, id, created, form, number) "
+                "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                *(*changing, record["created"], record["form"], self._take_number(number)),
+            )
+            self._db.rows("INSERT OR IGNORE INTO ages VALUES (?, NULL, 0)", identifier)
+        tallies.note_checks(self._db, record)
+        return record
+
+    def erase(self, records: list[str]) -> int:
+        """Values and pictures go. Each event leaves its number, so that no gap appears, and each page its digests."""
+        for record in records:
+            ImageTable(self._db).drop(record)
+            Ledger(self._db).forget_words(record)
+            requests.remember_deleted(self._db, record)
+        rows = [(record,) for record in records]
+        self._db.many("DELETE FROM ages WHERE record = ?", rows)
+        self._db.many("DELETE FROM checks WHERE record = ? AND outcome IS NULL", rows)
+        emptying = f"UPDATE events SET kind = 'deleted', payload = NULL WHERE record = ? AND kind != '{WITHDRAWAL}'"
+        self._db.many(emptying, rows)
+        self._db.scrub_later()
+        return self._db.many("DELETE FROM records WHERE id = ?", rows)
+
+    def pass_over_numbers(self, last: int) -> None:
+        if last > int(self._db.noted(LAST_RECORD)):
+            self._db.note(LAST_RECORD, str(last))
+
+    def _take_number(self, wanted: int | None) -> int:
+        if not wanted or self._db.value("SELECT 1 FROM records WHERE number = ?", wanted):
+            wanted = int(self._db.noted(LAST_RECORD)) + 1
+        self.pass_over_numbers(wanted)
+        return wanted
+
+    def _append(
+        self, identifier: str, record: str, kind: str, content: dict[str, Any], number: int | None = None
+    ) -> None:
+        now = stamp(retention.read_clock().now)
+        place = {"id": identifier, "device": self._device, "number": self.last_number() + 1, "time": now}
+        event = {"format": EVENT_FORMAT, **place, "record": record, "kind": kind, **content}
+        self.insert(cast(Event, event), number=number)
+        self._outbox.add(identifier)
+
+    def _kind_of(self, event: str) -> str | None:
+        kind: str | None = self._db.value("SELECT kind FROM events WHERE id = ?", event)
+        return kind
+
+    def _write(self, event: Event) -> None:
+        kind = LATER if is_later(event) else WITHDRAWAL if "withdraws" in event else event["kind"]
+        payload = None if kind in EMPTY_KINDS else encode(event)
+        row = event["id"], event["device"], event["number"], event["record"], kind, payload
+        self._db.rows("INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?)", *row)
+
+
+def all_events(db: Database, as_kept: bool = False) -> Iterator[Event]:
+    """As they are sent; or, `as_kept`, with what was deleted here told from what never came. Of any version's store."""
+    columns = "rowid, kind, id, device, number, record, payload"
+    query = f"SELECT {columns} FROM events WHERE rowid > ? ORDER BY rowid LIMIT {_PAGE}"
+    position = 0
+    while rows := db.rows(query, position):
+        position = rows[-1][0]
+        for _, kind, *row in rows:
+            with explained(db.path):
+                event = stored_event(*row)
+            yield {**event, "kind": kind} if as_kept and kind in EMPTY_KINDS else event
+
+
+def has_event(db: Database, identifier: str) -> bool:
+    return bool(db.value("SELECT 1 FROM events WHERE id = ?", identifier))
