@@ -10,7 +10,7 @@ from warraq.records.store.journal import Journal
 from warraq_export.evaluate.system.mixups import broken_promises, run_day
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(20), 129])  # in 129 a withdrawn page comes late for another record
 def test_every_promise_holds_through_a_day(seed):
     run_day(seed, on_step=print)
 

@@ -156,11 +156,11 @@ class Filing:
         if not (new := [held for held in form if held.page.id not in repeats]):
             return filed
         homes = {home, *repeats.values()} - {""}
+        if way == "scan" and not self._again and self._is_withdrawn(new, homes):
+            return [*filed, self._set_aside([held.page for held in new], way, "withdrawn", _LIKE_WITHDRAWN)]
         target = self.store.get(min(homes)) if len(homes) == 1 else None
         if target and {held.page.number for held in new} <= set(target.get("missing_pages", ())):
             return [*filed, self._join(target, new, is_doubted or has_doubted_page(self.store, target["id"]))]
-        if way == "scan" and not self._again and self._is_withdrawn(new, homes):
-            return [*filed, self._set_aside([held.page for held in new], way, "withdrawn", _LIKE_WITHDRAWN)]
         return [*filed, self._make_record(new, way, is_doubted or bool(homes))]
 
     def _is_withdrawn(self, form: list[Held], homes: set[str]) -> bool:
