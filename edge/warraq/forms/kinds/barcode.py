@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Barcode(Kind):
-    keys = ("pattern", "register")
+    keys: tuple[str, ...] = ("pattern", "register")
     reader = "barcode"
     # A sticker of 51 by 25 mm, with room to be put on askew.
     area = Area(narrowest=60, widest=76, height=30, height_in_table=30, beside_label=(70, 30))

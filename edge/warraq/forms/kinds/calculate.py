@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Calculate(Kind):
-    keys = ("calculation",)
+    keys: tuple[str, ...] = ("calculation",)
     reader = None
     wanted = "left to the form, which works it out"
 

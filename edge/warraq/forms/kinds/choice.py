@@ -14,7 +14,7 @@ _LABELS = ("option_labels", "option_labels_en")
 
 
 class Choice(Kind):
-    keys = ("options", *_LABELS, "multiple", "boxes")
+    keys: tuple[str, ...] = ("options", *_LABELS, "multiple", "boxes")
     reader = "marks"
     wanted = "from its options"
     shape = "options"

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class Code(Kind):
-    keys = ("cells", "rows", "pattern", "checksum", "register")
+    keys: tuple[str, ...] = ("cells", "rows", "pattern", "checksum", "register")
     reader = "code"
     wanted = "Latin letters and digits"
     shape = "cells"

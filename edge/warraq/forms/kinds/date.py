@@ -23,7 +23,7 @@ _HIJRI_SLACK = 2  # days by which the tabular calendar may differ from the sight
 
 
 class Date(Kind):
-    keys = ("order", "calendar", "min", "max", "cells", "boxed", "register")
+    keys: tuple[str, ...] = ("order", "calendar", "min", "max", "cells", "boxed", "register")
     reader = "digits"
     wanted = "a date with all four digits of its year, such as 1987-03-25"
     shape = "cells"

@@ -25,7 +25,7 @@ _AMOUNT = re.compile(f"({_THOUSANDS}|[0-9]*)(?:[.,٫]([0-9]*))?")
 
 
 class Digits(Kind):
-    keys = ("cells", "decimals", "pattern", "checksum", "min", "max", "boxed", "register")
+    keys: tuple[str, ...] = ("cells", "decimals", "pattern", "checksum", "min", "max", "boxed", "register")
     reader = "digits"
     wanted = "digits, with a point before any decimals"
     shape = "cells"

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Letters(Text):
-    keys = ("cells", "rows", *WORD_KEYS)
+    keys: tuple[str, ...] = ("cells", "rows", *WORD_KEYS)
     reader = "letters"
     shape = "cells"
     right_to_left = True

@@ -20,7 +20,7 @@ _MINUTES_A_DAY = 24 * 60
 
 
 class Time(Kind):
-    keys = ("cells", "boxed")
+    keys: tuple[str, ...] = ("cells", "boxed")
     reader = "digits"
     wanted = "a time, such as 14:30"
     shape = "cells"

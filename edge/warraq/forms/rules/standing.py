@@ -9,7 +9,7 @@ from warraq.forms.expressions.operands import TooCostlyError, UndecidedError
 from warraq.forms.rules.answers import Answers, answer_of, is_settled, is_written_in
 from warraq.forms.rules.parts import with_parts_joined
 from warraq.forms.rules.registered import check_registers
-from warraq.forms.schema.logic import Rule
+from warraq.forms.schema.logic import Rule, Rulebook
 from warraq.forms.schema.reasons import for_review
 from warraq.forms.schema.template import Template
 from warraq.results import Field
@@ -42,7 +42,7 @@ def standing(
     `today` is the day on which the sheet was stored. `confirmed` names the values that a person has chosen to keep in
     spite of the rules. No value is changed, and nothing is stored.
     """
-    book, given = template.whole.rules, with_parts_joined(template.whole, fields)
+    book, given = _rules_of(template.whole), with_parts_joined(template.whole, fields)
     read = {name: _EMPTY if rule.calculation else given.get(name, _EMPTY) for name, rule in book.rules.items()}
     answers = Answers(book, read, today, confirmed)
     matches, unmatched = check_registers(book, read, answers)
@@ -50,6 +50,14 @@ def standing(
     judged = {name: judge.field(rule, read[name], name in confirmed) for name, rule in book.rules.items()}
     skipped = frozenset(name for name, applies in answers.applies.items() if applies is False)
     return Standing(judged, skipped, frozenset(judge.undecided), matches, frozenset(judge.unique_values))
+
+
+def _rules_of(template: Template) -> Rulebook:
+    """One that was built in code, as the collection sheets are, has fields and no rules."""
+    if template.rules.rules:
+        return template.rules
+    rules = {spec.name: Rule(spec) for spec in template.fields}
+    return Rulebook(rules, tuple(rules))
 
 
 class _Judge:
