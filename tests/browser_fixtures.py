@@ -41,8 +41,8 @@ def tab(new_tab):
     return new_tab()
 
 
-def look(tab, name, whole=False):
-    """With `whole`, every button must be in view without scrolling."""
+def look(tab, name, whole=False, least=48):
+    """Every button must be `least` pixels high and, with `whole`, in view without scrolling."""
     if folder := os.environ.get("WARRAQ_SCREENSHOTS"):
         tab.wait_for_timeout(300)
         tab.screenshot(path=f"{folder}/{name}.png")
@@ -52,7 +52,7 @@ def look(tab, name, whole=False):
             .filter(button => button.checkVisibility({visibilityProperty: true}))
             .map(button => button.getBoundingClientRect().toJSON())"""
     )
-    assert min(box["height"] for box in boxes) >= 48
+    assert min(box["height"] for box in boxes) >= least
     assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert not whole or max(box["bottom"] for box in boxes) <= tab.viewport_size["height"]
 

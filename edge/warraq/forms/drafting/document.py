@@ -1,73 +1,169 @@
-"""Writing a template's TOML, and changing it without disturbing what a person wrote there."""
+"""Writing a template's TOML, and changing it without disturbing what a person wrote there.
 
+A comment belongs to the line that it ends, or else to what it stands directly above, or else to what it stands
+directly under. One with empty lines on both sides, such as a banner, moves with the next field and outlives it.
+"""
+
+import datetime
+import math
 import re
 import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
-import tomlkit
-from tomlkit.items import AoT, Array
+from warraq.forms.drafting.toml_values import (
+    OPTION_ORIGINS,
+    ORIGIN,
+    Values,
+    bare,
+    changed_pair,
+    key_of,
+    switched_off,
+    tokens,
+    written,
+    written_pair,
+)
 
-Values = dict[str, Any]
-ORIGIN = "_origin"  # a field's or column's index in the file that it was read from
-_NESTED = ("field", "column")
-_FIELD_START = re.compile(r"^(?:[ \t]*#.*\n)*[ \t]*\[\[[ \t]*field[ \t]*\]\]", re.MULTILINE)
+__all__ = ["Values", "as_toml", "bare", "for_the_page", "from_the_page"]
+
+_LITERAL = "_literal"  # holds, as TOML, a value that JavaScript would spoil
+_LARGEST_EXACT = 2**53
+_LISTS = ("register", "field", "column")  # of tables
 
 
-def with_origins(values: Values) -> Values:
-    def marked(key: str, value: Any) -> Any:
-        return [with_origins(item) | {ORIGIN: at} for at, item in enumerate(value)] if _is_nested(key, value) else value
+def for_the_page(value: Any) -> Any:
+    """As JSON, with each field and option marked with its place in the text."""
+    if isinstance(value, dict):
+        marks = {OPTION_ORIGINS: list(range(len(value["options"])))} if isinstance(value.get("options"), list) else {}
+        return {key: for_the_page(item) for key, item in value.items()} | marks
+    if isinstance(value, list):
+        return [
+            for_the_page(it) | {ORIGIN: at} if isinstance(it, dict) else for_the_page(it) for at, it in enumerate(value)
+        ]
+    is_inexact = isinstance(value, int | float) and (not math.isfinite(value) or abs(value) >= _LARGEST_EXACT)
+    return {_LITERAL: written(value)} if is_inexact or isinstance(value, datetime.date | datetime.time) else value
 
-    return {key: marked(key, value) for key, value in values.items()}
 
-
-def without_origins(values: Values) -> Values:
-    kept = {key: value for key, value in values.items() if key != ORIGIN}
-    return {key: list(map(without_origins, value)) if _is_nested(key, value) else value for key, value in kept.items()}
+def from_the_page(value: Any) -> Any:
+    if isinstance(value, dict) and _LITERAL in value:
+        return tomllib.loads(f"value = {value[_LITERAL]}")["value"]
+    if isinstance(value, dict):
+        return {key: from_the_page(item) for key, item in value.items() if item not in (None, [])}
+    return [from_the_page(item) for item in value] if isinstance(value, list) else value
 
 
 def as_toml(values: Values, before: str = "") -> str:
-    """`before` is the file's text so far. A field's comments, and those just above it, go where the field goes."""
-    starts = [match.start() for match in _FIELD_START.finditer(before)]
-    if len(starts) != len(tomllib.loads(before).get("field", [])):  # they are not each under a [[field]]
-        return _changed(before, values)
-    head, *blocks = (before[start:stop] for start, stop in zip([0, *starts], [*starts, len(before)], strict=True))
-    parts = [_changed(head, {key: value for key, value in values.items() if key != "field"})]
-    for field in values.get("field", []):
-        parts.append(_changed(blocks[field[ORIGIN]] if ORIGIN in field else "", {"field": [field | {ORIGIN: 0}]}))
-    return "\n\n".join(part.strip("\n") for part in parts) + "\n"
+    """`before` is the text that the origins in `values` refer to."""
+    top, ending = _parsed(before if before.endswith("\n") or not before else before + "\n")
+    text = _written_block(top, values, "") + ending
+    return before if text == before + "\n" else text
 
 
-def _is_nested(key: str, value: Any) -> bool:
-    return key in _NESTED and isinstance(value, list) and all(isinstance(item, dict) for item in value)
+@dataclass
+class _Block:
+    """The top of the file, or a [[table]] with all that is under it."""
+
+    key: str = ""
+    apart: str = ""  # empty lines, and the comments among them
+    head: str = ""  # its header, and the comments directly above
+    lines: list[str] = field(default_factory=list)  # pairs, comments and empty lines
+    children: list["_Block"] = field(default_factory=list)
 
 
-def _changed(text: str, values: Values) -> str:
-    document = tomlkit.parse(text.rstrip("\n") + "\n" * bool(text))
-    _update(document, values)
-    return tomlkit.dumps(document)
+def _statements(text: str) -> Iterator[str]:
+    statement = ""
+    for token, depth in tokens(text):
+        statement += token
+        if token == "\n" and not depth:
+            yield statement
+            statement = ""
 
 
-def _update(table: Any, values: Values) -> None:
-    for key in [key for key in table if key not in values]:
-        del table[key]
-    for key, value in values.items():
-        if _is_nested(key, value):
-            _update_list(table, key, value)
-        elif key != ORIGIN and (key not in table or table[key] != value):
-            table[key] = value
+def _is_pair(line: str) -> bool:
+    return bool(line.strip()) and not _is_comment(line)
 
 
-def _update_list(table: Any, key: str, items: list[Values]) -> None:
-    old = table.get(key)
-    is_inline = isinstance(old, Array) or (key == "column" and not isinstance(old, AoT))
-    olds, entries = list(old or []), []
-    for item in items:
-        is_known = item.get(ORIGIN, len(olds)) < len(olds)
-        entries.append(olds[item[ORIGIN]] if is_known else tomlkit.inline_table() if is_inline else tomlkit.table())
-        _update(entries[-1], item)
-    if old is not None and all(a is b for a, b in zip(olds, entries, strict=False)) and len(olds) <= len(entries):
-        old.extend(entries[len(olds) :])
-        return
-    fresh: Any = tomlkit.array().multiline(True) if is_inline else tomlkit.aot()
-    fresh.extend(entries)
-    table[key] = fresh
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#")
+
+
+def _parsed(text: str) -> tuple[_Block, str]:
+    """And the comments that end the file."""
+    top = block = _Block()
+    for statement in _statements(text):
+        if not statement.lstrip().startswith("["):
+            block.lines.append(statement)
+            continue
+        *path, key = re.findall(r"[\w-]+", statement.partition("]")[0])
+        above = ""
+        while block.lines and _is_comment(block.lines[-1]):
+            above = block.lines.pop() + above
+        block, parent = _Block(key, _take_loose_end(block), above + statement), top
+        for step in path:
+            parent = next((it for it in parent.children[::-1] if it.key == step), parent)
+        parent.children.append(block)
+    return top, _take_loose_end(block) if top.children else ""
+
+
+def _take_loose_end(block: _Block) -> str:
+    """From the first empty line after its last pair."""
+    last = max((at for at, line in enumerate(block.lines) if _is_pair(line)), default=-1)
+    end = next((at for at, line in enumerate(block.lines) if at > last and not line.strip()), len(block.lines))
+    loose, block.lines = "".join(block.lines[end:]), block.lines[:end]
+    return loose
+
+
+def _written_block(block: _Block, values: Values, path: str) -> str:
+    old_keys = {key_of(line) for line in block.lines if _is_pair(line)}
+    lists = {key: values[key] for key in _LISTS if key not in old_keys and isinstance(values.get(key), list)}
+    lists |= {it.key: [values[it.key] | {ORIGIN: 0}] for it in block.children if isinstance(values.get(it.key), dict)}
+    lines = [
+        line if not _is_pair(line) else changed_pair(line, values) if key_of(line) in values else switched_off(line)
+        for line in block.lines
+    ]
+    indent = re.findall(r"(?m)^[ \t]*", block.head.rstrip())[-1]
+    added = [f"{indent}{written_pair(key, it)}\n" for key, it in bare(values).items() if key not in {*old_keys, *lists}]
+    # After the last pair that has no comment under it, so that nothing comes between the two.
+    ends = [
+        at
+        for at, (line, after) in enumerate(pairwise([*block.lines, ""]), 1)
+        if _is_pair(line) and not _is_comment(after)
+    ]
+    at = max(ends, default=len(lines))
+    lines[at:at] = added
+    return block.head + "".join(lines) + _written_children(block.children, lists, path)
+
+
+def _written_children(children: list[_Block], lists: dict[str, list[Values]], path: str) -> str:
+    """The tables of one list keep the places that it had among those of the others."""
+    places = [child.key for child in children]
+    for key, items in lists.items():
+        after = max((at for at, it in enumerate(places, 1) if it == key), default=len(places) * (key != "register"))
+        places[after:after] = [key] * (len(items) - places.count(key))
+    queues = {
+        key: _written_list([it for it in children if it.key == key], lists.get(key, []), path, key) for key in places
+    }
+    text = "".join(queues[key].pop(0) for key in places if queues[key])
+    return text + "".join(rest for queue in queues.values() for rest in queue)
+
+
+def _written_list(olds: list[_Block], items: list[Values], path: str, key: str) -> list[str]:
+    origins = [item.get(ORIGIN, len(olds)) for item in items]
+    banners, waiting = dict[int, str](), ""
+    for at, old in enumerate(olds):
+        if at in origins:
+            banners[at], waiting = waiting, ""
+        elif old.apart.strip():
+            waiting += old.apart.rstrip() + "\n"
+    texts, previous = [], -1
+    for at, item in zip(origins, items, strict=True):
+        if at in banners:
+            # Without an empty line, comments under its new neighbour would seem to be its own.
+            block, above = olds[at], banners.pop(at) + (olds[at].apart or "\n" * (at != previous + 1))
+        else:
+            block, above = _Block(key, head=f"[[{path}{key}]]\n"), "\n"
+        texts.append(above + _written_block(block, item, f"{path}{key}."))
+        previous = at
+    return [*texts, waiting] if waiting else texts

@@ -1,80 +1,254 @@
-// The panel of one field's keys, or of the form's own.
-import { button, el, say } from "../common.js";
+// One control for each key of a field or of the form.
+import { button, el } from "../shared/dom.js";
+import { canSay, say } from "../shared/messages.js";
+import { asPattern, asShape } from "./clauses.js";
+import { group, labelled, pickFile, select, signButton, textInput, western } from "./controls.js";
+import { changeKind } from "./editing.js";
+import { cellsThatFit, nameFor } from "./fields.js";
+import { fitColumns, outlineOf } from "./geometry.js";
+import { optionsEditor } from "./options.js";
+import { ruleEditor } from "./rules.js";
+import { working } from "./status.js";
 
-const FORM = ["id", "title", "title_en", "instructions", "instructions_en", "paper", "logo", "risk"];
-const WORDING = ["label", "label_en", "hint", "hint_en"];
-const PRINTED_ONLY = ["instructions", "instructions_en", "logo", "hint", "hint_en", "lines"];
-const FLAGS = { required: false, boxed: true, multiple: false, other: false };
-const NUMBERS = ["cells", "decimals", "min", "max", "rows", "lines", "risk"];
-const LISTS = ["options", "option_labels", "option_labels_en"];
-const FILES = ["lexicon", "logo"];
-const NEEDS = {
-  digits: () => ({ cells: 6 }),
-  letters: () => ({ cells: 12 }),
-  choice: () => ({ options: ["نعم", "لا"] }),
-  table: () => ({ rows: 4, column: [{ name: "column_1", kind: "text" }] }),
+/** @import {Draft} from "./draft.js" */
+/** @import {Keys} from "./types.js" */
+/** @typedef {(draft: Draft, owner: Keys, key: string) => HTMLElement | false} Control */
+
+/** What each means when it is left out. @type {Record<string, boolean>} */
+const FLAGS = { required: false, boxed: true, multiple: false, other: false, codes: false, unique: false };
+/** @type {Record<string, string[]>} */
+const LISTS = { order: ["ymd", "dmy"], calendar: ["gregorian", "hijri"], layout: ["roomy", "packed"] };
+const NUMBERS = ["cells", "decimals", "min", "max", "rows", "lines", "risk", "page"];
+
+/** @param {string} key */
+export const wordsFor = (key) => (canSay(`designer.key.${key}`) ? say(`designer.key.${key}`) : key);
+
+/** @param {string} value */
+export const wordsForValue = (value) => (canSay(`designer.value.${value}`) ? say(`designer.value.${value}`) : value);
+
+/** @param {Draft} draft @param {boolean} isColumn */
+export const kindsFor = (draft, isColumn) =>
+  [...Object.keys(draft.setup.keys), ...(isColumn ? [] : ["section", "table"])].map((kind) => [
+    kind,
+    wordsForValue(kind),
+  ]);
+
+/**
+ * Sets one key, and whatever must follow from it.
+ * @param {Draft} draft @param {Keys} owner @param {string} key @param {any} value
+ */
+function set(draft, owner, key, value) {
+  if (key === "name") {
+    delete owner._isNew;
+    return draft.rename(owner, value.trim());
+  }
+  if (["cells", "boxed", "rows"].includes(key) && owner.boxes) {
+    owner.box = outlineOf(owner);
+    delete owner.boxes;
+  }
+  if (value === "" || value === FLAGS[key]) delete owner[key];
+  else owner[key] = value;
+  if (key === "boxed" && owner.kind === "digits" && value) owner.cells ??= owner.box ? cellsThatFit(owner.box) : 6;
+  if (key === "lexicon") for (const unwanted of value ? ["vocabulary"] : ["other", "codes"]) delete owner[unwanted];
+  if (key === "rows" && owner.column && owner.box && Number.isInteger(value) && value > 0) keepPitch(owner);
+  if (key.startsWith("label") && owner._isNew) draft.rename(owner, nameFor(owner, draft.siblingsOf(owner)));
+}
+
+/** A table whose columns have boxes grows by whole rows. @param {Keys} table */
+function keepPitch(table) {
+  if (!table._pitch) return;
+  table.box[3] = Math.ceil(table._pitch * table.rows * 10 - 0.01) / 10;
+  fitColumns(table);
+}
+
+/** What is no number is kept as it was typed, for the server to refuse. @param {string} text */
+function asNumber(text) {
+  const digits = western(text).trim();
+  if (/^[1-9]\d{15,}$/.test(digits)) return { _literal: digits };
+  return digits === "" || !Number.isFinite(Number(digits)) ? digits : Number(digits);
+}
+
+/** @type {Control} */
+function typed(draft, owner, key) {
+  const parse = NUMBERS.includes(key) ? asNumber : String;
+  const pitch = owner.column?.[0]?.box && owner.box ? owner.box[3] / owner.rows : 0;
+  /** @param {string} text @param {HTMLElement} node */
+  const store = (text, node) =>
+    draft.edit(() => set(draft, pitch ? Object.assign(owner, { _pitch: pitch }) : owner, key, parse(text)), node);
+  if (!key.startsWith("instructions")) return labelled(wordsFor(key), textInput(key, owner[key], store));
+  const area = el("textarea", { name: key, dir: "auto", value: owner[key] ?? "" });
+  area.oninput = () => store(area.value, area);
+  return labelled(wordsFor(key), area);
+}
+
+/** @type {Control} */
+function flag(draft, owner, key) {
+  const input = el("input", { type: "checkbox", name: key, checked: owner[key] ?? FLAGS[key] });
+  input.onchange = () => draft.edit(() => set(draft, owner, key, input.checked));
+  return (!["other", "codes"].includes(key) || "lexicon" in owner) && labelled(wordsFor(key), input);
+}
+
+/** @param {Draft} draft @param {Keys} owner @param {string} key @param {string[]} values */
+function listed(draft, owner, key, values) {
+  const choices = values.map((value) => [value, value ? wordsForValue(value) : say("designer.none")]);
+  /** @param {string} value */
+  const choose = (value) => draft.edit(() => set(draft, owner, key, value));
+  return labelled(wordsFor(key), select(key, owner[key] ?? values[0], choices, choose));
+}
+
+/** Puts a file beside the template. @param {Draft} draft @param {(name: string) => unknown} use */
+async function upload(draft, use) {
+  const file = await pickFile();
+  if (!file) return;
+  await working(async () => {
+    const { name } = await draft.ask("file", file);
+    draft.edit(() => use(name));
+  });
+}
+
+/** @type {Control} */
+function file(draft, owner, key) {
+  const [text, action] = owner[key]
+    ? [`✕ ${owner[key]}`, () => draft.edit(() => set(draft, owner, key, ""))]
+    : [say("designer.choose_file"), () => upload(draft, (name) => set(draft, owner, key, name))];
+  return labelled(
+    wordsFor(key),
+    Object.assign(button(text, action), { name: key, ariaLabel: `${wordsFor(key)}: ${text}` }),
+  );
+}
+
+/** @type {Control} */
+function vocabulary(draft, owner, key) {
+  /** @param {string} value */
+  const choose = (value) =>
+    value === "file"
+      ? upload(draft, (name) => set(draft, owner, key, name))
+      : draft.edit(() => set(draft, owner, key, value));
+  const choices = [
+    ["", say("designer.none")],
+    ["names", say("designer.value.names")],
+    ["file", say("designer.choose_file")],
+  ];
+  return !owner.lexicon && labelled(wordsFor(key), select(key, owner[key] ?? "", choices, choose));
+}
+
+/** @type {Control} */
+function pattern(draft, owner, key) {
+  const shape = textInput(
+    "shape",
+    asShape(owner[key] ?? "") ?? "",
+    (text, node) => store(asPattern(western(text)), node),
+    { dir: "ltr" },
+  );
+  const raw = textInput(key, owner[key], (text, node) => store(text, node), { dir: "ltr" });
+  /** @param {string} text @param {HTMLElement} node */
+  function store(text, node) {
+    draft.edit(() => set(draft, owner, key, text), node);
+    if (node === shape) raw.value = text;
+    else shape.value = asShape(text) ?? "";
+  }
+  const byHand = el(
+    "details",
+    { open: asShape(owner[key] ?? "") === null },
+    el("summary", {}, say("designer.by_hand")),
+    labelled(say("designer.regex"), raw),
+  );
+  return el(
+    "div",
+    {},
+    labelled(wordsFor(key), shape),
+    el("p", { className: "hint" }, say("designer.shape_hint", { example: "07########" })),
+    byHand,
+  );
+}
+
+/** @type {Control} */
+function bound(draft, owner, key) {
+  if (owner.kind !== "date") return typed(draft, owner, key);
+  /** @param {string} text */
+  const parse = (text) => (/^\d+$/.test(text) ? Number(text) : text.replaceAll("/", "-"));
+  const isToday = owner[key] === "today";
+  /** @param {string} text @param {HTMLElement} node */
+  const store = (text, node) => draft.edit(() => set(draft, owner, key, parse(western(text).trim())), node);
+  const input = textInput(key, isToday ? say("designer.today") : owner[key], store, {
+    placeholder: "1990-12-31",
+    disabled: isToday,
+  });
+  const today = button(isToday ? "✕" : say("designer.today"), () =>
+    draft.edit(() => set(draft, owner, key, isToday ? "" : "today")),
+  );
+  return el(
+    "div",
+    { className: "with-button" },
+    labelled(wordsFor(`${key}_date`), input),
+    Object.assign(today, { name: `${key}_today` }),
+  );
+}
+
+/** The form's registers, or the column of one that a field is looked up in. @type {Control} */
+function register(draft, owner, key) {
+  if (owner !== draft.values)
+    return ("register" in draft.values || key in owner) && listed(draft, owner, key, ["", ...draft.layout.columns]);
+  /** @type {Keys[]} */
+  const registers = owner.register ?? [];
+  /** @param {Keys} gone */
+  const remove = (gone) => {
+    owner.register = registers.filter((other) => other !== gone);
+    if (!owner.register.length) delete owner.register;
+    for (const field of draft.entries) if (field.register?.startsWith(`${gone.name}.`)) delete field.register;
+  };
+  /** @param {string} file */
+  const add = (file) =>
+    (owner.register = [
+      ...registers,
+      { name: nameFor({ label: file.replace(/\.\w+$/, ""), kind: key }, registers), file },
+    ]);
+  const rows = registers.map((it) =>
+    el(
+      "div",
+      { className: "with-button" },
+      el("bdi", {}, it.file),
+      signButton("✕", "designer.remove_register", () => draft.edit(() => remove(it))),
+    ),
+  );
+  const hint = el("p", { className: "hint" }, say("designer.register_hint"));
+  return group(
+    say("designer.registers"),
+    hint,
+    ...rows,
+    button(say("designer.add_register"), () => upload(draft, add)),
+  );
+}
+
+/** @type {Record<string, Control>} */
+const SPECIAL = {
+  kind: (draft, owner, key) => {
+    const kinds = kindsFor(draft, Boolean(draft.tableOf(owner)));
+    return labelled(
+      wordsFor(key),
+      select(key, owner.kind, kinds, (kind) => draft.edit(() => changeKind(draft, owner, kind))),
+    );
+  },
+  paper: (draft, owner, key) => listed(draft, owner, key, draft.setup.choices.paper),
+  checksum: (draft, owner, key) => listed(draft, owner, key, ["", ...draft.setup.choices[owner.kind]]),
+  options: optionsEditor,
+  option_labels: () => false,
+  option_labels_en: () => false,
+  boxes: () => false,
+  relevant: ruleEditor,
+  constraint: ruleEditor,
+  calculation: ruleEditor,
+  lexicon: file,
+  logo: file,
+  min: bound,
+  max: bound,
+  vocabulary,
+  pattern,
+  register,
 };
 
-function keysOf(kind, setup) {
-  if (kind === "section") return ["kind", ...WORDING];
-  const own = kind === "table" ? ["rows"] : (setup.keys[kind] ?? []).filter((key) => key !== "boxes");
-  const isFixed = (key) => key === "cells" && ["date", "time"].includes(kind);
-  return ["name", "kind", ...WORDING, "required", ...own.filter((key) => !isFixed(key)), "risk"];
-}
-
-// Keys that the new kind does not have are dropped, and those that it needs are given.
-export function setKind(field, kind, setup) {
-  if (field.boxes && kind !== "choice") field.box = around(field.boxes);
-  const kept = [...keysOf(kind, setup), "name", "box", "page", "width", "_origin"];
-  for (const key of Object.keys(field)) if (!kept.includes(key)) delete field[key];
-  return Object.assign(field, { kind }, { ...NEEDS[kind]?.(), ...field, kind });
-}
-
-export function around(boxes) {
-  const [x, y] = [0, 1].map((at) => Math.min(...boxes.map((box) => box[at])));
-  const [right, bottom] = [0, 1].map((at) => Math.max(...boxes.map((box) => box[at] + box[at + 2])));
-  return [x, y, right - x, bottom - y].map((side) => +side.toFixed(1));
-}
-
-// An option that is added gets a box beside the last.
-function matchBoxes(field) {
-  if (!field.boxes || !field.options) return;
-  while (field.boxes.length < field.options.length) {
-    const [x, y, width, height] = field.boxes.at(-1);
-    field.boxes.push([Math.max(0, x - 2 * width), y, width, height]);
-  }
-  field.boxes.length = field.options.length;
-}
-
-function control(owner, key, { setup, isColumn, changed, upload }) {
-  const set = (value, redraw = false) => {
-    if (value === "" || value === FLAGS[key] || value?.length === 0) delete owner[key];
-    else owner[key] = value;
-    if (key === "options") matchBoxes(owner);
-    changed(redraw);
-  };
-  const kinds = [...Object.keys(setup.keys), ...(isColumn ? [] : ["section", "table"])];
-  const choices = { ...setup.choices, checksum: ["", ...setup.choices.checksum], kind: kinds, order: ["ymd", "dmy"], calendar: ["gregorian", "hijri"] }[key];
-  if (choices) {
-    const node = el("select", {}, ...choices.map((value) => el("option", { value }, say(`value.${value}`, value))));
-    node.value = owner[key] ?? choices[0];
-    node.onchange = () => (key === "kind" ? (setKind(owner, node.value, setup), changed(true)) : set(node.value));
-    return node;
-  }
-  if (key in FLAGS) return el("input", { type: "checkbox", checked: owner[key] ?? FLAGS[key], onchange: ({ target }) => set(target.checked) });
-  if (FILES.includes(key)) {
-    return owner[key] ? button(`✕ ${owner[key]}`, () => set("", true)) : button(say("choose_file"), () => upload((name) => set(name, true)));
-  }
-  const isList = LISTS.includes(key), isNumber = NUMBERS.includes(key);
-  const parse = (text) => (isList ? text.split("\n").map((line) => line.trim()).filter(Boolean) : isNumber && text !== "" ? Number(text) : text);
-  const node = el(isList || key.startsWith("instructions") ? "textarea" : "input", { dir: "auto", oninput: () => set(parse(node.value)) });
-  if (isNumber) Object.assign(node, { type: "number", step: "any", min: 0 });
-  node.value = isList ? (owner[key] ?? []).join("\n") : owner[key] ?? "";
-  return node;
-}
-
-export function keyRows(owner, isForm, hasBlank, context) {
-  return (isForm ? FORM : keysOf(owner.kind, context.setup))
-    .filter((key) => !hasBlank || !PRINTED_ONLY.includes(key))
-    .map((key) => el("label", {}, say(`key.${key}`), Object.assign(control(owner, key, context), { name: key })));
+/** @type {Control} */
+export function control(draft, owner, key) {
+  if (key in LISTS) return listed(draft, owner, key, LISTS[key]);
+  return (SPECIAL[key] ?? (key in FLAGS ? flag : typed))(draft, owner, key);
 }
