@@ -10,7 +10,7 @@ from warraq.engine import available_cores
 from warraq.forms.collating import Collator, Gathered
 from warraq.forms.registration.refusals import PROBLEMS
 from warraq.forms.rules.batch import BatchRules
-from warraq.forms.schema.description import layouts_of
+from warraq.forms.schema.description import in_spreadsheet, layouts_of
 from warraq.forms.schema.template import Template
 from warraq.forms.sheets import BlankSide, Sheet, SheetReader
 from warraq.output import tables
@@ -30,7 +30,7 @@ class FormBatch:
         )
 
     def __iter__(self) -> Iterator[Form | Failure]:
-        collator, blanks, has_any = Collator(keep_pictures=False), list[str](), False
+        collator, blanks, has_any = Collator(), list[str](), False
         for side in self.sides:
             if isinstance(side, BlankSide):
                 blanks.append(side.source)
@@ -80,7 +80,8 @@ def write_forms(forms: Iterable[Form | Failure], templates: list[Template], form
 def _write_workbook(forms: Iterable[Form | Failure], templates: list[Template], stream: BinaryIO) -> None:
     from warraq.output.workbook import Column, Workbook
 
-    book = Workbook(stream, [Column("الملف", 28, is_key=True), Column("الصفحة", 8, is_key=True), Column("الحالة")])
+    leading = [Column("الملف", 28, is_key=True), Column("الصفحة", 8, is_key=True), Column("الحالة")]
+    book = Workbook(stream, leading, scratch=None, cell_of=in_spreadsheet)
     for identifier in dict.fromkeys(template.id for template in templates):
         own = [template for template in templates if template.id == identifier]
         book.declare(identifier, own[0].title, {k: v for template in own for k, v in layouts_of(template).items()})

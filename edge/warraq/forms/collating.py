@@ -98,7 +98,7 @@ class _Pile:
 class Collator:
     """Give it each sheet in turn; it hands back each form once nothing that follows can change it."""
 
-    def __init__(self, keep_pictures: bool = False) -> None:
+    def __init__(self) -> None:
         self._piles: dict[tuple[Template, str], _Pile] = {}
         self._pages_in: Counter[str] = Counter()  # by file
 

@@ -36,7 +36,7 @@ class FormReader:
 
     def read_pages(self, *sources: Source) -> Iterator[Form]:
         """Each form in turn. The pages of one come together, also from several sources; blank backs are passed over."""
-        collator, rules = Collator(keep_pictures=False), BatchRules()
+        collator, rules = Collator(), BatchRules()
         for source in sources:
             name, is_blank = source_name(source), True
             for picture in load_pages(source):

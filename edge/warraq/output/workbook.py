@@ -4,7 +4,6 @@ import datetime
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
@@ -15,8 +14,6 @@ from warraq.output.tables import to_review
 Json = dict[str, Any]
 CellOf = Callable[[Any, Json], tuple[Any, str]]  # from a value and its field's layout: the cell's value and format
 _MOST_ROWS, _LONGEST_NAME = 1_048_576, 31  # Excel's limits
-_EXACT_DIGITS = 15  # that a spreadsheet's number holds
-_FIRST_DAY = datetime.date(1900, 3, 1)  # spreadsheets disagree about earlier ones
 _REVIEW_COLOUR, _UNREADABLE_COLOUR, _HEADING_COLOUR = "#FFD9A0", "#D9D9D9", "#DCE9E5"
 _WIDTHS = {"text": 30, "letters": 20, "checkbox": 9, "signature": 9}
 _ROW, _TO_REVIEW = "السطر", "للمراجعة"
@@ -31,11 +28,9 @@ class Column(NamedTuple):
 
 
 class Workbook:
-    def __init__(
-        self, stream: BinaryIO, leading: Sequence[Column], scratch: Path | None = None, cell_of: CellOf | None = None
-    ) -> None:
+    def __init__(self, stream: BinaryIO, leading: Sequence[Column], scratch: Path | None, cell_of: CellOf) -> None:
         """Until it is closed, the rows are held in `scratch`, or else in the system's temporary folder."""
-        self.cell_of = cell_of or _typed
+        self.cell_of = cell_of
         options = {"constant_memory": True, "tmpdir": scratch and str(scratch)}
         self._book, self._leading = xlsxwriter.Workbook(stream, options), leading
         self._sheets: dict[tuple[str, str], _Sheet] = {}
@@ -129,23 +124,6 @@ class _Sheet:
             self._sheet.write_rich_string(self._row, column, text[0], text[1], text[2:], style)
         else:
             self._sheet.write_string(self._row, column, text, style)
-
-
-def _typed(value: Any, layout: Json) -> tuple[Any, str]:
-    """A value as a spreadsheet should hold it, and its format. Whatever is not what its kind promises stays text."""
-    if isinstance(value, list):
-        return "; ".join(map(str, value)), "@"
-    if not isinstance(value, str):
-        return value if isinstance(value, bool | None) else str(value), "General"
-    with suppress(ValueError):
-        if layout["kind"] == "date" and not layout.get("hijri"):
-            day = datetime.date.fromisoformat(value)
-            return day if day >= _FIRST_DAY else value, "yyyy-mm-dd"
-        if layout["kind"] == "time":
-            return datetime.datetime.strptime(value, "%H:%M").time(), "hh:mm"
-    if layout.get("quantity") and re.fullmatch(r"[0-9]+(\.[0-9]+)?", value) and len(value) <= _EXACT_DIGITS:
-        return float(value), f"0.{'0' * layout.get('decimals', 0)}".rstrip(".")
-    return value, "@"
 
 
 def _sheet_names(title: str) -> Iterator[str]:
