@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from warraq.cli.form_propose import propose
 from warraq.cli.read import Annotate, Inputs, Output, Threads
 from warraq.errors import UsageError
 
@@ -36,6 +37,9 @@ def design(
     from warraq.web.designer import serve_designer
 
     serve_designer(template, blank, port, browser)
+
+
+app.command()(propose)
 
 
 @app.command("import")

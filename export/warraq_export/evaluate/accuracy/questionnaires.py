@@ -2,6 +2,7 @@
 
 import datetime
 import tempfile
+import tomllib
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -32,22 +33,20 @@ def questionnaire_figures(material: Material) -> Iterator[Figure]:
         with tempfile.TemporaryDirectory() as folder:
             form, row = import_xlsform(source, Path(folder, "form.toml"), "ar")[0], source.stem
             yield Figure(row, "pages", len(form.pages), len(form.fields), "{:.0f}")
-            yield share(row, "rules kept", *_rules_kept(form))
+            yield share(row, "rules kept", *_rules_kept(Path(folder, "form.toml")))
         yield Figure(row, "overlaps", len(clashes(form)), len(form.fields), "{:.0f}")
         yield from _filled_copies(row, form, trial)
 
 
-def _rules_kept(form: Template) -> tuple[int, int]:
+def _rules_kept(path: Path) -> tuple[int, int]:
     """Of the XForm's `relevant`s and `constraint`s, how many the template has, and how many there are."""
-    assert form.xform
-    binds = [bind.attrib for bind in ElementTree.parse(form.xform).iterfind(".//{*}bind")]
+    template = tomllib.loads(path.read_text("utf-8"))
+    binds = [bind.attrib for bind in ElementTree.parse(path.with_name(template["xform"])).iterfind(".//{*}bind")]
     given = [
         (bind["nodeset"].rpartition("/")[2], key) for bind in binds for key in ("relevant", "constraint") if key in bind
     ]
-    kept = {(name, "relevant") for name, guide in form.guides.items() if guide.condition}
-    for spec in form.answers:
-        name = spec.table.column if spec.table else spec.name
-        kept |= {(name, key) for key in ("relevant", "constraint") if getattr(spec.logic, key)}
+    entries = [entry for field in template["field"] for entry in (field, *field.get("column", []))]
+    kept = {(entry["name"], key) for entry in entries for key in entry}
     return sum(rule in kept for rule in given), len(given)
 
 
