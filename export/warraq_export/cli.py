@@ -263,6 +263,7 @@ class Benchmark(StrEnum):
     kills = "kills"
     delivery = "delivery"
     export = "export"
+    mixups = "mixups"
 
 
 @app.command()
@@ -272,8 +273,8 @@ def bench(
     scale: Annotated[float, typer.Option(min=0.001, help="A share of the full run, for a quick look.")] = 1.0,
     beside: Annotated[str | None, typer.Option(metavar="COMMAND", help="Another warraq, to time as well.")] = None,
 ) -> None:
-    """Speed beside Tesseract; the kiosk's timing and memory; its SIGKILLs; delivery under kills; or exports."""
-    from warraq_export.evaluate.system import delivery, endurance, exporting, speed
+    """Speed beside Tesseract; the kiosk's timing and memory; its SIGKILLs; delivery; exports; or mix-ups."""
+    from warraq_export.evaluate.system import delivery, endurance, exporting, mixups, speed
 
     def scaled(count: int) -> int:
         return max(1, round(count * scale))
@@ -283,6 +284,7 @@ def bench(
         Benchmark.kiosk: lambda: endurance.kiosk_benchmark(scaled(2000)),
         Benchmark.kills: lambda: endurance.kill_benchmark(scaled(200)),
         Benchmark.delivery: lambda: delivery.delivery_benchmark(scaled(50), scaled(10_000)),
+        Benchmark.mixups: lambda: mixups.mixup_benchmark(scaled(100_000)),
         Benchmark.export: lambda: exporting.export_benchmark(scaled(100_000)),
     }
     for line in runs[which]():
