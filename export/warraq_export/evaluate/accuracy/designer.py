@@ -79,7 +79,8 @@ def filled_blanks(material: Material) -> Iterator[Figure]:
             template = _proposed_template(path, Path(folder, "form.toml"))
             assert template.blank
             fields = SheetReader([template]).read(blank_page(template.blank, 1)).form.fields.values()
-            yield share(f"{name}, not filled in", RIGHT, sum(it.status == "empty" for it in fields), len(fields))
+            empty = sum(not it.value and it.status != "review" for it in fields)
+            yield share(f"{name}, not filled in", RIGHT, empty, len(fields))
             real += trial.run(template, _SHEETS, [DEFAULT_RISK]).outcomes if name in _FILLED else []
     for kind in ("digits", "date", "choice", "signature"):
         for paper, outcomes in (("the consulate's blanks", real), ("Warraq's own form", own)):

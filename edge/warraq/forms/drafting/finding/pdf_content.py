@@ -178,7 +178,9 @@ def _as_spelled(letters: list[_Glyph]) -> list[_Glyph]:
     """They may be stacked, so they keep the order in which they are stored, from whichever end is on the right."""
     stored = sorted(letters, key=lambda glyph: glyph.order)
     spelled = []
-    for _, group in groupby(stored if stored[0].room.x > stored[-1].room.x else stored[::-1], lambda it: it.room):
+    for _, group in groupby(
+        stored if stored[0].room.right > stored[-1].room.right else stored[::-1], lambda it: it.room
+    ):
         ligature = list(group)[::-1]  # whose letters share one box, and come backwards
         spelled += sorted(ligature, key=lambda it: it.text in _ALEFS) if len(ligature) == 2 else ligature
     return spelled

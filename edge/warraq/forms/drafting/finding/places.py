@@ -45,6 +45,7 @@ class Place:
 def find_places(ruling: Ruling, widgets: list[Widget]) -> list[Place]:
     small = [cell for cell in ruling.cells if cell.width <= _WIDEST_CELL and cell.height <= _TALLEST_CELL]
     short = [line for line in ruling.lines if line.length <= _WIDEST_CELL and line.parts == 1]
+    short = [line for line in short if not part(ruling.lettering, _floor_cell(line).grown(-0.7)).any()]
     floors = [chain for chain in chains(map(_floor_cell, short), _are_neighbours) if len(chain) > 1]
     places = [Place("box", cell) for cell in ruling.cells if cell not in small]
     places += _rows_of_cells(chains(small, _are_neighbours) + floors, ruling)

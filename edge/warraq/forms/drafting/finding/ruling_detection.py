@@ -183,7 +183,9 @@ def _combs(drawn: Mask) -> list[Rect]:
         if 1.5 < place.height < 9 and own[-SCALE:].any(axis=0).mean() > 0.97 and np.median(thickness) < 1:
             teeth = place.x + runs(thickness > max(1.3, 0.5 * place.height)).mean(axis=1) / SCALE
             widths = np.diff(teeth)
-            if len(widths) > 1 and _NARROWEST_CELL < widths.min() > 0.8 * widths.max():
+            # A joined word has a floor and teeth too, but also dots, or a body that runs on past them.
+            is_bare = not ((part(drawn, place) & ~own).any() or widths.sum() < place.width - 2)
+            if len(widths) > (1 if is_bare else 3) and _NARROWEST_CELL < widths.min() > 0.8 * widths.max():
                 floor = place.bottom - 0.2
                 cells += [over_a_floor(a, b, floor, float(widths.mean())) for a, b in pairwise(teeth.tolist())]
     return cells

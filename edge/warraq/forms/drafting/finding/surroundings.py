@@ -29,7 +29,8 @@ class Surroundings:
         cell = next((it for it in self.ruling.lettered if nearest and it.holds(nearest[0].place)), None)
         touching = (it for it in self.ruling.lettered if abs(gap(place.box, it, side)) < _WALL)
         cell = next((it for it in touching if it.y < place.box.centre[1] < it.bottom), cell)
-        return self.lettering.within(cell) if cell else nearest
+        is_shared = cell and nearest and any(_is_stacked(place, other, cell) for other in self.places)
+        return self.lettering.within(cell) if cell and not is_shared else nearest
 
     def above(self, box: Rect, reach: float = _ABOVE) -> list[Phrase]:
         """All that is in the cell above, or else the nearest line of words, if no other place is in between."""
@@ -46,6 +47,12 @@ class Surroundings:
         """Arabic on its right and Latin on its left: words that are read just before it."""
         sides = [(side, self.label_beside(place, side)) for side in (self.start, -self.start)]
         return [it for side, phrases in sides if any(_leads(it, side, self.start) for it in phrases) for it in phrases]
+
+
+def _is_stacked(place: Place, other: Place, cell: Rect) -> bool:
+    """Whether another place, over or under this one, is level with the cell too."""
+    is_in_line = other is not place and abs(other.box.x - place.box.x) < _WALL
+    return is_in_line and cell.y < other.box.centre[1] < cell.bottom
 
 
 def _leads(phrase: Phrase, side: int, start: int) -> bool:

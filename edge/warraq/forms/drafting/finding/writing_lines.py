@@ -154,4 +154,6 @@ def _joined(pieces: list[Line], lettering: Mask, slashes: list[Rect]) -> list[Li
             joined[joined.index(before)] = before._replace(right=max(before.right, piece.right), parts=parts)
         else:
             joined.append(piece)
-    return [it._replace(parts=it.parts + sum(map(it.stroke.grown(1.2).overlaps, slashes))) for it in joined]
+    return [
+        it._replace(parts=it.parts + sum(map(Rect(it.left, it.y - 4, it.length, 4.3).holds, slashes))) for it in joined
+    ]
