@@ -7,6 +7,8 @@ from warraq.errors import UsageError
 from warraq.records.events import stamp
 from warraq.support.script import bare_alef, plain, western_digits
 
+_SPELT_ALIKE = str.maketrans("ىئؤة", "ييوه", "ء")
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -31,7 +33,7 @@ class Selection:
 
 def folded(text: str) -> str:
     """So that a search finds a name however its hamzas were written, and a number in either digits."""
-    return bare_alef(western_digits(plain(text))).replace("ى", "ي").replace("ة", "ه").lower()
+    return bare_alef(western_digits(plain(text))).translate(_SPELT_ALIKE).lower()
 
 
 def _start_of(day: str, days_later: int) -> str:

@@ -22,6 +22,8 @@ class StoredField(TypedDict, total=False):
     check: str
     doubtful: list[int]
     alternatives: list[str]
+    # Under review: for each position in `text`, or each option, its x, y, width and height in thousandths of the crop.
+    places: list[list[int] | None]
     candidates: list[Value]  # values that disagree, for a person to choose from
     checked_by: str
     typed_by: str  # a visitor's word that is not in the list

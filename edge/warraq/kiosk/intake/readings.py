@@ -128,7 +128,7 @@ def content_of(
     content = Content(
         form=form.id,
         edition=form.layout_code.hex(),
-        fields={read.spec.name: cast(StoredField, read.field.to_dict()) for read in fields},
+        fields={read.spec.name: _stored(read) for read in fields},
         layout=layouts_of(form),
         models=versions(reader),
     )
@@ -157,6 +157,37 @@ def spot_checks(fields: Sequence[ReadField], share: float, reader: FieldReader) 
         for read in fields
         if read.field.status == "accepted" and _CHANCE.random() < share
     }
+
+
+def _stored(read: ReadField) -> StoredField:
+    field = cast(StoredField, read.field.to_dict())
+    if read.field.status == "review" and (places := _places(read)):
+        field["places"] = places
+    return field
+
+
+def _places(read: ReadField) -> list[list[int] | None]:
+    """Only cells and marks have any."""
+
+    def in_crop(slot: Rect) -> list[int]:
+        x, y, width, height = slot.moved(-area.x, -area.y)
+        return [
+            round(1000 * side) for side in (x / area.width, y / area.height, width / area.width, height / area.height)
+        ]
+
+    area, slots = read.view.area, read.view.slots
+    if read.spec.read_as in ("marks", "signature"):
+        return [in_crop(slot) for slot in slots]
+    if not (read.found and read.spec.in_cells):
+        return []
+    found = read.found.hypothesis
+    written = [slot for slot, is_used in zip(slots, found.used, strict=False) if is_used]
+    if len(written) != len(found.characters):
+        return []
+    cells = {
+        at: in_crop(slot) for slot, character in zip(written, found.characters, strict=True) for at in character.at
+    }
+    return [cells.get(at) for at in range(len(read.field.text))]
 
 
 def _page_picture(sheet: Sheet) -> bytes:

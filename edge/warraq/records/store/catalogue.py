@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 
 from warraq.records.selection import EVERYTHING, Selection, folded
 from warraq.records.store.database import Database, explained
+from warraq.records.store.search import search_condition
 from warraq.records.types import Record
 
 _PAGE = 200
+_WITH_GLANCES = "FROM records WHERE glances AND EXISTS (SELECT 1 FROM images WHERE record = id)"
 
 
 class Summary(NamedTuple):
@@ -50,9 +52,10 @@ class Catalogue:
     def numbered(self, selection: Selection = EVERYTHING, newest_first: bool = False) -> Iterator[tuple[int, Record]]:
         """In the order they were stored, a page at a time, so that memory stays flat and writers are not held up."""
         beyond, order, position = ("<", "DESC", 2**62) if newest_first else (">", "ASC", 0)
-        condition, parameters = _where(selection)
+        condition, parameters = self._where(selection)
+        table = "records INDEXED BY records_by_text" if selection.search else "records"
         query = (
-            f"SELECT position, number, body FROM records WHERE position {beyond} ? AND {condition} "
+            f"SELECT position, number, body FROM {table} WHERE position {beyond} ? AND {condition} "
             f"ORDER BY position {order} LIMIT {_PAGE}"
         )
         while rows := self.db.rows(query, position, *parameters):
@@ -60,6 +63,8 @@ class Catalogue:
             with explained(self.db.path):
                 page = [(number, json.loads(body)) for _, number, body in rows]
             yield from page
+            if len(rows) < _PAGE:
+                return
 
     def incomplete(self, most: int) -> list[str]:
         """The ids of the newest records that lack a page."""
@@ -69,41 +74,44 @@ class Catalogue:
         return int(self.db.value("SELECT count(*) FROM records WHERE status = ?", status))
 
     def queue(self, after: int, most: int) -> list[str]:
-        """The ids of records in review, from the number after `after` and round to it again."""
-        query = "SELECT id FROM records WHERE status = 'review' ORDER BY number <= ?, number LIMIT ?"
-        return self.db.column(query, after, most)
+        """The ids of records in review, from the one after the number `after` and round to it again."""
+        start = self.db.value("SELECT position FROM records WHERE number <= ? ORDER BY number DESC LIMIT 1", after) or 0
+        query = "SELECT id FROM records WHERE status = 'review' AND position {} ? ORDER BY position LIMIT ?"
+        later = self.db.column(query.format(">"), start, most)
+        return later + self.db.column(query.format("<="), start, most - len(later))
+
+    def with_glances(self, most: int) -> list[str]:
+        """The ids of the oldest records that have something for the characters view."""
+        return self.db.column(f"SELECT id {_WITH_GLANCES} ORDER BY position LIMIT ?", most)
+
+    def count_glances(self, most: int) -> int:
+        """In no more than `most` records."""
+        return self.db.value(f"SELECT sum(glances) FROM (SELECT glances {_WITH_GLANCES} LIMIT ?)", most) or 0
 
     def forms(self) -> dict[str, str]:
         """The latest title of each form that has records."""
-        latest = "SELECT max(position) FROM records GROUP BY form"
-        query = f"SELECT form, coalesce(json_extract(body, '$.title'), form) FROM records WHERE position IN ({latest})"
-        return dict(self.db.rows(query))
+        query = (
+            "SELECT coalesce(json_extract(body, '$.title'), form) FROM records WHERE form = ? ORDER BY position DESC"
+        )
+        titles, form = {}, self.db.value("SELECT min(form) FROM records")
+        while form is not None:  # a step for each form, where GROUP BY would take one for each record
+            titles[form] = self.db.value(f"{query} LIMIT 1", form)
+            form = self.db.value("SELECT min(form) FROM records WHERE form > ?", form)
+        return titles
 
     def summary(self) -> Summary:
         """Of a store of any version."""
         query = "SELECT count(*), (SELECT count(*) FROM outbox), coalesce(max(created), '') FROM records"
         return Summary(*self.db.rows(query)[0])
 
+    def _where(self, selection: Selection) -> tuple[str, list[Any]]:
+        start, end = selection.period()
+        parts = {"status = ?": selection.status, "form = ?": selection.form, "created >= ?": start, "created < ?": end}
+        used = {condition: [value] for condition, value in parts.items() if value}
+        if selection.search:
+            used = dict([search_condition(self.db, selection.search)]) | used
+        return " AND ".join(used) or "1", [value for values in used.values() for value in values]
+
 
 def with_number(record: Record, number: int) -> Record:
     return record if number == record.get("reference") else {**record, "number": number}
-
-
-def searchable(record: Record) -> str:
-    values = [field["value"] for field in record["fields"].values()]
-    words = [record["id"], f"#{record.get('reference', '')}", record.get("serial"), *values]
-    return folded(" | ".join(map(str, filter(None, words))))
-
-
-def _where(selection: Selection) -> tuple[str, list[Any]]:
-    search, (start, end) = folded(selection.search), selection.period()
-    number = search.removeprefix("#")
-    parts: dict[str, list[Any]] = {
-        "status = ?": [selection.status],
-        "form = ?": [selection.form],
-        "created >= ?": [start],
-        "created < ?": [end],
-        "(instr(searchable, ?) OR number = ?)": [search, number if number.isdecimal() else 0],
-    }
-    used = {condition: values for condition, values in parts.items() if values[0]}
-    return " AND ".join(used) or "1", [value for values in used.values() for value in values]

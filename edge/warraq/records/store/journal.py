@@ -7,12 +7,13 @@ from typing import Any, cast
 
 from warraq.records.assembly import assemble_record
 from warraq.records.events import EMPTY_KINDS, EVENT_FORMAT, encode, is_later, stamp, stored_event
+from warraq.records.glances import count_glances
 from warraq.records.store import requests, retention, tallies
-from warraq.records.store.catalogue import searchable
 from warraq.records.store.database import Database, explained
 from warraq.records.store.images import ImageTable
 from warraq.records.store.ledger import Ledger
 from warraq.records.store.outbox import Outbox
+from warraq.records.store.search import searchable
 from warraq.records.types import Content, Correction, Event, Record
 
 LAST_RECORD = "last record"
@@ -93,12 +94,13 @@ class Journal:
         record = assemble_record(self.events_of(identifier))
         if record is None:
             return None
-        changing = record["status"], searchable(record), encode(record), "missing_pages" in record, identifier
-        update = "UPDATE records SET status = ?, searchable = ?, body = ?, lacks_pages = ? WHERE id = ?"
+        work_left = "missing_pages" in record, count_glances(record)
+        changing = record["status"], searchable(record), encode(record), *work_left, identifier
+        update = "UPDATE records SET status = ?, searchable = ?, body = ?, lacks_pages = ?, glances = ? WHERE id = ?"
         if not self._db.many(update, [changing]):
             self._db.rows(
-                "INSERT INTO records (status, searchable, body, lacks_pages, id, created, form, number) "
-                "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                "INSERT INTO records (status, searchable, body, lacks_pages, glances, id, created, form, number) "
+                "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 *(*changing, record["created"], record["form"], self._take_number(number)),
             )
             self._db.rows("INSERT OR IGNORE INTO ages VALUES (?, NULL, 0)", identifier)

@@ -83,6 +83,11 @@ _MIGRATIONS = (
     CREATE INDEX unapplied_events ON events (device, number) WHERE kind = 'later';
     ALTER TABLE records ADD COLUMN lacks_pages INTEGER NOT NULL DEFAULT 0;
     CREATE INDEX incomplete_records ON records (position) WHERE lacks_pages;
+    ALTER TABLE records ADD COLUMN glances INTEGER NOT NULL DEFAULT 0;
+    CREATE INDEX records_with_glances ON records (position, id, glances) WHERE glances;
+    UPDATE records SET searchable = replace(replace(replace(searchable, 'ؤ', 'و'), 'ئ', 'ي'), 'ء', '')
+        WHERE searchable GLOB '*[ؤئء]*';
+    CREATE INDEX records_by_text ON records (position, searchable);
     INSERT INTO meta VALUES ('upgrade to 4', 'due')
     """,
 )
