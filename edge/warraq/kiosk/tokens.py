@@ -31,6 +31,10 @@ class Tokens:
                 self._tokens[token] = subject, life, min(limit, time.monotonic() + life), limit
         return subject
 
+    def subjects(self) -> set[str]:
+        with self._lock:
+            return {subject for subject, _, expiry, _ in self._tokens.values() if expiry >= time.monotonic()}
+
     def revoke(self, token: str) -> None:
         with self._lock:
             self._tokens.pop(token, None)

@@ -80,6 +80,11 @@ class Visits:
             self._end_all(self._has_lapsed)
             return self._live.get(identifier) or next((v for v in self._live.values() if v.way == "camera"), None)
 
+    def is_anyone_here(self) -> bool:
+        with self._lock:
+            self._end_all(self._has_lapsed)
+            return bool(self._live or self._tokens.subjects())
+
     def view(self, visit: Visit) -> Json:
         """All that a screen draws, but for the record itself."""
         with self._lock:
