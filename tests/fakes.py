@@ -10,9 +10,11 @@ InputEvent = namedtuple("InputEvent", "sec usec type code value")
 
 
 def fake_evdev():
-    """A module with a keyboard and a 200 by 100 mm pen tablet, whose descriptor is a real pipe."""
+    """A module with a 200 by 100 mm pen tablet, whose descriptor is a real pipe, and one `other` device."""
     readable, writable = os.pipe()
-    rig = SimpleNamespace(attached=True, events=[], position=[0, 0], keys=[], properties=[0], grabbed=None)
+    rig = SimpleNamespace(
+        attached=True, number=1, other="Keyboard", events=[], position=[0, 0], keys=[], properties=[0], grabbed=None
+    )
 
     def send(*events):
         rig.events += [InputEvent(0, 0, *event) for event in events]
@@ -20,19 +22,20 @@ def fake_evdev():
 
     class InputDevice:
         def __init__(self, dev):
-            if not rig.attached and dev.endswith("1"):
+            if dev not in list_devices():
                 raise FileNotFoundError(errno.ENOENT, "No such file or directory")
-            self.path, self.fd, self.name = dev, readable, "Pen" if dev.endswith("1") else "Keyboard"
+            self.path, self.fd, self.name = dev, readable, rig.other if dev.endswith("0") else "Pen"
 
         def capabilities(self, verbose=False, absinfo=True):
             axes = [(axis, self.absinfo(axis)) if absinfo else axis for axis in (0, 1)]
-            return {1: [0x140, 0x14A], 3: axes} if self.name == "Pen" else {1: [30]}
+            keys = {"Pen": [0x140, 0x14A], "Screen": [0x14A], "Pad": [0x14A]}
+            return {1: keys[self.name], 3: axes} if self.name in keys else {1: [30]}
 
         def absinfo(self, axis_num):
             return AbsInfo(rig.position[axis_num], 0, 2000, 0, 0, (10, 20)[axis_num])
 
         def input_props(self):
-            return rig.properties
+            return [1] if self.name == "Screen" else rig.properties
 
         def grab(self):
             if rig.grabbed:
@@ -56,7 +59,7 @@ def fake_evdev():
             rig.grabbed = None if rig.grabbed is self else rig.grabbed
 
     def list_devices():
-        return ["/dev/input/event0"] + ["/dev/input/event1"] * rig.attached
+        return ["/dev/input/event0"] + [f"/dev/input/event{rig.number}"] * rig.attached
 
     return SimpleNamespace(InputDevice=InputDevice, list_devices=list_devices, rig=rig, send=send)
 

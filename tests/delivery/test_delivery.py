@@ -77,6 +77,14 @@ def test_the_office_gets_the_pictures_that_it_is_to_review(tmp_path, device, off
     assert (office.get(record["id"]), office.image(record["id"], "number")) == (record, arrived)
 
 
+def test_the_brokers_keep_alive_is_obeyed(tmp_path):
+    with (
+        Broker(tmp_path, "allow_anonymous true\nmax_keepalive 10") as broker,
+        closing(Link(MqttConfig("127.0.0.1", broker.port))) as link,
+    ):
+        assert link._client.keepalive == 10
+
+
 def test_the_broker_holds_messages_while_the_collector_is_down(tmp_path, device, office):
     with Broker(tmp_path) as broker:
         config, process = MqttConfig("127.0.0.1", broker.port), collector(tmp_path / "office", address(broker))

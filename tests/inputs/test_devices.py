@@ -112,7 +112,19 @@ def test_a_usb_camera(monkeypatch, tmp_path):
     camera = UsbCamera(str(tmp_path / "video0"))
     assert camera.preview().shape == (188, 250)
     assert np.array_equal(camera.capture(), SCENE)
+    assert fault(camera.capture) == "hung"
+    (tmp_path / "video0").unlink()
     assert fault(camera.capture) == "unplugged"
+
+
+def test_a_stalled_usb_camera_is_waited_for_once_and_briefly(monkeypatch, tmp_path):
+    monkeypatch.setattr(os, "environ", {})
+    video = Mock(**{"grab.return_value": False})
+    monkeypatch.setattr(cv2, "VideoCapture", lambda *_: video)
+    with pytest.raises(DeviceError, match="plugged in but has stalled"):
+        UsbCamera(str(tmp_path)).preview()
+    assert (video.grab.call_count, video.read.call_count) == (1, 0)
+    assert os.environ == {"OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT": "3"}
 
 
 def test_a_video_is_replayed_to_its_last_frame(tmp_path):
@@ -151,12 +163,36 @@ def test_tablet_faults(monkeypatch):
     assert fault(Tablet) == fault(lambda: Tablet("/dev/input/event1")) == "missing"
 
 
+def test_a_touch_screen_is_not_taken_for_a_tablet_that_is_out(monkeypatch):
+    rig = plug(monkeypatch, "evdev", fake_evdev()).rig
+    rig.other, rig.attached = "Screen", False
+    assert fault(Tablet) == "missing"
+    rig.attached = True
+    assert Tablet().name == "Pen"
+
+
+def test_a_touch_pad_gives_way_to_a_tablet_that_is_plugged_in_again(monkeypatch):
+    rig = plug(monkeypatch, "evdev", fake_evdev()).rig
+    rig.other, rig.attached = "Pad", False
+    with closing(Tablet()) as pad:
+        assert (pad.name, pad.strokes(0)) == ("Pad", [])
+        rig.attached = True
+        assert fault(lambda: pad.strokes(0)) == "missing"
+    assert Tablet().name == "Pen"
+
+
+def test_a_named_tablet_is_found_again_at_another_path(monkeypatch):
+    rig = plug(monkeypatch, "evdev", fake_evdev()).rig
+    rig.other, rig.number = "Screen", 7
+    assert Tablet("/dev/input/event0", "Pen").name == "Pen"
+
+
 def test_a_tablet_is_grabbed_and_a_screen_is_left_to_the_browser(monkeypatch):
     evdev = plug(monkeypatch, "evdev", fake_evdev())
     with closing(Tablet()):
         assert evdev.rig.grabbed
         assert fault(Tablet) == "busy"
     evdev.rig.properties = [1]
-    screen = Tablet()
+    screen = Tablet("/dev/input/event1")
     evdev.send(*pen_events([(5, 5)]))
     assert (screen.strokes(1), evdev.rig.grabbed) == ([], None)

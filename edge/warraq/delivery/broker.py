@@ -154,9 +154,11 @@ class Link:
             self.close()
             raise fault
 
-    def _connected(self, _client: Any, _user: Any, _flags: Any, reason: Any, limits: Any) -> None:
+    def _connected(self, client: Any, _user: Any, _flags: Any, reason: Any, limits: Any) -> None:
         self.window = min(_WINDOW, getattr(limits, "ReceiveMaximum", _WINDOW))
         self.largest = getattr(limits, "MaximumPacketSize", _LARGEST_PACKET)
+        if hasattr(limits, "ServerKeepAlive"):  # paho obeys it from 2.2, and until then has no public way to
+            client._keepalive = limits.ServerKeepAlive
         refused = BrokerError(f"{self._name} refuses the login: {reason}", str(reason))
         self._news.put(refused if reason.is_failure else None)
 

@@ -143,7 +143,8 @@ class UsbCamera:
             raise DeviceError("missing", f"there is no {device}; plug the camera in")
         if not os.access(device, os.R_OK | os.W_OK):
             raise DeviceError("busy", f"{device} may not be opened; add this user to the group video")
-        self._video = cv2.VideoCapture(device, cv2.CAP_V4L2)
+        os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", f"{_WAIT:.0f}")  # or each call waits 10 s
+        self._path, self._video = device, cv2.VideoCapture(device, cv2.CAP_V4L2)
         if not self._video.isOpened():
             self.close()
             raise DeviceError("busy", f"{device} cannot be opened; stop any other program that uses it")
@@ -167,15 +168,24 @@ class UsbCamera:
 
     def _frame(self, decoding: int) -> Grey:
         for _ in range(_TRIES):
-            self._video.grab()  # the one that has been waiting in the driver
-            delivered, frame = self._video.read()
-            if delivered and frame.ndim == 3:
+            # The first is the one that has been waiting in the driver.
+            delivered, frame = self._video.read() if self._video.grab() else (False, None)
+            if not delivered or frame is None:
+                raise self._silence()
+            if frame.ndim == 3:
                 return cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY)
-            if delivered and (pixels := self._unconverted(frame)) is not None:
+            if (pixels := self._unconverted(frame)) is not None:
                 return pixels
-            if delivered and (grey := cv2.imdecode(frame, decoding)) is not None:
+            if (grey := cv2.imdecode(frame, decoding)) is not None:
                 return grey
-        raise DeviceError("unplugged", "the camera has stopped sending pictures; check its cable")
+        raise DeviceError("failed", "the camera sends only broken pictures; try another cable or port")
+
+    def _silence(self) -> DeviceError:
+        if not os.path.exists(self._path):
+            return DeviceError("unplugged", "the camera is unplugged; plug it in again")
+        return DeviceError(
+            "hung", "the camera is plugged in but has stalled; unplug it for a moment, or give it a powered hub"
+        )
 
     def _unconverted(self, frame: Array) -> Grey | None:
         """OpenCV hands a BGR3 frame over as one row of bytes, just as it does a JPEG."""

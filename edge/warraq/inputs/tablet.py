@@ -18,10 +18,15 @@ Stroke = list[tuple[float, float]]
 
 
 class Tablet:
-    """Points are fractions of the surface's width, in both directions, so that shapes keep their proportions."""
+    """Points are fractions of the surface's width, in both directions, so that shapes keep their proportions.
 
-    def __init__(self, path: str | None = None) -> None:
-        self._device = _open(path)
+    `name` is that of a tablet that was at `path` before: plugged in again, it may have another path.
+    """
+
+    def __init__(self, path: str | None = None, name: str = "") -> None:
+        self._paths = _evdev().list_devices()
+        self._device = _open(path, name)
+        self._is_stand_in = not path and not _has_pen(self._device)
         # The browser gets a screen's touches too, and it alone knows the buttons from the writing area.
         self.is_screen = _is_screen(self._device)
         try:
@@ -41,6 +46,8 @@ class Tablet:
 
     def strokes(self, timeout: float) -> list[Stroke]:
         """The strokes that were finished while waiting."""
+        if self._is_stand_in and set(_evdev().list_devices()) - set(self._paths):
+            raise DeviceError("missing", "a device was plugged in; looking for a pen tablet again")
         try:
             if not select.select([self._device.fd], [], [], timeout)[0]:
                 return []
@@ -87,31 +94,45 @@ def _is_screen(device: Any) -> bool:
     return _INPUT_PROP_DIRECT in device.input_props()
 
 
-def _open(path: str | None) -> Any:
-    """The given device; or else the first pen tablet, screen or touch pad, in that order."""
+def _has_pen(device: Any) -> bool:
+    return _BTN_TOOL_PEN in device.capabilities(absinfo=False).get(_EV_KEY, [])
+
+
+def _can_draw(device: Any) -> bool:
+    abilities = device.capabilities(absinfo=False)
+    return _BTN_TOUCH in abilities.get(_EV_KEY, []) and set(_AXES) <= set(abilities.get(_EV_ABS, []))
+
+
+def _evdev() -> Any:
     try:
         import evdev
     except ImportError as error:
         raise DeviceError("missing", "evdev is not installed; install python3-evdev") from error
-    found: list[tuple[int, int, Any]] = []
-    for candidate in [path] if path else sorted(evdev.list_devices()):
+    return evdev
+
+
+def _open(path: str | None, name: str) -> Any:
+    """The given device; or else the first pen tablet or, failing that, touch pad. A screen is never chosen."""
+    evdev, found = _evdev(), []
+    others = sorted(evdev.list_devices()) if name or not path else []
+    for candidate in dict.fromkeys([*filter(None, [path]), *others]):
         try:
             device = evdev.InputDevice(candidate)
         except PermissionError as error:
             raise DeviceError("busy", f"{candidate} may not be opened; add this user to the group input") from error
         except OSError:
             continue
-        abilities = device.capabilities(absinfo=False)
-        if _BTN_TOUCH in abilities.get(_EV_KEY, []) and set(_AXES) <= set(abilities.get(_EV_ABS, [])):
-            rank = 1 if _is_screen(device) else 0 if _BTN_TOOL_PEN in abilities[_EV_KEY] else 2
-            found.append((rank, len(found), device))
+        if _can_draw(device) and (name in ("", device.name) if path else not _is_screen(device)):
+            found.append(device)
         else:
             device.close()
     if not found:
         raise DeviceError(
-            "missing", "no pen or touch device is found; plug it in, and check that this user is in the group input"
+            "missing",
+            "no pen tablet is found; plug it in, and check that this user is in the group input. "
+            "A touch screen needs no [tablet]",
         )
-    *others, chosen = (device for _, _, device in sorted(found, reverse=True))
-    for device in others:
+    chosen, *spare = sorted(found, key=lambda device: not _has_pen(device))
+    for device in spare:
         device.close()
     return chosen
