@@ -4,7 +4,6 @@ import atexit
 import gc
 import logging
 import os
-import signal
 import sys
 from typing import Annotated
 
@@ -13,7 +12,7 @@ import typer
 from warraq import __version__
 from warraq.cli import form, kiosk, models, operators, read, records
 from warraq.errors import InputError, WarraqError
-from warraq.support import allocator
+from warraq.support import allocator, platform
 
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's 700, importing alone sets off over a hundred
 
@@ -47,21 +46,12 @@ def run(command: typer.Typer, name: str) -> None:
         sys.exit(1 if isinstance(error, InputError) else 2)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(128 + signal.SIGPIPE)
+        sys.exit(platform.BROKEN_PIPE_STATUS)
     except OSError as error:
         print(f"{name}: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}", file=sys.stderr)
         if isinstance(error, PermissionError):
-            print(f"{name}: this runs as {_user()}; give a place that this user may use", file=sys.stderr)
+            print(f"{name}: this runs as {platform.user_name()}; give a place that this user may use", file=sys.stderr)
         sys.exit(1)
-
-
-def _user() -> str:
-    import pwd
-
-    try:
-        return pwd.getpwuid(os.geteuid()).pw_name
-    except KeyError:
-        return f"user {os.geteuid()}"
 
 
 def _give_back_freed_memory() -> None:

@@ -1,12 +1,7 @@
 """The settings of glibc's allocator. With another C library they are left alone."""
 
-import ctypes
+from warraq.support.platform import tune_malloc as tune
+
+__all__ = ["ARENA_MAX", "MMAP_MAX", "MMAP_THRESHOLD", "TRIM_THRESHOLD", "tune"]
 
 TRIM_THRESHOLD, MMAP_THRESHOLD, MMAP_MAX, ARENA_MAX = -1, -3, -4, -8  # as malloc.h numbers them
-
-
-def tune(settings: dict[int, int]) -> None:
-    library = ctypes.CDLL(None)
-    if hasattr(library, "mallopt"):
-        for option, value in settings.items():
-            library.mallopt(option, value)

@@ -1,11 +1,14 @@
 """Writing files so that a power cut leaves the old one or the new one, never half of either."""
 
-import fcntl
+import errno
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+from warraq.support import platform
+from warraq.support.platform import sync_folder
 
 PRIVATE = 0o600
 
@@ -22,18 +25,29 @@ def replacing(path: Path, mode: int = 0o644) -> Iterator[Path]:
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from error
     try:
-        with suppress(OSError):  # some file systems have no locks
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)  # see `is_abandoned`
-        yield partial
-        os.fsync(descriptor)
-        if mode != PRIVATE:
-            with suppress(OSError):  # there may be no old file, and FAT, as on a USB stick, has no modes
-                partial.chmod(path.stat().st_mode & 0o777)
-        partial.replace(path)
+        with ExitStack() as held:
+            held.callback(os.close, descriptor)
+            with suppress(OSError):  # some file systems have no locks
+                platform.mark_in_use(descriptor)
+            yield partial
+            os.fsync(descriptor)
+            if mode != PRIVATE:
+                with suppress(OSError):  # there may be no old file, and FAT, as on a USB stick, has no modes
+                    partial.chmod(path.stat().st_mode & 0o777)
+            if platform.IS_WINDOWS:
+                held.close()
+            _rename(partial, path)
         sync_folder(path.parent)
     finally:
-        os.close(descriptor)
         partial.unlink(missing_ok=True)
+
+
+def _rename(partial: Path, path: Path) -> None:
+    try:
+        partial.replace(path)
+    except PermissionError as error:
+        cause = "it is open in another program; close it there" if platform.IS_WINDOWS else error.strerror
+        raise OSError(errno.EBUSY if platform.IS_WINDOWS else error.errno, cause, str(path)) from error
 
 
 def write_atomically(path: Path, data: bytes, mode: int = 0o644) -> None:
@@ -42,10 +56,11 @@ def write_atomically(path: Path, data: bytes, mode: int = 0o644) -> None:
 
 
 def hold(path: Path) -> int:
-    """A descriptor that marks a file or folder as in use, until it is closed or its process ends."""
-    descriptor = os.open(path, os.O_RDONLY)
+    """A descriptor that keeps a file or folder for its holder alone. Raises BlockingIOError if another has it."""
+    descriptor = platform.open_to_lock(path)
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if not platform.try_lock(descriptor):
+            raise BlockingIOError(errno.EAGAIN, "it is in use", str(path))
     except OSError:
         os.close(descriptor)
         raise
@@ -54,10 +69,9 @@ def hold(path: Path) -> int:
 
 def is_abandoned(path: Path) -> bool:
     try:
-        os.close(hold(path))
+        return not platform.is_in_use(path)
     except OSError:
         return False
-    return True
 
 
 def remove_partial_files(folder: Path) -> None:
@@ -65,11 +79,3 @@ def remove_partial_files(folder: Path) -> None:
     with suppress(OSError):
         for partial in filter(is_abandoned, folder.glob(".warraq-*.partial")):
             partial.unlink(missing_ok=True)
-
-
-def sync_folder(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

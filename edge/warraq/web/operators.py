@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from warraq.errors import UsageError
-from warraq.records.store.folder import give_to_owner
 from warraq.support.durable import PRIVATE, write_atomically
+from warraq.support.platform import give_to_owner
 
 OPERATOR = "operator"  # who holds the device's own secret
 _VERSION = 1
