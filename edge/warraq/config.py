@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from warraq.errors import UsageError
+from warraq.forms.odk.account import Account
+from warraq.support.keys import PublicKey
 from warraq.support.textfile import read_text
 from warraq.support.tomlfile import Table
 
 CONFIG_VERSION = 1
 _KEYS: tuple[str, ...] = ("version", "state_dir", "listen", "forms", "risk", "retention_days", "clear_after", "hosts")
-_KEYS += ("inbox", "spot_check", "send_pictures")
+_KEYS += ("inbox", "spot_check", "send_pictures", "name", "office_key", "key_file")
+_LOOPBACK, _LONGEST_NAME = "127.0.0.1", 60
 _DEFAULT_PATHS = (Path("warraq.toml"), Path("/etc/warraq/warraq.toml"))
 
 
@@ -39,6 +42,12 @@ class MqttConfig:
 
 
 @dataclass(frozen=True)
+class HttpsConfig:
+    cert_file: Path
+    key_file: Path
+
+
+@dataclass(frozen=True)
 class Config:
     state_dir: Path
     host: str = "127.0.0.1"
@@ -54,10 +63,17 @@ class Config:
     inbox: Path | None = None
     spot_check: float = 0
     send_pictures: str = "none"
+    https: HttpsConfig | None = None
+    openrosa: Account | None = None
+    name: str = ""
+    office_key: PublicKey | None = None
+    key_files: tuple[Path, ...] = ()  # the office's secret keys
+    pack: int = 0  # these two come from the pack in use: see fleet/installed.py
+    pack_models: Path | None = None
 
     @property
     def models_dir(self) -> Path:
-        return self.state_dir / "models"
+        return self.pack_models or self.state_dir / "models"
 
     @property
     def is_loopback(self) -> bool:
@@ -65,6 +81,21 @@ class Config:
             return ipaddress.ip_address(self.host).is_loopback
         except ValueError:
             return self.host == "localhost"
+
+    @property
+    def is_on_every_address(self) -> bool:
+        return self.host in ("0.0.0.0", "::")
+
+    @property
+    def own_screen(self) -> tuple[str, int] | None:
+        """Where this computer's own browser needs no secret and no certificate, unless `listen` is such a place.
+
+        It is never an address that `listen` covers, since a proxy may be passing strangers on to that.
+        """
+        is_on_loopback = self.host in (_LOOPBACK, "localhost")
+        if not self.port or (is_on_loopback and not self.https):
+            return None
+        return _LOOPBACK, self.port % 65535 + 1 if is_on_loopback or self.host == "0.0.0.0" else self.port
 
 
 def default_config() -> Path | None:
@@ -77,7 +108,7 @@ def load_config(path: Path | None) -> Config:
     if path is None:
         raise UsageError(f"give --config FILE, or create {' or '.join(map(str, _DEFAULT_PATHS))}")
     top = Table.load(path.absolute(), CONFIG_VERSION)
-    top.allow((*_KEYS, "camera", "tablet", "mqtt"))
+    top.allow((*_KEYS, "camera", "tablet", "mqtt", "https", "openrosa"))
     listen = re.fullmatch(r"\[?([^\[\]]+?)\]?:([0-9]{1,5})", top.get("listen", str, "127.0.0.1:8420").strip())
     if not listen or int(listen[2]) > 65535:
         top.fail("'listen' must be an address and a port, such as \"127.0.0.1:8420\"")
@@ -99,7 +130,38 @@ def load_config(path: Path | None) -> Config:
         inbox=top.path("inbox", None),
         spot_check=top.within("spot_check", float, 0, 1, 0),
         send_pictures=top.one_of("send_pictures", ("none", "review", "all"), "none"),
+        https=_https(https) if (https := top.table("https")) else None,
+        openrosa=Account.parse(openrosa) if (openrosa := top.table("openrosa")) else None,
+        name=_name(top),
+        office_key=_office_key(top),
+        key_files=_key_files(top),
     )
+
+
+def _name(top: Table) -> str:
+    name = " ".join(top.get("name", str, "").split())
+    if len(name) > _LONGEST_NAME:
+        top.fail(f"'name' may have at most {_LONGEST_NAME} characters")
+    return name
+
+
+def _office_key(top: Table) -> PublicKey | None:
+    text = top.get("office_key", str, None)
+    try:
+        return None if text is None else PublicKey.parse(text)
+    except ValueError as error:
+        top.fail(f"'office_key' must be the line that `warraq keys new` printed: {error}")
+
+
+def _key_files(top: Table) -> tuple[Path, ...]:
+    if isinstance(top.values.get("key_file"), str):
+        return (top.path("key_file"),)
+    return tuple(map(top.resolve, _texts(top, "key_file")))
+
+
+def _https(table: Table) -> HttpsConfig:
+    table.allow(("cert_file", "key_file"))
+    return HttpsConfig(table.path("cert_file"), table.path("key_file"))
 
 
 def _texts(table: Table, key: str) -> list[str]:

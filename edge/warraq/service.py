@@ -1,7 +1,7 @@
 """The kiosk's parts, put together and run."""
 
-import fcntl
 import logging
+import os
 import socket
 import threading
 import time
@@ -10,7 +10,6 @@ from contextlib import suppress
 from typing import Any
 
 import cv2
-import uvicorn
 
 from warraq import __version__
 from warraq.config import Config
@@ -29,9 +28,11 @@ from warraq.records.events import Json
 from warraq.records.store import RESERVE, Store
 from warraq.records.store.database import StorageError
 from warraq.records.store.folder import require_salvaged
+from warraq.support.durable import hold
 from warraq.web.access import SECRET_FILE, Access
 from warraq.web.app import make_app
 from warraq.web.context import Context
+from warraq.web.server import WebServer, listen, listen_for_own_screen
 
 _EXPIRE_EVERY, _TRY_STORAGE_EVERY = 60.0, 5.0  # seconds
 _log = logging.getLogger("warraq")
@@ -63,6 +64,7 @@ class Kiosk:
             self._courier = Courier(self.store, config.mqtt, self._status, config.send_pictures)
             self.desk.on_change = self._courier.wake
         self._expire_at = self._try_storage_at = 0.0
+        self._tablet_name = ""
 
     def health(self) -> Json:
         """Holds no values from any record."""
@@ -75,7 +77,7 @@ class Kiosk:
         is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name != "mqtt")
         return {"status": "ok" if is_well else "degraded", "version": __version__, "devices": devices}
 
-    def run(self, listener: socket.socket, stopping: threading.Event) -> None:
+    def run(self, listener: socket.socket, stopping: threading.Event, own_screen: socket.socket | None = None) -> None:
         app = make_app(
             Context(
                 self.desk,
@@ -89,34 +91,17 @@ class Kiosk:
                 self.review,
             )
         )
-        # No access log: a search puts field values in its address.
-        options = uvicorn.Config(
-            app,
-            log_config=None,
-            log_level="error",
-            access_log=False,
-            lifespan="off",
-            ws="none",
-            loop="asyncio",
-            http="h11",
-            proxy_headers=False,
-            server_header=False,
-            limit_concurrency=128,
-            timeout_graceful_shutdown=5,
-        )
-        server = uvicorn.Server(options)
-        web = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
+        web = WebServer(app, listener, self.config.https, own_screen)
         web.start()
-        while web.is_alive() and not server.started:
-            time.sleep(0.01)
         parts: list[Any] = [*self.devices, self.inbox, *filter(None, [self._courier])]
         for part in parts:
             part.start()
         notify("READY=1")
 
         def finished() -> bool:
-            server.should_exit = stopping.is_set()  # requests under way are still answered
-            return not web.is_alive()
+            if stopping.is_set():
+                web.wind_down()
+            return not web.is_running
 
         self.worker.run(finished, self._tick)
         notify("STOPPING=1")
@@ -152,8 +137,8 @@ class Kiosk:
         return {"version": __version__, "models": self.desk.models} | devices
 
     def _follow_tablet(self, alive: Callable[[], bool]) -> None:
-        tablet = Tablet(self.config.tablet or None)
-        self.screen.tablet_aspect = tablet.aspect
+        tablet = Tablet(self.config.tablet or None, self._tablet_name)
+        self.screen.tablet_aspect, self._tablet_name = tablet.aspect, tablet.name
         try:
             while alive():
                 for stroke in tablet.strokes(0.5):
@@ -170,22 +155,21 @@ def serve(config: Config) -> None:
     stopping = stop_on_signals()
     cv2.setNumThreads(1)
     kiosk = Kiosk(config)
-    with (config.state_dir / "serve.lock").open("a") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError as error:
-            raise UsageError(f"{config.state_dir}: another kiosk is already running on this state_dir") from error
-        family = socket.AF_INET6 if ":" in config.host else socket.AF_INET
-        try:
-            listener = socket.create_server((config.host, config.port), family=family)
-        except OSError as error:
-            raise UsageError(
-                f"cannot listen on {config.host}:{config.port} ({error.strerror}); change `listen`"
-            ) from error
-        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        address = f"http://{config.host}:{listener.getsockname()[1]}/"
-        _log.info("the screen is at %s and the operator's at %soperator", address, address)
-        _log.info(
-            "this is device %s; the operator's secret is in %s", kiosk.store.device, config.state_dir / SECRET_FILE
-        )
-        kiosk.run(listener, stopping)
+    _be_the_only_kiosk(config)
+    listener, own_screen = listen(config), listen_for_own_screen(config)
+    address = f"http{'s' * bool(config.https)}://{config.host}:{listener.getsockname()[1]}/"
+    _log.info("the screen is at %s and the operator's at %soperator", address, address)
+    if own_screen:
+        _log.info("on this computer they are also at http://%s:%d/", *own_screen.getsockname())
+    _log.info("this is device %s; the operator's secret is in %s", kiosk.store.device, config.state_dir / SECRET_FILE)
+    kiosk.run(listener, stopping, own_screen)
+
+
+def _be_the_only_kiosk(config: Config) -> None:
+    """Until this process ends."""
+    lock = config.state_dir / "serve.lock"
+    os.close(os.open(lock, os.O_CREAT | os.O_RDONLY, 0o666))
+    try:
+        hold(lock)
+    except BlockingIOError as error:
+        raise UsageError(f"{config.state_dir}: another kiosk is already running on this state_dir") from error

@@ -21,6 +21,7 @@ from warraq.web.operators import OPERATOR, Operators
 SECRET_FILE = "operator.secret"
 SESSION_COOKIE = "warraq_session"
 _SESSION_LIFE = 600  # idle seconds
+_WAYS_IN = ("/operator", "/fleet", "/phone", "/v1/session")
 
 
 class Access:
@@ -56,17 +57,20 @@ class Access:
 
     def refusal(self, request: HTTPConnection) -> Response | None:
         """Beyond loopback, all but the health report and the operator's way in need the secret or a login."""
-        path = request.url.path
+        path = request.scope["path"]  # not `url.path`, which older Starlettes build from the Host header
         if refusal := foreign_refusal(request, self._knows):
             return refusal
-        is_way_in = (path in ("/operator", "/v1/session") or path.startswith("/static/")) and self._operators.names()
-        if self._config.is_loopback or path == "/healthz" or self.operator(request) or self._has_password(request):
+        is_way_in = (path in _WAYS_IN or path.startswith("/static/")) and self._operators.names()
+        if self._is_local(request) or path == "/healthz" or self.operator(request) or self._has_password(request):
             return None
         if is_way_in:
             return None
         # A browser would put its own dialog over the operator's screen.
         challenge = {} if request.headers.get("x-screen") == OPERATOR else {"WWW-Authenticate": 'Basic realm="Warraq"'}
         return JSONResponse({"error": "this needs the token"}, 401, challenge)
+
+    def _is_local(self, request: HTTPConnection) -> bool:
+        return self._config.is_loopback or tuple(request.scope.get("server") or ()) == self._config.own_screen
 
     def _is_secret(self, text: str) -> bool:
         return hmac.compare_digest(text.strip().encode(errors="replace"), self._secret.encode())

@@ -51,7 +51,8 @@ def foreign_refusal(request: HTTPConnection, knows: Callable[[str], bool]) -> Re
     """What stops other web pages, and names that were rebound to this address. `knows` is given the host's name."""
     host, origin = request.headers.get("host", ""), request.headers.get("origin")
     try:
-        is_known = knows(urlsplit(f"//{host}").hostname or "")
+        address = urlsplit(f"//{host}")
+        is_known = address.netloc == host and knows(address.hostname or "")
     except ValueError:
         is_known = False
     if not is_known:
@@ -74,7 +75,10 @@ class _Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                headers = MutableHeaders(scope=message)
+                headers.update(_HEADERS)
+                if scope["scheme"] == "https" and "set-cookie" in headers:
+                    headers["set-cookie"] += "; Secure"
             await send(message)
 
         await (self._refusal(HTTPConnection(scope)) or self._app)(scope, receive, send_with_headers)
