@@ -19,9 +19,12 @@ def accuracy_lines(rows: list[Json]) -> Iterator[str]:
         for by in ("months", "devices"):
             if len(row[by]) > 1 or not row["field"]:
                 yield from (_line(f"    {name}", part, span, row["risk"]) for name, part in row[by].items())
+        if (unshown := row["unshown"])["checked"]:
+            figures = f"{unshown['wrong']} of {unshown['checked']}"
+            yield f"    of those handed back by characters, {figures} were wrong in one that was not shown"
         yield f"    {'WARNING: ' * (row['standing'] == 'above')}{row['advice']}"
     yield "In the plot, o is the share wrong among the accepted fields that were checked, and | is the risk."
-    if not any(row["checked"] for row in rows):
+    if not any(row["checked"] or row["unshown"]["checked"] for row in rows):
         yield "There are too few checks to tell. Set `spot_check` in the configuration, and do them at /operator."
 
 

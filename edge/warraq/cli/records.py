@@ -9,17 +9,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from warraq.cli import scans
+from warraq.cli import scans, submitting
 from warraq.cli.kiosk import ConfigFile, load_settings, open_store, warn
 from warraq.cli.read import Output
 from warraq.errors import UsageError
 from warraq.support.durable import PRIVATE
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from warraq.config import Config
-    from warraq.forms.schema.template import Template
     from warraq.records.store import Store
 
 app = typer.Typer(help="Add, export, back up and delete stored records.", no_args_is_help=True)
@@ -30,6 +27,7 @@ class Format(StrEnum):
     csv = "csv"
     xlsx = "xlsx"
     bundle = "bundle"
+    odk = "odk"
 
 
 class Status(StrEnum):
@@ -37,7 +35,7 @@ class Status(StrEnum):
     review = "review"
 
 
-for command in (scans.add, scans.scans, scans.reread, scans.join, scans.split):
+for command in (scans.add, scans.scans, scans.reread, scans.join, scans.split, submitting.submit):
     app.command()(command)
 
 
@@ -45,7 +43,7 @@ for command in (scans.add, scans.scans, scans.reread, scans.join, scans.split):
 def export(
     config: ConfigFile = None,
     format: Annotated[
-        Format, typer.Option(help="A bundle is for `warraq collect`; -o may then be a folder.")
+        Format, typer.Option(help="A bundle is for `warraq collect`; -o may then be a folder. For odk it must be.")
     ] = Format.json,
     output: Output = None,
     form: Annotated[str, typer.Option(metavar="ID", help="Only this form.")] = "",
@@ -63,7 +61,7 @@ def export(
     from warraq.records.store.scratch import scratch_folder
 
     settings, selection = load_settings(config), Selection(status or "", "", form, since, until)
-    store = open_store(settings)
+    store = open_store(settings) if format is Format.bundle else scans.with_rules(open_store(settings), settings)
     last = store.last_number()
     if form and form not in store.forms():
         warn(f"no record is of the form '{form}'; there are {', '.join(store.forms()) or 'none'}")
@@ -73,10 +71,12 @@ def export(
         output /= f"{store.device}-{last}{'-part' * (selection != EVERYTHING)}{BUNDLE_SUFFIX}"
     if waiting := store.ledger.count("waiting"):
         warn(f"{waiting} pages wait for the rest of their forms, and are in no record yet; see `warraq records scans`")
+    if format is Format.odk:
+        return submitting.export_instances(store, output, selection)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # so that its scratch is removed
     with scratch_folder(store.folder, output) as scratch, destination(output, [str(store.db.path)], PRIVATE) as stream:
         if format is Format.xlsx:
-            return write_workbook(store, stream, selection, _templates(settings), scratch)
+            return write_workbook(store, stream, selection, store.rules.templates, scratch)
         if format is not Format.bundle:
             return stream.writelines(line.encode() for line in export_lines(store, format is Format.csv, selection))
         count = write_bundle(store, stream, settings.send_pictures, selection)
@@ -84,14 +84,6 @@ def export(
         with suppress(StorageError):  # a store that cannot be written must still give up its records
             store.db.note(BUNDLED, str(last))
     print(f"{count} records are in {output or 'the bundle'}", file=sys.stderr)
-
-
-def _templates(settings: "Config") -> "Iterator[Template]":
-    from warraq.forms.template_file import load_template
-
-    for path in settings.forms:
-        with suppress(UsageError):  # records can be exported without it
-            yield load_template(path)
 
 
 @app.command()
@@ -151,7 +143,7 @@ def salvage(
 
     settings = load_settings(config)
     if file and file.resolve() != (settings.state_dir / FILE_NAME).resolve():
-        print(f"{salvage.salvage(open_store(settings), file)} records saved")
+        print(f"{salvage.salvage(scans.ruled_store(config), file)} records saved")
         return
     was_interrupted = bool(unsalvaged(settings.state_dir))
     try:
@@ -179,6 +171,7 @@ def _finish_salvage(settings: "Config", is_new: bool = False) -> "Store":
 
     left = unsalvaged(settings.state_dir)
     store = Store(settings.state_dir, delivering=settings.mqtt is not None) if left else open_store(settings)
+    scans.with_rules(store, settings)
     if left or is_new:
         warn(f"this is now device {store.device}; if the broker knows devices by name, give it the new one")
     try:
@@ -196,7 +189,7 @@ def _finish_salvage(settings: "Config", is_new: bool = False) -> "Store":
 @app.command()
 def delete(names: Annotated[list[str], typer.Argument(metavar="NUMBER|ID...")], config: ConfigFile = None) -> None:
     """Delete records with their pictures, by the numbers on the screen or by their ids."""
-    store = open_store(load_settings(config))
+    store = scans.ruled_store(config)
     ids = [scans.find(store, name) for name in names]
     undelivered = list(filter(store.is_undelivered, ids))
     print(f"{store.delete(ids)} records deleted")

@@ -10,6 +10,7 @@ from warraq.cli.kiosk import ConfigFile, load_settings, open_store, warn
 from warraq.errors import InputError
 
 if TYPE_CHECKING:
+    from warraq.config import Config
     from warraq.kiosk.desk import Desk
     from warraq.kiosk.intake.filing import Filed
     from warraq.records.store import Store
@@ -89,7 +90,7 @@ def join(first: RecordName, second: RecordName, config: ConfigFile = None) -> No
     """Move the pages of the second record into the first, which lacks them. Only if they are one person's."""
     from warraq.records import regrouping
 
-    store = open_store(load_settings(config))
+    store = ruled_store(config)
     print(
         f"they are now record {store.number_of(regrouping.join(store, find(store, first), find(store, second), _BY))}"
     )
@@ -99,7 +100,7 @@ def split(record: RecordName, page: int, config: ConfigFile = None) -> None:
     """Take a page that is another person's out of a record, and make it a record of its own."""
     from warraq.records import regrouping
 
-    store = open_store(load_settings(config))
+    store = ruled_store(config)
     print(f"page {page} is now record {store.number_of(regrouping.split(store, find(store, record), page, _BY)[1])}")
 
 
@@ -107,6 +108,18 @@ def find(store: "Store", name: str) -> str:
     if (identifier := store.find(name)) is None:
         raise InputError("there is no such record; nothing was changed", name)
     return identifier
+
+
+def with_rules(store: "Store", settings: "Config") -> "Store":
+    from warraq.records.rules import usable_templates
+
+    store.use_forms(usable_templates(settings.forms, warn))
+    return store
+
+
+def ruled_store(config: Path | None) -> "Store":
+    settings = load_settings(config)
+    return with_rules(open_store(settings), settings)
 
 
 def _desk(config: Path | None) -> "Desk":

@@ -1,6 +1,7 @@
 """The kiosk's forms and models: reading pages and strokes, whichever way they arrive."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from warraq.config import Config
@@ -32,6 +33,7 @@ class Desk:
         self.store, self._spot_check = store, config.spot_check
         self.on_change: Callable[[], None] = lambda: None
         self.templates = [load_template(path) for path in config.forms]
+        store.use_forms(self.templates)
         self.has_long_forms = any(len(template.pages) > 1 for template in self.templates)
         self.filing = Filing(store, lambda: self.on_change())
         self._library = Library(config.models_dir)
@@ -87,7 +89,11 @@ class Desk:
             raise InputError('"fields" must give an object for each field')
         settled = {
             spec.name: settle(
-                spec.name, layout_of(spec), entry["value"], [spec], Rules.of_visitor(entry.get("unlisted"))
+                spec.name,
+                layout_of(spec),
+                entry["value"],
+                [_as_asked(template, spec)],
+                Rules.of_visitor(entry.get("unlisted")),
             )
             for spec, entry in ((self.spec(template.id, name), entry) for name, entry in given.items())
             if "value" in entry
@@ -98,7 +104,8 @@ class Desk:
         fields, reader = self.sheets.read_strokes(template, strokes), self.sheets.fields
         if not any(checked.get(read.spec.name, read.is_written_in) for read in fields):
             raise BlankError
-        checks = readings.spot_checks([f for f in fields if f.spec.name not in checked], self._spot_check, reader)
+        unchecked = [read for read in fields if read.spec.name not in checked]
+        checks = readings.spot_checks(template, unchecked, self._spot_check, reader)
         content = readings.content_of(template, fields, reader, checks)
         return PenForm({**content, "source": "pen"}, list(readings.field_pictures(fields)), checked, unlisted)
 
@@ -128,3 +135,9 @@ class Desk:
             if template.id == identifier:
                 return template
         raise UsageError("this kiosk has no such form")
+
+
+def _as_asked(template: Template, spec: FieldSpec) -> FieldSpec:
+    """Whether a question that can be skipped needs an answer is known only from the whole record."""
+    rule = template.rules.rules.get(spec.name)
+    return replace(spec, required=False) if rule is None or rule.relevant else spec

@@ -1,7 +1,7 @@
-"""A record from its events, the same in whatever order they came. Its standing is worked out here and nowhere else."""
+"""A record from its events, the same in whatever order they came. Its form's rules come after: see rules.py."""
 
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any, Literal, cast
 
 from warraq.forms.schema.reasons import REASONS
 from warraq.records.types import Change, Content, Event, Record, SpotCheck, StoredField
@@ -13,6 +13,7 @@ RECORD_REASONS = REASONS | {
     "unreadable": "a person could not read it",
 }
 _PROBLEMS = {reason: problem for problem, reason in RECORD_REASONS.items()}
+_NO_VALUE: StoredField = {"value": None, "status": "empty"}
 _HEADING = ("source", "form", "edition", "title", "reference", "serial", "pages", "replaces")
 
 
@@ -36,7 +37,7 @@ def assemble_record(events: list[Event]) -> Record | None:
         "created": first["time"],
         **{key: first.get(key) for key in _HEADING if key in first},
         **({"missing_pages": missing} if missing else {}),
-        "status": "review" if any(field["status"] == "review" for field in fields.values()) else "accepted",
+        "status": status_of(fields),
         "fields": fields,
         "corrections": history,
         **({"spot_checks": checks} if checks else {}),
@@ -44,6 +45,10 @@ def assemble_record(events: list[Event]) -> Record | None:
         "models": first["models"],
     }
     return cast(Record, record)
+
+
+def status_of(fields: Mapping[str, StoredField]) -> Literal["accepted", "review"]:
+    return "review" if any(field["status"] == "review" for field in fields.values()) else "accepted"
 
 
 def readings(events: list[Event]) -> dict[str, StoredField]:
@@ -55,7 +60,15 @@ def readings(events: list[Event]) -> dict[str, StoredField]:
 
 def fields_read_in(event: Event) -> dict[str, StoredField]:
     fields = event["fields"] if event["kind"] == "record" else event["amends"]["fields"] if "amends" in event else {}
-    return {name: _coded(field) for name, field in fields.items()}
+    read = {**fields, **event.get("as_read", {})}
+    return {name: _coded(field) for name, field in read.items() if field}
+
+
+def names_asked(content: Content) -> list[str]:
+    """The fields that are on the paper: no calculations, and a list that runs over pages in its parts."""
+    answers = [name for name, layout in content["layout"].items() if layout["kind"] != "calculate"]
+    placed = [name for names in pages_of(content).values() for name in names]
+    return list(dict.fromkeys([*(name for name in answers if name in placed or not placed), *placed]))
 
 
 def pages_of(content: Content) -> dict[int, list[str]]:
@@ -106,7 +119,7 @@ def _corrected_fields(first: Event, corrections: list[Event]) -> tuple[dict[str,
         for name, read in fields_read_in(event).items():
             fields[name] = _with_late_reading(fields.get(name), read)
         for name, value in event["values"].items():
-            was: StoredField = fields.get(name, {"value": None, "status": "empty"})
+            was: StoredField = fields.get(name, _NO_VALUE)
             change = Change(field=name, was=was["value"], value=value, by=event["by"], time=event["time"])
             if name in event.get("unreadable", ()):
                 change["unreadable"] = True
@@ -117,7 +130,21 @@ def _corrected_fields(first: Event, corrections: list[Event]) -> tuple[dict[str,
             else:
                 fields[name] = _corrected(name, was, event)
             history.append(change)
+        if event["id"] not in undone:
+            _drop_outdated(fields, first, event)
+            for name in event.get("confirmed", ()):
+                fields[name] = {**fields.get(name, _NO_VALUE), "confirmed": event["by"]}
     return fields, history
+
+
+def _drop_outdated(fields: dict[str, StoredField], first: Event, event: Event) -> None:
+    """A list's new value stands for all its parts. And a calculation was confirmed as it then was."""
+    if not event["values"] or "checks" in event:
+        return
+    for name in [name for name in fields if name not in event["values"]]:
+        is_part = name not in first["layout"] and name.rpartition("#")[0] in event["values"]
+        if is_part or ("confirmed" in fields[name] and "text" not in fields[name]):
+            del fields[name]
 
 
 def _with_late_reading(now: StoredField | None, read: StoredField) -> StoredField:
@@ -135,6 +162,8 @@ def _corrected(name: str, was: StoredField, event: Event) -> StoredField:
     if name in event.get("unlisted", ()):  # the writer's word for it, which an operator must still allow
         return {**in_review(field, "unlisted"), "typed_by": event["by"]}
     field = {**field, "status": "empty" if value is None else "accepted", "checked_by": event["by"]}
+    if "confirmed" in was and value == was["value"]:
+        field["confirmed"] = was["confirmed"]
     if name in event.get("unreadable", ()):
         return {**field, "unreadable": True, "reason": RECORD_REASONS["unreadable"]}
     return field

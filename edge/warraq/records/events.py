@@ -8,6 +8,8 @@ unbroken sequence, a `time`, the `record` it concerns, and a `kind`. types.py li
   give the outcomes of checks, undo a correction, withdraw the record, or bring late pages;
 - "withdrawn" stands in for an event whose record was deleted, so that the sequence has no gap.
 
+If a form has rules, each event of its records carries a `ruling` (rulings.py).
+
 A reader keeps keys that it does not know, so one that changes nothing else needs no new format. Anything that changes
 a record in a new way travels as a correction with no `values`, and with `amends`, which has a `format` of its own.
 Every release stores that whole and changes nothing for it. From store 4 on, an event or an amendment in a later
@@ -67,14 +69,29 @@ def _is_amendment(given: Any) -> bool:
     )
 
 
+def _is_ruling(given: Any) -> bool:
+    return (
+        isinstance(given, dict)
+        and _are_fields(given.get("fields"))
+        and all(_are_texts(given.get(key)) for key in ("skipped", "undecided"))
+        and isinstance(given.get("matches"), dict)
+    )
+
+
+def _are_readings(given: Any) -> bool:
+    return isinstance(given, dict) and _are_fields({name: it for name, it in given.items() if it is not None})
+
+
 _IS_SOUND: dict[str, Callable[[Any], bool]] = {
-    **dict.fromkeys(("supersedes", "unreadable", "unlisted", "overruled"), _are_texts),
+    **dict.fromkeys(("supersedes", "unreadable", "unlisted", "overruled", "confirmed"), _are_texts),
     **dict.fromkeys(("undoes", "title"), lambda value: isinstance(value, str)),
     "checks": lambda checks: isinstance(checks, dict) and _are_texts(list(checks.values())),
     "fields": _are_fields,
     "pages": _are_pages,
     "spot_checks": _are_checks,
     "amends": _is_amendment,
+    "ruling": _is_ruling,
+    "as_read": _are_readings,
 }
 
 

@@ -7,11 +7,22 @@ from collections.abc import Collection
 from typing import Any, cast
 
 from warraq.errors import UsageError
-from warraq.records.assembly import in_order, in_review, never_came, not_undone, pages_of, present_pages, readings
+from warraq.records.assembly import (
+    in_order,
+    in_review,
+    names_asked,
+    never_came,
+    not_undone,
+    pages_of,
+    present_pages,
+    readings,
+)
 from warraq.records.events import AMENDMENT_FORMAT
 from warraq.records.pages import ink_part, sheet_part
 from warraq.records.store import Store
 from warraq.records.types import Amendment, Content, Event, Image, Record, SpotCheck, StoredField
+
+_NOTES = ("unreadable", "unlisted", "overruled", "confirmed")  # of a correction, which go with its fields
 
 
 class RegroupingError(UsageError):
@@ -42,12 +53,10 @@ class _Part:
 
     def correct_again(self, store: Store, record: str) -> None:
         for event in self._corrections:
-            if values := {name: value for name, value in event["values"].items() if name in self.fields}:
-                given: dict[str, Any] = dict(event)
-                notes = {
-                    key: [n for n in given.get(key, ()) if n in values]
-                    for key in ("unreadable", "unlisted", "overruled")
-                }
+            values = {name: value for name, value in event["values"].items() if name in self.fields}
+            given: dict[str, Any] = dict(event)
+            notes = {key: [name for name in given.get(key, ()) if name in self.fields] for key in _NOTES}
+            if values or notes["confirmed"]:
                 store.correct(record, values, event["by"], **notes)
 
 
@@ -110,6 +119,6 @@ def _content(record: Record, part: _Part) -> Content:
     same = {
         key: record.get(key) for key in ("form", "source", "layout", "models", "edition", "title", "serial", "pages")
     }
-    fields = {name: alone(part.fields[name]) if name in part.fields else never_came() for name in record["fields"]}
+    fields = {name: alone(part.fields[name]) if name in part.fields else never_came() for name in names_asked(record)}
     own = {"fields": fields, "spot_checks": part.spot_checks, "replaces": record["id"]}
     return cast(Content, {key: value for key, value in (same | own).items() if value is not None})

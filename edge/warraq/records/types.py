@@ -28,6 +28,16 @@ class StoredField(TypedDict, total=False):
     checked_by: str
     typed_by: str  # a visitor's word that is not in the list
     unreadable: bool
+    confirmed: str  # who kept it in spite of the form's rules
+
+
+class Ruling(TypedDict):
+    """What a form's rules made of a record."""
+
+    fields: dict[str, StoredField]  # those that they raised, released or calculated
+    skipped: list[str]  # questions that do not apply
+    undecided: list[str]  # those with a rule that waits for a value under review
+    matches: dict[str, str | None]  # for each register, the key of the matched row
 
 
 class SpotCheck(TypedDict):
@@ -76,6 +86,7 @@ class Correction(TypedDict, total=False):
     unreadable: list[str]  # these three list some of the fields in `values`
     unlisted: list[str]
     overruled: list[str]
+    confirmed: list[str]  # fields to keep in spite of the form's rules, whether or not they are in `values`
     checks: dict[str, str]  # the outcomes of spot checks
     undoes: str
     withdraws: bool
@@ -90,6 +101,8 @@ class Event(Content, Correction):
     time: str
     record: str
     kind: str
+    ruling: NotRequired[Ruling]  # as of this event, on the device that made it
+    as_read: NotRequired[dict[str, StoredField | None]]  # the reading, where the ruling has changed `fields`
     pictures: NotRequired[list[list[str]]]  # only on its way: field, part, and the PNG in base 64
 
 
@@ -116,5 +129,8 @@ class Record(Content):
     status: Literal["accepted", "review"]
     corrections: list[Change]
     missing_pages: NotRequired[list[int]]
+    skipped: NotRequired[list[str]]  # these three as in Ruling
+    undecided: NotRequired[list[str]]
+    matches: NotRequired[dict[str, str | None]]
     number: NotRequired[int]  # only over HTTP: its number here, where that is not its `reference`
     revision: NotRequired[int]  # only over HTTP: how many events it has here

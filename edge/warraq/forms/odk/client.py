@@ -23,6 +23,7 @@ _SECONDS = 30
 _MOST_BYTES = 50 * 2**20  # of an answer
 _LONGEST_MESSAGE = 300
 _TOKEN_PLACE = "TOKEN"
+_NOT_OFFERED = (403, 404, 405, 501)  # of a form: a user may be let submit, and no more
 _FOR_A_WHILE = (408, 423, 425, 429)
 # What holds up every submission, until someone mends it.
 _BLOCKS = {
@@ -85,9 +86,12 @@ class Server:
     def xform(self, form_id: str, title: str) -> XForm | None:
         """The server's own form of that id, or else its only one of that title, since KoboToolbox gives new ids.
 
-        None if it has neither. Raises ServerError.
+        None if it has neither, or no list of forms. Raises ServerError.
         """
-        listing = _xml(self._fetch(self._url.removesuffix("submission") + "formList"))
+        answer = self._fetch(self._url.removesuffix("submission") + "formList")
+        if answer is None:
+            return None
+        listing = _xml(answer)
         if listing is None or local_name(listing.tag) != "xforms":
             raise ServerError("what answered is not an OpenRosa server; check 'url'")
         forms = [{local_name(part.tag): (part.text or "").strip() for part in form} for form in listing]
@@ -98,13 +102,16 @@ class Server:
         # Only its path is taken, so that the account's secrets go to no other host.
         link = urlsplit(found[0].get("downloadUrl", ""))
         own = urlunsplit(urlsplit(self._url)._replace(path=link.path, query=link.query))
+        answer = self._fetch(own)
         try:
-            return XForm.parse(self._fetch(own), "the server's form")
+            return XForm.parse(answer, "the server's form") if answer is not None else None
         except UsageError as error:
             raise ServerError(str(error)) from error
 
-    def _fetch(self, url: str) -> bytes:
+    def _fetch(self, url: str) -> bytes | None:
         status, answer = self._ask(url)
+        if status in _NOT_OFFERED:
+            return None
         if status != 200:
             raise ServerError(f"{_BLOCKS.get(status, 'the server does not give its forms')} ({status})")
         return answer

@@ -24,7 +24,7 @@ class Register:
         self.problem = ""  # why the file as it now is cannot be used
         self._columns, self._key, self._lock = columns, key, threading.Lock()
         self._stamp = self._stamp_now()
-        self._index = Index(path, columns, key)
+        self._index, self._edition = Index(path, columns, key), repr(self._stamp)
 
     @property
     def index(self) -> Index:
@@ -33,10 +33,17 @@ class Register:
                 self._stamp = stamp
                 try:
                     self._index, self.problem = Index(self.path, self._columns, self._key), ""
+                    self._edition = repr(stamp)
                 except UsageError as error:
                     self.problem = str(error)
                     _log.warning("the register '%s' stays as it was: %s", self.name, error)
             return self._index
+
+    @property
+    def edition(self) -> str:
+        """A text that changes whenever the rows in use do."""
+        self.index  # noqa: B018
+        return self._edition
 
     def rows_with(self, choices: Mapping[str, Collection[str]]) -> list[Row]:
         """Those that have, in each of these columns, one of its values. Of very many, only the first."""

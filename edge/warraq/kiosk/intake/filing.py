@@ -16,7 +16,7 @@ from warraq.kiosk.intake import twins
 from warraq.kiosk.intake.fingerprints import sketch
 from warraq.kiosk.intake.readings import BlankError, PageReading
 from warraq.kiosk.intake.twins import Held
-from warraq.records.assembly import in_review, never_came
+from warraq.records.assembly import in_review, names_asked, never_came
 from warraq.records.events import AMENDMENT_FORMAT
 from warraq.records.pages import SCAN, File, Page, Way, sheet_part
 from warraq.records.store import Store
@@ -175,7 +175,11 @@ class Filing:
         first, *later = sorted(form, key=lambda held: held.page.number)
         rest, content = _as_amendment(later, is_doubted), first.reading.content
         read, checks = content["fields"] | rest["fields"], content.get("spot_checks", {}) | rest["spot_checks"]
-        whole: Content = {**content, "source": way, "fields": {n: read.get(n, never_came()) for n in content["layout"]}}
+        whole: Content = {
+            **content,
+            "source": way,
+            "fields": {n: read.get(n, never_came()) for n in names_asked(content)},
+        }
         if checks:
             whole["spot_checks"] = checks
         record = self.store.add(whole, _images(form))

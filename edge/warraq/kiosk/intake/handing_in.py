@@ -121,4 +121,6 @@ def _receipt(store: Store, identifier: str, shown: set[int], is_new: bool) -> Re
         return Receipt(record, True)
     unseen = {name for number, names in pages_of(record).items() if number not in shown for name in names}
     as_read["fields"] |= dict.fromkeys(unseen, never_came())
-    return Receipt({**as_read, "revision": 1}, False)
+    sent = store.journal.under_rules(as_read)
+    sent.pop("matches", None)
+    return Receipt({**sent, "revision": 1}, False)

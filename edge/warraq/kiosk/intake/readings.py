@@ -103,7 +103,7 @@ class PageReader(Protocol):
 
 def reading_of(sheet: Sheet, reader: FieldReader, spot_check: float) -> PageReading:
     page, serial = sheet.template, sheet.form.serial
-    content = content_of(page.whole, sheet.fields, reader, spot_checks(sheet.fields, spot_check, reader))
+    content = content_of(page.whole, sheet.fields, reader, spot_checks(page.whole, sheet.fields, spot_check, reader))
     content["pages"] = [
         {"size": list(each.size), "boxes": {spec.name: [round(side) for side in spec.box] for spec in each.fields}}
         for each in page.whole.pages
@@ -150,12 +150,22 @@ def versions(reader: FieldReader) -> dict[str, str]:
     return {"warraq": __version__} | {name: model.version for name, model in reader.models.items()}
 
 
-def spot_checks(fields: Sequence[ReadField], share: float, reader: FieldReader) -> dict[str, SpotCheck]:
-    """Each accepted field has the same chance, whatever its confidence, or the checks would measure something else."""
+def spot_checks(form: Template, fields: Sequence[ReadField], share: float, reader: FieldReader) -> dict[str, SpotCheck]:
+    """Of the fields that are accepted, and those of which a person sees only some characters.
+
+    Each has the same chance, whatever its confidence, or the checks would measure something else.
+    """
+
+    def least_risk(read: ReadField) -> float:
+        return read.risk if read.field.check else reader.verdict.least_risk(read.group, read.field.confidence)
+
+    in_parts = {name for spec in form.fields if spec.continues for name in (spec.name, spec.continues)}
     return {
-        read.spec.name: {"risk": read.risk, "least_risk": reader.verdict.least_risk(read.group, read.field.confidence)}
+        read.spec.name: {"risk": read.risk, "least_risk": least_risk(read)}
         for read in fields
-        if read.field.status == "accepted" and _CHANCE.random() < share
+        if read.field.status == "accepted"
+        and read.spec.name not in in_parts  # no one picture shows such an answer
+        and _CHANCE.random() < share
     }
 
 

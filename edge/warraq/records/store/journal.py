@@ -3,28 +3,34 @@
 import json
 import uuid
 from collections.abc import Iterator
+from functools import partial
 from typing import Any, cast
 
 from warraq.records.assembly import assemble_record
 from warraq.records.events import EMPTY_KINDS, EVENT_FORMAT, encode, is_later, stamp, stored_event
 from warraq.records.glances import count_glances
-from warraq.records.store import requests, retention, tallies
+from warraq.records.rules import FormRules, Judgement
+from warraq.records.rulings import carried_ruling, ruled, with_ruling
+from warraq.records.store import requests, retention, tallies, uniques
 from warraq.records.store.database import Database, explained
 from warraq.records.store.images import ImageTable
 from warraq.records.store.ledger import Ledger
 from warraq.records.store.outbox import Outbox
 from warraq.records.store.search import searchable
+from warraq.records.store.submissions import Submissions
 from warraq.records.types import Content, Correction, Event, Record
 
 LAST_RECORD = "last record"
 WITHDRAWAL = "withdrawal"  # the kind under which such a correction is kept; it outlives its record
 LATER = "later"  # and that of an event that this release cannot apply
+_UNJUDGED = "carried"  # in place of the mark of its rules, for a record whose template is not here
 _PAGE = 200
 
 
 class Journal:
     def __init__(self, db: Database, outbox: Outbox) -> None:
         self._db, self._outbox, self._device = db, outbox, db.noted("device")
+        self.rules = FormRules()
 
     def begin(self, content: Content) -> str:
         """A new record's id. It gets the next number, unless it brings its `reference`."""
@@ -58,6 +64,7 @@ class Journal:
             return False
         self._write(event)
         if is_withdrawal:
+            Submissions(self._db).withdraw(event["record"])
             self.erase([event["record"]])
         elif (record := self.project(event["record"], number)) and known != "deleted" and not is_later(event):
             # Late pages that came before their record are counted with it.
@@ -91,25 +98,28 @@ class Journal:
 
     def project(self, identifier: str, number: int | None = None) -> Record | None:
         """Work the record out again. One that is new here takes `number`, if that is free."""
-        record = assemble_record(self.events_of(identifier))
-        if record is None:
+        events = self.events_of(identifier)
+        if (unruled := assemble_record(events)) is None:
             return None
-        work_left = "missing_pages" in record, count_glances(record)
-        changing = record["status"], searchable(record), encode(record), *work_left, identifier
-        update = "UPDATE records SET status = ?, searchable = ?, body = ?, lacks_pages = ?, glances = ? WHERE id = ?"
-        if not self._db.many(update, [changing]):
-            self._db.rows(
-                "INSERT INTO records (status, searchable, body, lacks_pages, glances, id, created, form, number) "
-                "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                *(*changing, record["created"], record["form"], self._take_number(number)),
-            )
-            self._db.rows("INSERT OR IGNORE INTO ages VALUES (?, NULL, 0)", identifier)
+        judgement = self._judge(unruled)
+        record = self._under(judgement, unruled, events)
+        unjudged = _UNJUDGED * any("ruling" in event for event in events)
+        self._put(record, self.rules.marks.get(record["form"], unjudged), number)
         tallies.note_checks(self._db, record)
+        for heir in uniques.claim(self._db, record["form"], identifier, judgement.unique_values) if judgement else ():
+            self.project(heir)
         return record
+
+    def under_rules(self, record: Record) -> Record:
+        """One that `assemble_record` gave, and that is not to be stored."""
+        return self._under(self._judge(record), record, [])
 
     def erase(self, records: list[str]) -> int:
         """Values and pictures go. Each event leaves its number, so that no gap appears, and each page its digests."""
+        heirs = []
         for record in records:
+            heirs += uniques.release(self._db, record)
+            Submissions(self._db).erase(record)
             ImageTable(self._db).drop(record)
             Ledger(self._db).forget_words(record)
             requests.remember_deleted(self._db, record)
@@ -119,11 +129,44 @@ class Journal:
         emptying = f"UPDATE events SET kind = 'deleted', payload = NULL WHERE record = ? AND kind != '{WITHDRAWAL}'"
         self._db.many(emptying, rows)
         self._db.scrub_later()
-        return self._db.many("DELETE FROM records WHERE id = ?", rows)
+        count = self._db.many("DELETE FROM records WHERE id = ?", rows)
+        for heir in heirs:
+            self.project(heir)
+        return count
 
     def pass_over_numbers(self, last: int) -> None:
         if last > int(self._db.noted(LAST_RECORD)):
             self._db.note(LAST_RECORD, str(last))
+
+    def _put(self, record: Record, rules: str, number: int | None) -> None:
+        work_left = "missing_pages" in record, count_glances(record)
+        changing = encode(record), record["status"], searchable(record), *work_left, rules, record["id"]
+        update = (
+            "UPDATE records SET is_unsent = is_unsent OR body != ?1, "
+            "body = ?1, status = ?2, searchable = ?3, lacks_pages = ?4, glances = ?5, rules = ?6 WHERE id = ?7"
+        )
+        if not self._db.many(update, [changing]):
+            self._db.rows(
+                "INSERT INTO records (body, status, searchable, lacks_pages, glances, rules, id, created, form, number)"
+                " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                *(*changing, record["created"], record["form"], self._take_number(number)),
+            )
+            self._db.rows("INSERT OR IGNORE INTO ages VALUES (?, NULL, 0)", record["id"])
+
+    def _judge(self, record: Record) -> Judgement | None:
+        return self.rules.judge(record, partial(uniques.is_taken, self._db, record["form"], record["id"]))
+
+    def _under(self, judgement: Judgement | None, record: Record, events: list[Event]) -> Record:
+        ruling = judgement.ruling if judgement else carried_ruling(record, events)
+        return ruled(self.rules.described(record), ruling)
+
+    def _with_ruling(self, event: Event) -> Event:
+        if not any(self.rules.marks.values()) or "withdraws" in event:
+            return event
+        record = assemble_record([*self.events_of(event["record"]), event])
+        if record and (judgement := self._judge(record)) and judgement.ruling:
+            return with_ruling(event, record, judgement.ruling)
+        return event
 
     def _take_number(self, wanted: int | None) -> int:
         if not wanted or self._db.value("SELECT 1 FROM records WHERE number = ?", wanted):
@@ -137,7 +180,7 @@ class Journal:
         now = stamp(retention.read_clock().now)
         place = {"id": identifier, "device": self._device, "number": self.last_number() + 1, "time": now}
         event = {"format": EVENT_FORMAT, **place, "record": record, "kind": kind, **content}
-        self.insert(cast(Event, event), number=number)
+        self.insert(self._with_ruling(cast(Event, event)), number=number)
         self._outbox.add(identifier)
 
     def _kind_of(self, event: str) -> str | None:

@@ -13,12 +13,13 @@ from warraq.records.store.database import Database
 from warraq.records.store.images import ImageTable
 from warraq.records.store.journal import LAST_RECORD, all_events
 from warraq.records.store.store import Store
+from warraq.records.store.submissions import Sending
 from warraq.records.types import Event, Image
 
 T = TypeVar("T")
 _AT_ONCE = 200
 _NUMBER_BLOCK = 1000  # another card may have given out references since it was backed up, so half of this is left
-_TABLES = ("meta", "records", "files", "pages", "taken", "checks", "tallies", "scans", "unread")
+_TABLES = ("meta", "records", "files", "pages", "taken", "checks", "tallies", "submissions", "scans", "unread")
 _LOST = "its record was lost with the damaged store; restore a back-up, or add the file again"
 
 
@@ -130,6 +131,12 @@ def _take_row(store: Store, row: list[Any]) -> Page | None:
             tallies.take_back_tally(db, tallies.Tally(*row))
         case [str(), str(), str(), str(), str(), int() | float(), int() | float(), str(), _]:
             tallies.take_back_check(db, tallies.Check(*row))
+        case [str(record), int(), str(), bytes(), int(), str(), str(), str()]:
+            store.submissions.take_back(Sending(*row))
+            if store.journal.is_withdrawn(record):
+                store.submissions.withdraw(record)
+            if not store.number_of(record):
+                store.submissions.erase(record)
         case [str(record), str(), str(), str()] if store.number_of(record) or store.journal.is_deleted(record):
             upgrades.adopt_scan(db, *row)
         case [str(), str(), int() | None, str(), str(), bytes(), str()]:

@@ -61,6 +61,7 @@ _MIGRATIONS = (
         WHERE form IS NOT NULL AND json_extract(value, '$.status') != 'empty' GROUP BY 1, 2, 3, 4
     """,
     # The ledger, whose columns records/pages.py describes. upgrades.py then moves `scans` and `unread` into it.
+    # A record's `rules` marks those that it was last judged by. `is_unsent` is for submissions.py.
     """
     CREATE TABLE files (
         position INTEGER PRIMARY KEY, id TEXT UNIQUE NOT NULL, is_read INTEGER NOT NULL, way TEXT NOT NULL,
@@ -88,6 +89,18 @@ _MIGRATIONS = (
     UPDATE records SET searchable = replace(replace(replace(searchable, 'ؤ', 'و'), 'ئ', 'ي'), 'ء', '')
         WHERE searchable GLOB '*[ؤئء]*';
     CREATE INDEX records_by_text ON records (position, searchable);
+    ALTER TABLE records ADD COLUMN rules TEXT NOT NULL DEFAULT '';
+    CREATE INDEX records_by_rules ON records (form, rules);
+    CREATE TABLE uniques (record TEXT NOT NULL, key BLOB NOT NULL);
+    CREATE INDEX uniques_of_record ON uniques (record);
+    CREATE INDEX uniques_by_key ON uniques (key);
+    ALTER TABLE records ADD COLUMN is_unsent INTEGER NOT NULL DEFAULT 1;
+    CREATE INDEX unsent_records ON records (status) WHERE is_unsent;
+    CREATE TABLE submissions (
+        record TEXT PRIMARY KEY, taken INTEGER NOT NULL, digest TEXT NOT NULL, xml BLOB NOT NULL,
+        unanswered INTEGER NOT NULL, state TEXT NOT NULL, cause TEXT NOT NULL, instance_id TEXT NOT NULL);
+    CREATE INDEX submissions_by_state ON submissions (state);
+    CREATE INDEX submissions_under_way ON submissions (record) WHERE length(xml);
     INSERT INTO meta VALUES ('upgrade to 4', 'due')
     """,
 )

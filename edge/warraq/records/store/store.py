@@ -7,8 +7,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
+from warraq.forms.schema.template import Template
 from warraq.records.assembly import assemble_record, in_order, not_undone
 from warraq.records.events import Json, take_pictures
+from warraq.records.rules import FormRules
 from warraq.records.store import requests, retention, scratch
 from warraq.records.store.catalogue import Catalogue
 from warraq.records.store.database import RESERVE, StorageError
@@ -17,7 +19,9 @@ from warraq.records.store.images import ImageTable
 from warraq.records.store.journal import Journal, all_events
 from warraq.records.store.ledger import Ledger
 from warraq.records.store.outbox import Outbox, Sequences
+from warraq.records.store.rejudging import Rejudging
 from warraq.records.store.requests import Origin, ReusedKeyError
+from warraq.records.store.submissions import Submissions
 from warraq.records.store.upgrades import finish_upgrade
 from warraq.records.types import Amendment, Content, Correction, Event, Images, Record
 from warraq.results import Value
@@ -41,6 +45,7 @@ class Store(Catalogue):
             self.images, self.ledger, self.sequences = ImageTable(db), Ledger(db), Sequences(db)
             self.outbox = Outbox(db, delivering)
             self.journal = Journal(db, self.outbox)
+            self.submissions, self._rejudging = Submissions(db), Rejudging(db, self.journal)
             finish_upgrade(db, self.journal)
         except StorageError:
             db.close()
@@ -50,6 +55,23 @@ class Store(Catalogue):
 
     def close(self) -> None:
         self.db.close()
+
+    # The forms' rules
+
+    @property
+    def rules(self) -> FormRules:
+        return self.journal.rules
+
+    def use_forms(self, templates: Iterable[Template]) -> None:
+        """Judge records by these from now on. One whose template is not among them goes by its events' rulings."""
+        self.journal.rules = FormRules(templates)
+        with suppress(StorageError):  # a store that cannot be written must still give up its records
+            self._rejudging.follow_rules()
+            self._rejudging.follow_registers()
+
+    def follow_rules(self) -> None:
+        """Now and then, to take up a changed register."""
+        self._rejudging.follow_registers()
 
     # The disk
 
@@ -152,7 +174,8 @@ class Store(Catalogue):
     def undoable(self, identifier: str, by: str) -> list[str]:
         """The ids of this person's corrections that still stand, from the first. A spot check is not one."""
         standing = not_undone(in_order(self.journal.events_of(identifier))[0])
-        return [event["id"] for event in standing if event["by"] == by and event["values"] and "checks" not in event]
+        changes = [event for event in standing if (event["values"] or "confirmed" in event) and "checks" not in event]
+        return [event["id"] for event in changes if event["by"] == by]
 
     def undo(self, identifier: str, by: str, change: str = "") -> Record | None:
         """Take back a correction of this person's: the one named, or else their latest. None if there is none."""
