@@ -76,8 +76,9 @@ def _rendered(pdf: bytes, dpi: float) -> Iterator[Image.Image]:
 
     with PDFIUM_LOCK:
         document = pypdfium2.PdfDocument(pdf)
+        count = len(document)
     try:
-        for index in range(len(document)):
+        for index in range(count):
             with PDFIUM_LOCK:
                 page = document[index]
                 bitmap = page.render(scale=dpi / 72, grayscale=True)

@@ -72,7 +72,7 @@ class Carver:
 
         Unlike SQLite this goes on past a bad frame, since each checksum continues from the one stored before it.
         """
-        header = os.pread(log, _LOG_HEADER, 0).ljust(_LOG_HEADER, b"\0")
+        header = _read(log, _LOG_HEADER, 0)
         order = ">" if int.from_bytes(header[:4]) == _BIG_ENDIAN_LOG else "<"
         salt, sums, pending, is_whole = header[16:24], struct.unpack(">II", header[24:]), {}, True
         for at in range(_LOG_HEADER, os.fstat(log).st_size - _PAGE - _FRAME_HEADER + 1, _FRAME_HEADER + _PAGE):
@@ -91,7 +91,8 @@ class Carver:
 
 def _read(file: int, length: int, offset: int) -> bytes:
     try:
-        return os.pread(file, length, offset).ljust(length, b"\0")
+        os.lseek(file, offset, os.SEEK_SET)
+        return os.read(file, length).ljust(length, b"\0")
     except OSError:  # a worn card
         return bytes(length)
 

@@ -1,6 +1,5 @@
 """One SQLite file: opening it, its transactions, and the lock that lets one process write at a time."""
 
-import fcntl
 import json
 import os
 import sqlite3
@@ -14,6 +13,7 @@ from typing import Any
 
 from warraq.errors import WarraqError
 from warraq.records.store import schema
+from warraq.support import platform
 
 RESERVE = 16 * 2**20  # bytes left free, so that reviewing, delivering and deleting still work on a full disk
 _PATIENCE, _LOOK_AGAIN = 15.0, 0.003  # seconds, while another process writes
@@ -55,28 +55,22 @@ def explained(path: Path) -> Iterator[None]:
 
 
 class WriterLock:
-    """Up to 3.51.2, SQLite can corrupt a file that one process writes while another checkpoints it.
-
-    The lock is on the folder: a lock file would belong to whichever user came first.
-    """
+    """Up to 3.51.2, SQLite can corrupt a file that one process writes while another checkpoints it."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._descriptor = os.open(folder, os.O_RDONLY)
+        self._descriptor = platform.open_to_lock(folder)
         weakref.finalize(self, os.close, self._descriptor)
 
     def __enter__(self) -> None:
         deadline = time.monotonic() + _PATIENCE
-        while True:
-            try:
-                return fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                if time.monotonic() > deadline:
-                    raise StorageError(f"{self._folder}: another process keeps the store locked") from None
-                time.sleep(_LOOK_AGAIN)
+        while not platform.try_lock(self._descriptor):
+            if time.monotonic() > deadline:
+                raise StorageError(f"{self._folder}: another process keeps the store locked")
+            time.sleep(_LOOK_AGAIN)
 
     def __exit__(self, *_: object) -> None:
-        fcntl.flock(self._descriptor, fcntl.LOCK_UN)
+        platform.unlock(self._descriptor)
 
 
 class Database:
@@ -141,6 +135,11 @@ class Database:
 
     def noted(self, key: str) -> str:
         return self.value("SELECT value FROM meta WHERE key = ?", key) or ""
+
+    def notes_from(self, prefix: str) -> dict[str, str]:
+        """Those whose keys start so, by the rest of their keys."""
+        query = "SELECT substr(key, length(?1) + 1), value FROM meta WHERE substr(key, 1, length(?1)) = ?1"
+        return dict(self.rows(query, prefix))
 
     def check_in_place(self) -> None:
         """SQLite would go on writing to a file that has been deleted or replaced, and all of it would be lost."""

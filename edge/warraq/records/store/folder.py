@@ -1,17 +1,17 @@
 """The store's files in the state folder: making them once, noticing their loss, and setting them aside."""
 
-import fcntl
 import os
 import sqlite3
 import tempfile
 import uuid
 import weakref
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 
 from warraq.records.store import schema
 from warraq.records.store.database import Database, StorageError, WriterLock, explained
-from warraq.support.durable import PRIVATE, replacing, sync_folder
+from warraq.support.durable import PRIVATE, replacing
+from warraq.support.platform import give_to_owner, is_in_use, mark_in_use, sync_folder
 
 FILE_NAME = "records.sqlite"
 _WITNESS = "records.exist"  # outlives the store, and is locked by all who have the store open
@@ -44,7 +44,7 @@ def open_store(folder: Path) -> Database:
             if not has_store(folder):
                 _create(folder / FILE_NAME)
             witness = _open_witness(folder)
-            fcntl.flock(witness, fcntl.LOCK_SH)
+            mark_in_use(witness)
     try:
         db = Database(folder / FILE_NAME)
     except StorageError:
@@ -56,11 +56,10 @@ def open_store(folder: Path) -> Database:
 
 def start_afresh(folder: Path) -> None:
     """Make a new store, with a new identity. Anything that is left of the old one is set aside as `unsalvaged`."""
-    with explained(folder), WriterLock(folder), open(_open_witness(folder)) as witness:
-        try:
-            fcntl.flock(witness, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise StorageError(f"{folder}: the store is in use; stop the kiosk or the collector first") from None
+    with explained(folder), WriterLock(folder):
+        os.close(_open_witness(folder))
+        if is_in_use(folder / _WITNESS):
+            raise StorageError(f"{folder}: the store is in use; stop the kiosk or the collector first")
         remains = [file for end in ("", "-wal", "-shm") if (file := folder / f"{FILE_NAME}{end}").exists()]
         if any(file.stat().st_size for file in remains):
             # A log with no store beside it belongs with the store that an interrupted run had already moved.
@@ -108,11 +107,3 @@ def _open_witness(folder: Path) -> int:
         give_to_owner(folder / _WITNESS)
         sync_folder(folder)
     return descriptor
-
-
-def give_to_owner(path: Path) -> None:
-    """What root makes here, the service must still be able to open."""
-    if os.geteuid() == 0:
-        owner = path.parent.stat()
-        with suppress(OSError):
-            os.chown(path, owner.st_uid, owner.st_gid, follow_symlinks=False)

@@ -56,6 +56,9 @@ class Sequences:
             with self._db.transaction():
                 self._db.rows("INSERT OR REPLACE INTO devices VALUES (?, ?)", device, last)
 
+    def devices(self) -> list[str]:
+        return self._db.column("SELECT DISTINCT device FROM events")
+
     def gaps(self) -> list[tuple[str, int, int]]:
         """Device, first and last."""
         return self._db.rows(

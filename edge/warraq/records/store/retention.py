@@ -7,12 +7,12 @@ set the clock. Every doubt is settled by keeping the record longer.
 import json
 import time
 from datetime import UTC, datetime
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from warraq.records.events import stamp
 from warraq.records.store.database import Database
+from warraq.support.platform import boot_id, seconds_since_boot
 
 EARLIEST = datetime(2026, 12, 1, tzinfo=UTC)  # a clock that says less than this is wrong
 _SYNCHRONISED = Path("/run/systemd/timesync/synchronized")
@@ -29,7 +29,7 @@ class Clock(NamedTuple):
 
 def read_clock() -> Clock:
     now = time.time()
-    return Clock(now, _boot(), now - time.clock_gettime(time.CLOCK_BOOTTIME), _SYNCHRONISED.exists())
+    return Clock(now, boot_id(), now - seconds_since_boot(), _SYNCHRONISED.exists())
 
 
 def follow_clock(db: Database) -> None:
@@ -62,8 +62,3 @@ def expired(db: Database, days: float) -> list[str]:
         stamp(EARLIEST.timestamp()),
     )
     return [identifier for (identifier,) in rows]
-
-
-@cache
-def _boot() -> str:
-    return Path("/proc/sys/kernel/random/boot_id").read_text().strip()

@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from warraq.records.store.database import RESERVE, StorageError, WriterLock
-from warraq.records.store.folder import give_to_owner
 from warraq.support.durable import hold, is_abandoned, remove_partial_files
+from warraq.support.platform import give_to_owner
 
 _PREFIX, _OUTPUT = "export-", "output"
 
@@ -36,8 +36,8 @@ def scratch_folder(state_dir: Path, output: Path | None = None) -> Iterator[Path
                 (folder := beside / f".warraq-{own.name}").mkdir(0o700)
         yield folder
     finally:
-        _remove(own)
         os.close(descriptor)
+        _remove(own)
 
 
 def check_room(scratch: Path, state_dir: Path) -> None:
