@@ -1,12 +1,13 @@
 """The kiosk's parts, put together and run."""
 
+import gc
 import logging
 import os
 import socket
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import cv2
@@ -14,6 +15,7 @@ import cv2
 from warraq import __version__
 from warraq.config import Config
 from warraq.errors import UsageError
+from warraq.fleet.installed import current_pack, pack_folder, packs_folder, remove_old_packs, with_pack
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.camera_desk import CameraDesk
 from warraq.kiosk.capture import Capture
@@ -25,8 +27,9 @@ from warraq.kiosk.screen import Screen
 from warraq.kiosk.visits import Visits
 from warraq.kiosk.worker import Worker, notify, stop_on_signals
 from warraq.records.events import Json
+from warraq.records.news import note_own
 from warraq.records.store import RESERVE, Store
-from warraq.records.store.database import StorageError
+from warraq.records.store.database import StorageError, WriterLock
 from warraq.records.store.folder import require_salvaged
 from warraq.support.durable import hold
 from warraq.web.access import SECRET_FILE, Access
@@ -39,11 +42,13 @@ _log = logging.getLogger("warraq")
 
 
 class Kiosk:
-    def __init__(self, config: Config) -> None:
-        self.config = config
+    """It runs with one pack. For the next it is made anew, and `access` carries the operators' logins over."""
+
+    def __init__(self, written: Config, access: Access | None = None) -> None:
+        self.config = config = with_pack(written)
         require_salvaged(config.state_dir)
         self.store = Store(config.state_dir, delivering=config.mqtt is not None)
-        self.access = Access(config)
+        self.access = access or Access(config)
         self.desk = desk = Desk(config, self.store)
         self.review = Review(self.store, desk.templates, desk.filing.on_change)
         self.visits = Visits(desk.filing, self.review, self.access.tokens, config.clear_after)
@@ -57,14 +62,20 @@ class Kiosk:
             self.devices.append(Supervisor("camera", lambda alive: capture.watch(open_camera(camera), alive)))
         if config.tablet is not None:
             self.devices.append(Supervisor("tablet", self._follow_tablet))
+        self._parts: list[Any] = [*self.devices, self.inbox]  # each has a thread, to start and stop
         self._courier = None
         if config.mqtt:
             from warraq.delivery.outbox import Courier
 
             self._courier = Courier(self.store, config.mqtt, self._status, config.send_pictures)
             self.desk.on_change = self._courier.wake
+            self._parts.append(self._courier)
+        if config.mqtt and config.office_key:
+            from warraq.fleet.by_broker import PackFetcher
+
+            self._parts.append(PackFetcher(written, config.mqtt))
         self._expire_at = self._try_storage_at = 0.0
-        self._tablet_name = ""
+        self._tablet_name, self._gives_way = "", False
 
     def health(self) -> Json:
         """Holds no values from any record."""
@@ -77,7 +88,8 @@ class Kiosk:
         is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name != "mqtt")
         return {"status": "ok" if is_well else "degraded", "version": __version__, "devices": devices}
 
-    def run(self, listener: socket.socket, stopping: threading.Event, own_screen: socket.socket | None = None) -> None:
+    def run(self, listener: socket.socket, stopping: threading.Event, own_screen: socket.socket | None = None) -> bool:
+        """True if it ended to make way for a new pack."""
         app = make_app(
             Context(
                 self.desk,
@@ -93,27 +105,33 @@ class Kiosk:
         )
         web = WebServer(app, listener, self.config.https, own_screen)
         web.start()
-        parts: list[Any] = [*self.devices, self.inbox, *filter(None, [self._courier])]
-        for part in parts:
+        for part in self._parts:
             part.start()
         notify("READY=1")
 
         def finished() -> bool:
-            if stopping.is_set():
+            if stopping.is_set() or self._gives_way:
                 web.wind_down()
             return not web.is_running
 
-        self.worker.run(finished, self._tick)
-        notify("STOPPING=1")
-        for part in parts:
+        with ExitStack() as held:
+            if self.config.pack:
+                held.callback(os.close, hold(pack_folder(self.config.state_dir, self.config.pack)))
+            self.worker.run(finished, self._tick)
+        gives_way = self._gives_way and not stopping.is_set()
+        notify("WATCHDOG=1" if gives_way else "STOPPING=1")
+        for part in self._parts:
             part.stop()
         self.visits.stop()
+        return gives_way
 
     def _tick(self) -> None:
         for device in self.devices:
             device.check()
+        if self.config.office_key and current_pack(self.config.state_dir) > self.config.pack:
+            self._gives_way |= not (self.visits.is_anyone_here() or self.inbox.progress()["files"])
         if time.monotonic() > self._try_storage_at:
-            for chore in (self.store.try_again, self.visits.tidy, self.store.clean_up):
+            for chore in (self.store.try_again, self.visits.tidy, self.store.clean_up, self._note_status):
                 with suppress(StorageError):  # it stays in the health report
                     chore()
             self._try_storage_at = time.monotonic() + _TRY_STORAGE_EVERY
@@ -134,7 +152,11 @@ class Kiosk:
 
     def _status(self) -> Json:
         devices = {name: device["state"] for name, device in self.health()["devices"].items() if name != "mqtt"}
-        return {"version": __version__, "models": self.desk.models} | devices
+        known_by = {"name": self.config.name, "pack": self.config.pack}
+        return {"version": __version__, "models": self.desk.models} | known_by | devices
+
+    def _note_status(self) -> None:
+        note_own(self.store, {"inbox": "off"} | self._status())
 
     def _follow_tablet(self, alive: Callable[[], bool]) -> None:
         tablet = Tablet(self.config.tablet or None, self._tablet_name)
@@ -162,7 +184,15 @@ def serve(config: Config) -> None:
     if own_screen:
         _log.info("on this computer they are also at http://%s:%d/", *own_screen.getsockname())
     _log.info("this is device %s; the operator's secret is in %s", kiosk.store.device, config.state_dir / SECRET_FILE)
-    kiosk.run(listener, stopping, own_screen)
+    # The sockets stay open between two packs, so a request then waits and is not refused.
+    while kiosk.run(listener.dup(), stopping, own_screen and own_screen.dup()):
+        access = kiosk.access
+        del kiosk
+        gc.collect()  # or two sets of models would be in memory at once
+        kiosk = Kiosk(config, access)
+        with suppress(StorageError), WriterLock(packs_folder(config.state_dir)):
+            remove_old_packs(config.state_dir)
+        _log.info("pack %d is in use", kiosk.config.pack)
 
 
 def _be_the_only_kiosk(config: Config) -> None:

@@ -3,6 +3,7 @@
 import logging
 import re
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,20 +22,27 @@ ConfigFile = Annotated[
 
 
 def load_settings(config: Path | None) -> "Config":
+    """With the forms and models of the pack in use."""
     from warraq.config import load_config
+    from warraq.fleet.installed import with_pack
 
-    return load_config(config)
+    return with_pack(load_config(config))
 
 
 def open_store(settings: "Config") -> "Store":
-    from warraq.records.store import Store
+    from warraq.records.news import note_own
+    from warraq.records.store import StorageError, Store
     from warraq.records.store.folder import has_store, unsalvaged
 
     if not has_store(settings.state_dir):
         warn(f"{settings.state_dir} has no store yet, so this is a new device")
     for damaged in unsalvaged(settings.state_dir):
         warn(f"{damaged.parent} has records that are not in the store yet; run `warraq records salvage` again")
-    return Store(settings.state_dir, delivering=settings.mqtt is not None)
+    store = Store(settings.state_dir, delivering=settings.mqtt is not None)
+    if settings.name or settings.office_key:
+        with suppress(StorageError):  # a store that cannot be written must still give up its records
+            note_own(store, {"name": settings.name, "pack": settings.pack})
+    return store
 
 
 def warn(text: str) -> None:
@@ -105,11 +113,11 @@ def _import(store: "Store", given: list[Path]) -> bool:
 
 def doctor(config: ConfigFile = None) -> None:
     """Check the camera, tablet, models, disk, clock, power, heat and broker."""
-    from warraq.config import default_config, load_config
+    from warraq.config import default_config
     from warraq.kiosk.doctor import examine
 
     healthy = True
-    for finding in examine(load_config(config) if config or default_config() else None):
+    for finding in examine(load_settings(config) if config or default_config() else None):
         print(f"{finding.level:8}{finding.subject:10}{finding.text}", flush=True)
         healthy &= finding.level != "problem"
     raise typer.Exit(int(not healthy))

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from warraq import __version__
-from warraq.cli import form, kiosk, models, operators, read, records
+from warraq.cli import fleet, form, kiosk, models, operators, read, records
 from warraq.errors import InputError, WarraqError
 from warraq.support import allocator, platform
 
@@ -23,6 +23,8 @@ app.command()(kiosk.serve)
 app.add_typer(records.app, name="records")
 app.add_typer(operators.app, name="operators")
 app.command()(kiosk.collect)
+app.add_typer(fleet.keys, name="keys")
+app.add_typer(fleet.app, name="fleet")
 app.add_typer(models.app, name="models")
 app.command()(kiosk.doctor)
 

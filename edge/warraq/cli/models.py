@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from warraq.cli.kiosk import load_settings
 from warraq.errors import ModelError
 
 if TYPE_CHECKING:
@@ -21,9 +22,7 @@ def _library(config: Path | None) -> "Library":
 
     if config is None:
         return Library()
-    from warraq.config import load_config
-
-    return Library(load_config(config).models_dir)
+    return Library(load_settings(config).models_dir)
 
 
 @app.callback(invoke_without_command=True)

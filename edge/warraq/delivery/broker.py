@@ -14,7 +14,6 @@ from paho.mqtt.properties import Properties
 from warraq.config import MqttConfig
 from warraq.errors import UsageError, WarraqError
 
-STATUS_FORMAT = 1
 RETRY_AFTER = 2.0  # seconds
 _KEEPALIVE, _ANSWER_WITHIN = 20, 10  # seconds
 _FOREVER = 0xFFFFFFFF
@@ -111,7 +110,7 @@ class Link:
     def fits(self, topic: str, payload: str) -> bool:
         return len(payload.encode()) <= self.room(topic)
 
-    def publish(self, topic: str, payload: str, qos: int = 1, retain: bool = False) -> int:
+    def publish(self, topic: str, payload: str | bytes, qos: int = 1, retain: bool = False) -> int:
         return self._client.publish(topic, payload, qos, retain).mid
 
     def subscribe(self, *topics: str) -> None:

@@ -10,12 +10,14 @@ from typing import Any
 from warraq.config import MqttConfig
 from warraq.delivery import broker
 from warraq.delivery.broker import Answer, BrokerError, Link
+from warraq.records import news
 from warraq.records.events import decode_event, encode
 from warraq.records.reports import audit
 from warraq.records.store import Store
 from warraq.records.store.database import StorageError
 
 _QUIET, _ASK_EVERY, _ANSWER_WITHIN, _AFTER_FAILURE = 1.0, 8.0, 10.0, 5.0  # seconds
+_CAUGHT_UP_AFTER = 60.0  # seconds; until then, or a lull, a status may have waited at the broker for days
 _MOST_RANGES = 50
 _log = logging.getLogger("warraq")
 
@@ -36,6 +38,7 @@ class Collector:
         self._gaps: audit.Ranges = {}
         self._reported: list[str] = []
         self._trouble = ""
+        self._live_from = 0.0
 
     def run(self, stopping: threading.Event) -> None:
         while not stopping.is_set():
@@ -47,12 +50,14 @@ class Collector:
                 stopping.wait(broker.RETRY_AFTER)
 
     def _listen(self, link: Link, stopping: threading.Event) -> None:
-        link.subscribe(*(broker.topic(self._config, "+", leaf) for leaf in ("events", "status")))
+        link.subscribe(*(broker.topic(self._config, "+", leaf) for leaf in ("events", "status", "online")))
         _log.info("collecting from %s:%s", self._config.host, self._config.port)
         self._trouble, due, unchecked = "", time.monotonic(), True
+        self._live_from = time.monotonic() + _CAUGHT_UP_AFTER
         while not stopping.is_set():
             arriving = self._collect(link, stopping)
             if not arriving:
+                self._live_from = 0.0
                 with suppress(StorageError):  # a withdrawal that a reader held up; it is tried again
                     self._store.clean_up()
             unchecked |= arriving or bool(self._gaps)
@@ -88,8 +93,10 @@ class Collector:
             try:
                 if message.topic.endswith("/events"):
                     events.append(decode_event(message.payload))
+                elif message.topic.endswith("/online"):
+                    self._note_online(device, message.payload)
                 elif message.payload:
-                    self._note_status(device, json.loads(message.payload))
+                    self._note_status(device, json.loads(message.payload), message.retain)
             except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
                 _log.warning(
                     "a message from device %r was not understood, and will show as a gap: %s",
@@ -99,10 +106,13 @@ class Collector:
         if events:
             self._store.receive(events)
 
-    def _note_status(self, device: str, status: dict[str, Any]) -> None:
-        last = min(int(status["last"]), 2**53)
+    def _note_status(self, device: str, status: dict[str, Any], is_retained: bool) -> None:
         (self._busy.add if status["backlog"] > status.get("held", 0) else self._busy.discard)(device)
-        self._store.sequences.announce(device, last)
+        news.hear(self._store, device, status, "broker", not is_retained and time.monotonic() > self._live_from)
+
+    def _note_online(self, device: str, payload: bytes) -> None:
+        if payload in (b"true", b"false") and device != self._store.device:
+            news.hear_online(self._store, device, payload == b"true")
 
     def _mend_gaps(self, link: Link) -> None:
         gaps = audit.find_gaps(self._store)

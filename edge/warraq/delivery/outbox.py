@@ -11,11 +11,12 @@ from warraq.config import MqttConfig
 from warraq.delivery import broker
 from warraq.delivery.broker import Answer, BrokerError, Link
 from warraq.errors import WarraqError
-from warraq.records.events import Json, encode
+from warraq.records.events import Json, encode, stamp
+from warraq.records.news import own_status
 from warraq.records.pictures import with_pictures
 from warraq.records.store import Store
 
-_AFTER_REFUSAL, _REPORT_EVERY = 10.0, 1.0  # seconds
+_AFTER_REFUSAL, _REPORT_EVERY, _REPEAT_EVERY = 10.0, 1.0, 300.0  # seconds
 _STATUS = 0  # stands for a status message among outbox positions, which start at 1
 _PACKET_TOO_LARGE = 0x95
 _log = logging.getLogger("warraq")
@@ -33,7 +34,7 @@ class Courier:
         self._link: Link | None = None
         self._in_flight: dict[int, int] = {}  # message number to outbox position
         self._too_large: set[int] = set()  # outbox positions, which wait for a broker that will take them
-        self._status, self._status_at = "", 0.0
+        self._status, self._looked_at, self._reported_at = "", 0.0, 0.0
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="courier", daemon=True)
 
@@ -129,21 +130,17 @@ class Courier:
                 link.wake()
 
     def _report(self, link: Link) -> None:
-        is_due = not self._status or time.monotonic() - self._status_at >= _REPORT_EVERY
+        is_due = not self._status or time.monotonic() - self._looked_at >= _REPORT_EVERY
         if not is_due or len(self._in_flight) >= link.window:
             return
-        store = self._store
-        counts = {
-            "format": broker.STATUS_FORMAT,
-            "device": store.device,
-            "last": store.last_number(),
-            "backlog": store.backlog(),
-            "held": len(self._too_large),
-        }
-        status, self._status_at = encode(counts | self._describe()), time.monotonic()
-        if status != self._status and link.fits(self._topic("status"), status):
-            self._in_flight[link.publish(self._topic("status"), status, retain=True)] = _STATUS
-        self._status = status
+        status, now = own_status(self._store) | {"held": len(self._too_large)} | self._describe(), time.monotonic()
+        gist, payload = encode(status | {"free_mb": 0}), encode(status | {"time": stamp(time.time())})
+        # It is repeated though nothing has changed, so that the office can tell an idle kiosk from a dead one.
+        is_news = gist != self._status or now - self._reported_at >= _REPEAT_EVERY
+        if is_news and link.fits(self._topic("status"), payload):
+            self._in_flight[link.publish(self._topic("status"), payload, retain=True)] = _STATUS
+            self._reported_at = now
+        self._status, self._looked_at = gist, now
 
     def _resend(self, payload: bytes) -> None:
         try:

@@ -51,6 +51,9 @@ def examine(config: Config | None, system: Path = Path("/sys")) -> Iterator[Find
             yield Finding("form", "ok", templates[-1].id)
         except WarraqError as error:
             yield Finding("form", "problem", str(error))
+    yield from _registers(templates)
+    if config and config.pack:
+        yield Finding("pack", "ok", str(config.pack))
     yield from _camera(config, templates)
     yield _tablet(config)
     yield _disk(config.state_dir if config else Path.cwd())
@@ -87,6 +90,13 @@ def _models(library: Library) -> Iterator[Finding]:
     with suppress(WarraqError, OSError):  # a model that does not load is named above
         yield from [Finding("models", "problem", misfit) for misfit in misfits(library)]
     yield Finding("models", "ok", ", ".join(good))
+
+
+def _registers(templates: list[Template]) -> Iterator[Finding]:
+    for each in {it.path: it for template in templates for it in template.rules.registers.values()}.values():
+        columns = ", ".join(filter(None, each.index.header))
+        text = f"'{each.name}' is never sealed: whoever has this card can read its columns {columns}"
+        yield Finding("register", "note", f"{text}. A pack carries only those that its form names")
 
 
 def _camera(config: Config | None, templates: list[Template]) -> Iterator[Finding]:

@@ -2,14 +2,17 @@
 
 import gzip
 import json
+import time
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from warraq.errors import InputError
-from warraq.records.events import decode_event, encode
+from warraq.records.events import Json, decode_event, encode, stamp
+from warraq.records.news import hear, own_status
 from warraq.records.pictures import with_pictures
 from warraq.records.selection import EVERYTHING, Selection
 from warraq.records.store import Store
@@ -22,7 +25,7 @@ _AT_ONCE = 100  # events, which may have pictures
 
 
 def write_bundle(store: Store, stream: BinaryIO, pictures: str = "none", selection: Selection = EVERYTHING) -> int:
-    """Gzipped JSON Lines: a header, and then the events. Gzip's own checksum shows if it is whole.
+    """Gzipped JSON Lines: a header with the device's status, and then the events. Its checksum shows if it is whole.
 
     `pictures` is as `send_pictures`. The office sees the records that a `selection` leaves out as gaps. What is
     left of deleted records, withdrawals included, holds no values and is in every bundle.
@@ -30,7 +33,9 @@ def write_bundle(store: Store, stream: BinaryIO, pictures: str = "none", selecti
     count, wanted = 0, None if selection == EVERYTHING else {record["id"] for record in store.records(selection)}
     with gzip.GzipFile("", "wb", fileobj=stream) as bundle:
         header = {"warraq_bundle": _BUNDLE_FORMAT, "device": store.device, "last": store.last_number()}
-        bundle.write(f"{encode(header)}\n".encode())
+        # Whatever waits for the broker is in the bundle too.
+        status = own_status(store) | {"time": stamp(time.time()), "last": header["last"], "backlog": 0}
+        bundle.write(f"{encode(header | {'status': status})}\n".encode())
         for event in store.events():
             if wanted is not None and event["record"] not in wanted and store.number_of(event["record"]):
                 continue
@@ -41,15 +46,21 @@ def write_bundle(store: Store, stream: BinaryIO, pictures: str = "none", selecti
 
 def import_bundle(store: Store, path: Path) -> int:
     """Returns the number of new events. A damaged bundle is refused whole, since it can be made again."""
-    for _ in _bundle_events(path):
-        pass
-    events, new = _bundle_events(path), 0
-    while page := list(islice(events, _AT_ONCE)):
-        new += store.receive(page)
+    with _reading(path) as (_, events):
+        for _event in events:
+            pass
+    new = 0
+    with _reading(path) as (header, events):
+        while page := list(islice(events, _AT_ONCE)):
+            new += store.receive(page)
+    if isinstance(device := header.get("device"), str):
+        with suppress(ValueError):  # that of an earlier release has no status
+            hear(store, device, header.get("status"), "bundle")
     return new
 
 
-def _bundle_events(path: Path) -> Iterator[Event]:
+@contextmanager
+def _reading(path: Path) -> Iterator[tuple[Json, Iterator[Event]]]:
     try:
         with gzip.open(path) as bundle:
             header = json.loads(bundle.readline(_LONGEST_LINE))
@@ -57,8 +68,7 @@ def _bundle_events(path: Path) -> Iterator[Event]:
                 raise InputError("this is not a Warraq bundle", str(path))
             if header["warraq_bundle"] != _BUNDLE_FORMAT:
                 raise InputError(f"this is bundle format {header['warraq_bundle']}; upgrade Warraq", str(path))
-            while line := bundle.readline(_LONGEST_LINE):
-                yield decode_event(line)
+            yield header, map(decode_event, iter(lambda: bundle.readline(_LONGEST_LINE), b""))
     except FileNotFoundError as error:
         raise InputError("no such file", str(path)) from error
     except (OSError, EOFError, ValueError, zlib.error) as error:

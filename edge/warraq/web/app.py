@@ -5,7 +5,9 @@ from starlette.routing import Route
 
 from warraq.web.context import Context
 from warraq.web.guard import guarded_app, page
+from warraq.web.routes.fleet import FleetRoutes
 from warraq.web.routes.operator import OperatorRoutes
+from warraq.web.routes.phone import PhoneRoutes
 from warraq.web.routes.records import RecordRoutes
 from warraq.web.routes.review import ReviewRoutes
 from warraq.web.routes.scans import ScanRoutes
@@ -14,6 +16,16 @@ from warraq.web.routes.visits import VisitRoutes
 
 
 def make_app(kiosk: Context) -> Starlette:
-    screens = [Route("/", page("visitor.html")), Route("/operator", page("operator.html"))]
-    audiences = VisitorRoutes, VisitRoutes, RecordRoutes, OperatorRoutes, ReviewRoutes, ScanRoutes
+    screens = [Route("/", page("visitor.html"))]
+    screens += [Route(f"/{name}", page(f"{name}.html")) for name in ("operator", "fleet", "phone")]
+    audiences = (
+        VisitorRoutes,
+        VisitRoutes,
+        RecordRoutes,
+        OperatorRoutes,
+        ReviewRoutes,
+        ScanRoutes,
+        FleetRoutes,
+        PhoneRoutes,
+    )
     return guarded_app(screens + [route for each in audiences for route in each(kiosk).routes()], kiosk.access.refusal)

@@ -10,7 +10,18 @@ import { control, wordsForValue } from "./keys.js";
 /** @import {Draft} from "./draft.js" */
 /** @import {Keys} from "./types.js" */
 
-const FORM = ["title", "title_en", "id", "instructions", "instructions_en", "paper", "layout", "logo", "register", "risk"];
+const FORM = [
+  "title",
+  "title_en",
+  "id",
+  "instructions",
+  "instructions_en",
+  "paper",
+  "layout",
+  "logo",
+  "register",
+  "risk",
+];
 const PRINTED_ONLY = ["instructions", "instructions_en", "logo", "hint", "hint_en", "lines", "layout"];
 
 /** Draws again, and gives the focus back to the control of the same name. @param {HTMLElement} holder @param {import("../shared/dom.js").Child[]} nodes */
