@@ -42,6 +42,20 @@ def page(texts=PROSE, size=52, leading=1.9):
     return set_page(texts, FONT, size, leading)[: int(330 + len(texts) * size * leading), 400:]
 
 
+def blank(height=700, width=1200):
+    return np.full((height, width), 255, np.uint8)
+
+
+def put(paper, ink, right, middle, shade=0):
+    window = paper[middle - len(ink) // 2 :, right - ink.shape[1] : right][: len(ink)]
+    window[:] = window + (shade - window.astype(float)) * ink / 255
+    return paper
+
+
+def write(paper, text, right, middle, size=40, shade=0):
+    return put(paper, FONT.draw(text, size), right, middle, shade)
+
+
 def photo(sheet, seed=0, turns=0):
     return photograph_sheet(sheet, Random(seed), turns, (1458, 1944))
 

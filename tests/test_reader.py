@@ -55,6 +55,24 @@ def test_a_photograph_at_any_quarter_turn(pages, turns):
     assert result.rotation == -90 * turns % 360
 
 
+@pytest.mark.parametrize("turns", range(4))
+def test_a_mirrored_picture_is_read_with_its_boxes_where_the_words_are(pages, turns):
+    picture = np.rot90(page(["ذهب الولد", *PROSE])[:, ::-1], turns)
+    result = pages.read(picture)
+    assert result.mirrored
+    assert error_rate(["ذهب الولد", *PROSE], result.text) < 0.02
+    x, y, width, height = result.lines[0].words[0].box
+    word = np.rot90(picture[y - 4 : y + height + 4, x - 4 : x + width + 4], -turns)[:, ::-1]
+    assert warraq.read(word, unit="word").text == "ذهب"
+
+
+@pytest.mark.parametrize("turns", [0, 2])
+def test_long_rows_of_digits_and_signs_do_not_decide_the_way_up(pages, turns):
+    texts = ["8068 1001 9006 8110 6099 1881 0806", "1006 9860 0011 8869 1090 6688 1100", "ادفعوا لحامل هذا الشيك"]
+    result = pages.read(np.rot90(page(texts), turns))
+    assert (result.rotation, result.mirrored, result.lines[-1].text) == (90 * turns, False, texts[-1])
+
+
 @pytest.mark.parametrize("degrees", [-25, -4, 9])
 def test_skew(pages, degrees):
     upright = page()
@@ -208,7 +226,8 @@ def test_paths_bytes_and_arrays_read_alike(pages, tmp_path):
     picture = page()
     (tmp_path / "a.png").write_bytes(encoded(picture))
     sources = tmp_path / "a.png", str(tmp_path / "a.png"), encoded(picture), np.dstack([picture] * 3), picture / 255
-    assert {pages.read(source).text for source in sources} == {warraq.read(picture, threads=1).text}
+    assert {pages.read(source).text for source in sources} == {text := warraq.read(picture, threads=1).text}
+    assert error_rate(PROSE, text) < 0.02
 
 
 @pytest.mark.parametrize(

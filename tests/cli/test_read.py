@@ -5,7 +5,7 @@ import sys
 import cv2
 import pytest
 
-from helpers import PROSE, encoded, line, page, run, saved
+from helpers import PROSE, encoded, error_rate, line, page, run, saved
 
 
 def test_a_batch_goes_on_past_bad_files_and_keeps_its_order(tmp_path):
@@ -26,6 +26,19 @@ def test_a_batch_goes_on_past_bad_files_and_keeps_its_order(tmp_path):
     ]
     assert done.err.splitlines() == ["warraq: missing.png: no such file", "warraq: empty.png: the file is empty"]
     assert set(rows[1]["lines"][0]["words"][0]) == {"text", "confidence", "box"}
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_lines_that_are_read_together_read_as_they_do_alone(tmp_path, lines, threads):
+    texts = [*PROSE, "", "باب", "٢٠٤٥٧"] * 5
+    files = [saved(tmp_path / f"{number}.png", line(text or " ")) for number, text in enumerate(texts)]
+    done = run(
+        "read", *files[:9], "missing.png", *files[9:], "--unit", "line", "--format", "json", "--threads", threads
+    )
+    rows = [json.loads(row) for row in done.out.splitlines()]
+    assert rows.pop(9) == {"source": "missing.png", "error": "no such file"}
+    assert rows == [lines.read(file).to_dict() for file in files]
+    assert error_rate(texts, "\n".join(row["text"] for row in rows)) < 0.02
 
 
 @pytest.mark.parametrize(
@@ -53,7 +66,8 @@ def test_annotated_pictures_of_every_method_that_reads_pages(tmp_path, model):
     assert [len(json.loads(row)["lines"]) for row in done.out.splitlines()] == [2, 2]
     pictures = [cv2.imread(str(file)) for file in (tmp_path / "out").iterdir()]
     assert len(pictures) == 2
-    assert (pictures[0][..., 0] != pictures[0][..., 2]).mean() > 0.005
+    on_the_input = pictures[0][:, : pictures[0].shape[1] // 2][: len(page(PROSE[:2]))]
+    assert (on_the_input[..., 0] != on_the_input[..., 2]).mean() > 0.002
 
 
 def test_an_oversized_picture_is_refused_under_a_memory_cap(tmp_path):

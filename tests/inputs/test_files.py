@@ -1,5 +1,6 @@
 import io
 import struct
+import zipfile
 import zlib
 
 import cv2
@@ -122,6 +123,14 @@ def pdf_of(jpeg):
     )
 
 
+def archive(*names):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as zipped:
+        for name in names:
+            zipped.writestr(name, "%PDF-1.7")
+    return content.getvalue()
+
+
 def png_header(width, height, colour=0):
     def chunk(kind, body):
         return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
@@ -139,6 +148,14 @@ def png_header(width, height, colour=0):
         (lambda: b"", "empty"),
         (lambda: b"just some words", "not an image"),
         (lambda: b"<html></html>", "not an image"),
+        (lambda: archive("[Content_Types].xml", "word/document.xml"), "Word document.*save it as PDF"),
+        (lambda: archive("xl/workbook.xml"), "Excel workbook.*save it as PDF"),
+        (lambda: archive("ppt/presentation.xml"), "PowerPoint.*save it as PDF"),
+        (lambda: archive("mimetype", "content.xml"), "OpenDocument.*save it as PDF"),
+        (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), "Microsoft Office.*save it as PDF"),
+        (lambda: b"{\\rtf1\\ansi words}", "RTF.*save it as PDF"),
+        (lambda: archive("scans/1.pdf"), "ZIP archive; unpack it"),
+        (lambda: archive("word/document.xml")[:40], "cut short"),
         (lambda: encoded(GREY)[:3000], "cut short"),
         (lambda: encoded(GREY)[:12], "cut short"),
         (lambda: encoded(GREY, ".jpg")[:9000], "cut short"),

@@ -36,9 +36,9 @@ def test_alto(scan):
     assert [" ".join(word.get("CONTENT") for word in line.findall("{*}String")) for line in lines] == TEXTS
 
 
-@pytest.mark.parametrize("turns", [0, 1])
-def test_a_word_can_be_found_and_copied_in_the_pdf(tmp_path, turns):
-    run("read", saved(tmp_path / "a.png", np.rot90(page(TEXTS), turns)), "--format", "pdf", "-o", tmp_path / "a.pdf")
+@pytest.mark.parametrize("arranged", [np.asarray, np.rot90, np.transpose], ids=["upright", "turned", "mirrored"])
+def test_a_word_can_be_found_and_copied_in_the_pdf(tmp_path, arranged):
+    run("read", saved(tmp_path / "a.png", arranged(page(TEXTS))), "--format", "pdf", "-o", tmp_path / "a.pdf")
     poppler = subprocess.run(["pdftotext", tmp_path / "a.pdf", "-"], capture_output=True, encoding="utf-8", check=True)
     assert poppler.stderr == ""
     sheet = pypdfium2.PdfDocument(tmp_path / "a.pdf")[0]

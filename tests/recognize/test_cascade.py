@@ -10,6 +10,8 @@ from warraq.engine import Engine
 from warraq.inference.library import SHIPPED, Library
 from warraq.inference.model import Model
 from warraq.inputs.files import only_page
+from warraq.recognize.cascade import Cascade, Word
+from warraq.recognize.line import LineRecognizer
 
 LONG = f"{PROSE[1]} {PROSE[3]}"
 
@@ -41,6 +43,13 @@ def test_little_of_clear_print_goes_on_to_text(asked):
 def test_a_line_that_it_mostly_doubts_goes_on_whole(asked):
     assert readers(asked, cv2.blur(line(LONG, 28), (8, 8)))[1] == ["print", "text"]
     assert asked["text"] == asked["print"]
+
+
+def test_a_word_that_lost_a_letter_is_doubted_though_its_other_letters_are_clear():
+    library = Library()
+    first = Cascade(library.load("print"), LineRecognizer(library.load("text")))
+    right, short = (first.doubts([Word(0, 9, 0.03, word[::-1])])[0] for word in ("وكبار", "وكار"))
+    assert short > right
 
 
 def test_a_model_that_is_named_reads_every_line(asked):

@@ -36,6 +36,8 @@ class Model:
             self.card = Card.from_metadata(self._session.get_modelmeta().custom_metadata_map)
         except ValueError as error:
             raise ModelError(f"{path}: {error}") from error
+        self._session.disable_fallback()
+        self._session._model_bytes = None  # a copy of the file, kept only to fall back on another provider
         self._input = self._session.get_inputs()[0].name
         self._output = self._session.get_outputs()[-1].name
         self._try_out()

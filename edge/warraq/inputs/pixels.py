@@ -11,7 +11,7 @@ from warraq.support.arrays import Array, Grey
 
 Box: TypeAlias = tuple[int, int, int, int]  # left, top, right, bottom
 
-_TILE = 1024
+_TILE, _BAND_BYTES = 1024, 2**16
 _PLAIN_MODES = ("L", "RGB", "RGBA", "LA", "CMYK")
 
 
@@ -55,7 +55,17 @@ def to_grey(image: Image.Image) -> Grey:
         spreads = [np.asarray(band).std() for band in (*sample.split(), sample.convert("L"))]
         if max(spreads[:3]) > 2.5 * spreads[3]:
             grey = image.getchannel(int(np.argmax(spreads[:3])))
-    return np.asarray(grey)
+    return _as_array(grey)
+
+
+def _as_array(grey: Image.Image) -> Grey:
+    """A band at a time: `np.asarray` would hold two more copies of a photograph for a moment."""
+    if grey.width * grey.height <= _TILE**2:
+        return np.asarray(grey)
+    array, rows = np.empty(grey.size[::-1], np.uint8), max(1, _BAND_BYTES // grey.width)
+    for top in range(0, grey.height, rows):
+        array[top : top + rows] = grey.crop((0, top, grey.width, min(top + rows, grey.height)))
+    return array
 
 
 def _tiles(width: int, height: int) -> Iterator[Box]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from warraq.page.params import Bands
+from warraq.page.params import Bands, Layout
 from warraq.support.arrays import Array, Mask
 
 
@@ -42,6 +42,17 @@ class Band:
     def between(self, left: float, right: float) -> "Band":
         xs = np.concatenate([[left], self.xs[(self.xs > left) & (self.xs < right)], [right]])
         return replace(self, xs=xs, ys=self.row_at(xs))
+
+    def joined(self, right: "Band") -> "Band":
+        """With the one that continues it."""
+        beyond, longer = right.xs > self.xs[-1], max(self, right, key=lambda band: band.width)
+        return replace(longer, xs=np.append(self.xs, right.xs[beyond]), ys=np.append(self.ys, right.ys[beyond]))
+
+    def gap_to(self, right: "Band") -> float:
+        """In heights; infinite if that is not on its right, in the same row."""
+        height = max(self.height, right.height)
+        is_in_line = right.xs[0] > self.xs[0] and abs(right.ys[0] - self.ys[-1]) < Layout.SAME_ROW * height
+        return float(right.xs[0] - self.xs[-1]) / height if is_in_line else np.inf
 
     def is_in(self, boxes: Iterable[Array]) -> bool:
         return is_in(self.box, boxes)

@@ -24,9 +24,17 @@ class Crop:
     ink: Ink
     to_picture: Array  # 3x3 map from the crop's coordinates
     sag: Array | None = None  # for each column, the rows by which it was raised to straighten a curved line
+    sources: Array | None = None  # for each column and one more, that which it was before some were left out
+
+    @property
+    def line_height(self) -> float:
+        """In pixels, if it was cut around a band."""
+        return len(self.ink) / (2 * Crops.REACH)
 
     def in_picture(self, points: Array) -> Array:
         points = np.array(points, float).reshape(-1, 2)
+        if self.sources is not None:
+            points[:, 0] = np.interp(points[:, 0], np.arange(len(self.sources)), self.sources)
         if self.sag is not None:
             points[:, 1] += np.interp(points[:, 0], np.arange(len(self.sag)), self.sag)
         return sheet.transform(points, self.to_picture)
@@ -41,14 +49,19 @@ class Room(NamedTuple):
     right: float = Crops.SLACK
 
 
-def cut_bands(grey: Grey, to_picture: Array, bands: list[Band], neighbours: Sequence[Band] = ()) -> list[Crop]:
-    """Each clear of the others and of `neighbours`. `to_picture` maps their coordinates to those of `grey`."""
+def cut_bands(
+    grey: Grey, to_picture: Array, bands: list[Band], neighbours: Sequence[Band] = (), darkest: bool = False
+) -> list[Crop]:
+    """Each clear of the others and of `neighbours`. `to_picture` maps their coordinates to those of `grey`.
+
+    With `darkest`, the paler ink of a watermark, a ruling or a pattern is left out.
+    """
     others = [*bands, *neighbours]
     boxes = np.reshape([band.box for band in others], (-1, 4))
     rooms = [_room(band, others, boxes) for band in bands]
     patches = [_patch(grey, to_picture, band) for band in bands]
     return [
-        Crop(own_ink(patch.ink, height, room), patch.to_picture, patch.sag)
+        Crop(own_ink(patch.ink, height, room, darkest), patch.to_picture, patch.sag)
         for (patch, height), room in zip(patches, rooms, strict=True)
     ]
 
@@ -128,7 +141,7 @@ def _sampled(grey: Grey, crop: Crop, smooth: int) -> Grey:
     return cv2.remap(grey, xs, ys, smooth, borderMode=cv2.BORDER_REPLICATE)
 
 
-def own_ink(patch: Grey, height: float, room: Room) -> Ink:
+def own_ink(patch: Grey, height: float, room: Room, darkest: bool = False) -> Ink:
     """Of a patch with its reach and margins around a line: without the rules and strokes that are not its own."""
     dark, middle, margin = darkness(patch, round(height)), len(patch) / 2, round(Crops.MARGIN * height)
 
@@ -139,6 +152,8 @@ def own_ink(patch: Grey, height: float, room: Room) -> Ink:
         left, right = (max(0, round(margin - (side + beyond) * height)) for side in (room.left, room.right))
         return rows(room.above + beyond, room.below + beyond), slice(left, patch.shape[1] - right)
 
+    if darkest:
+        dark = _darkest(patch, dark, rows(0.4, 0.4))
     split = cv2.threshold(dark[rows(0.4, 0.4), margin:-margin][::2], 0, 255, cv2.THRESH_OTSU)[0]
     mask: Mask = dark > max(12, int(0.8 * split))
     level, upright = _rules(mask, height, margin, rows(Crops.LEAST_ROOM, Crops.LEAST_ROOM))
@@ -166,6 +181,12 @@ def own_ink(patch: Grey, height: float, room: Room) -> Ink:
     return to_ink(255 - ink, step=3)
 
 
+def _darkest(patch: Grey, dark: Ink, body: slice) -> Ink:
+    below = cv2.calcHist([patch[body]], [0], None, [256], [0, 256]).cumsum()
+    pen, paper = below.searchsorted(below[-1] * np.array([0.01, 0.9])).tolist()
+    return np.asarray(dark * grow(patch <= int(pen + Crops.DARKEST * (paper - pen))))
+
+
 def _rules(mask: Mask, height: float, margin: int, body: slice) -> tuple[Mask, Mask]:
     """The level ones and the upright ones."""
     across = min(mask.shape[1] - 0.7 * margin, Crops.LONGEST_STROKE * height)
@@ -179,7 +200,7 @@ def _rules(mask: Mask, height: float, margin: int, body: slice) -> tuple[Mask, M
 
 def _kashidas(mask: Mask, level: Mask, height: float) -> Array:
     """The columns of the long strokes that stretch a word. Unlike a rule's, they are bare, and join letters."""
-    bare = level.any(axis=0) & (np.count_nonzero(mask & ~level, axis=0) == 0)
+    bare = level.any(axis=0) & (np.count_nonzero(mask & ~level, axis=0) < Crops.RAGGED * height)
     found, reach = np.zeros(len(bare), bool), round(height / 2)
     for start, stop in runs(level.any(axis=0)).tolist():
         if start > reach // 2 and stop < len(bare) - reach // 2 and bare[start:stop].mean() > Crops.BARE_KASHIDA:

@@ -1,6 +1,7 @@
 """Telling writing from the other marks that the line finder takes for it, by how well they read."""
 
 import re
+from itertools import pairwise
 
 from warraq.page.params import Sifting
 from warraq.page.stretches import Found
@@ -14,7 +15,8 @@ def sifted(lines: list[Found]) -> tuple[list[Found], list[Found]]:
     writing = list(filter(is_writing, lines))
     kept, rest = list[Found](), list[Found]()
     for line in lines:
-        (kept if is_writing(line) or is_in_a_row(line, writing) else rest).append(line)
+        is_kept = (is_writing(line) and not _is_a_stray_scrap(line, writing)) or is_in_a_row(line, writing)
+        (kept if is_kept else rest).append(line)
     return kept, rest
 
 
@@ -26,6 +28,10 @@ def characters(reading: Reading) -> int:
 def is_writing(line: Found) -> bool:
     """Ornaments and dust read as doubtful scraps; a short line has to be surer than a long one."""
     length, legibility = characters(line.reading), line.reading.legibility
+    if length >= Sifting.LEAST_REPEATED and _is_repetitive(line.reading.text):
+        return False
+    if length <= Sifting.SCRAP and line.band.width > Sifting.WIDEST_SCRAP * len(line.reading.text) * line.band.height:
+        return False
     if line.band.certainty < Sifting.SURELY_WRITING:
         return length > 0 and legibility > Sifting.LEGIBLE + 0.13 / length
     return legibility > Sifting.ILLEGIBLE + 0.3 / max(length, 0.7)
@@ -38,7 +44,19 @@ def is_in_a_row(line: Found, writing: list[Found]) -> bool:
     return sum(abs(other.band.ys.mean() - line.band.ys.mean()) < other.band.height / 2 for other in writing) >= 2
 
 
-def is_pattern(reading: Reading) -> bool:
-    """One phrase over and over, as in the microprint behind a cheque's writing."""
-    words = [word.text for word in reading.words if word.text.isalpha()]
-    return len(words) >= Sifting.PATTERN_WORDS and len(set(words[1:-1])) <= Sifting.PATTERN_SHARE * len(words)
+def _is_a_stray_scrap(line: Found, writing: list[Found]) -> bool:
+    """A logo or a signature can look just like a short word. With no longer writing of its size, it has to be sure."""
+    if len(line.reading.text) > Sifting.SCRAP or any(
+        characters(other.reading) > Sifting.SCRAP and _is_alike(line, other) for other in writing
+    ):
+        return False
+    return line.reading.confidence < (Sifting.SURE if line.band.certainty > Sifting.SURE_SCRAP else Sifting.VERY_SURE)
+
+
+def _is_alike(line: Found, other: Found) -> bool:
+    return line.band.height < Sifting.LARGER * other.band.height
+
+
+def _is_repetitive(text: str) -> bool:
+    glyphs = text.replace(" ", "")
+    return len(set(pairwise(glyphs))) <= len(glyphs) / Sifting.REPEATS

@@ -3,18 +3,20 @@
 Ink is found by its edges, so that this shares none of the finder's blind spots, and light writing counts as dark does.
 """
 
+from functools import reduce
+from itertools import compress
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
 from warraq.imaging import sheet
-from warraq.imaging.ink import components, extent
-from warraq.page.bands import Band, linked
+from warraq.page.bands import Band, is_in, linked
 from warraq.page.detection import View
-from warraq.page.false_positives import characters, is_in_a_row, is_pattern, is_writing
+from warraq.page.false_positives import characters, is_in_a_row, is_writing
 from warraq.page.params import Bands, Detection, Leftovers, Sifting
 from warraq.page.stretches import BandReader, Found
+from warraq.results import Box
 from warraq.support.arrays import Array, Grey, Ink
 
 _SUBPIXEL = 2  # bits
@@ -22,13 +24,20 @@ _SHORTEST_SPAN = 1.0  # pixels from a band's left to its right, so that an uprig
 
 
 class Account(NamedTuple):
-    lines: list[Found]
+    lines: list[Found]  # all the page's
     unread: list[Array]  # boxes in the view
+    tried: list[Found]
+
+
+class _Blot(NamedTuple):
+    outline: Array
+    box: Box
+    area: int  # pixels
 
 
 class LeftoverInk:
     def __init__(self, view: View, lines: list[Found]) -> None:
-        self._view, self._lines = view, list(lines)
+        self._view, self._lines = view, list[Found]()
         self._size = float(np.median([line.band.height for line in lines])) if lines else Detection.BEST_HEIGHT
         self._edges = _edges(view.seen)
         for line in lines:
@@ -36,30 +45,54 @@ class LeftoverInk:
 
     def dense_patches(self) -> list[Array]:
         """The corners, in the picture, of what may be codes, the largest first."""
-        _, stats, corner = self._blots(self._edges)
-        width, height, area = stats[:, 2:].T
-        dense = stats[
-            (np.minimum(width, height) >= Leftovers.LEAST_CODE) & (area > Leftovers.CODE_FILL * width * height)
-        ]
-        boxes = dense[np.argsort(-dense[:, 4])[: Leftovers.MOST_READ], :4] + (*corner, 0, 0)
-        return [sheet.transform(sheet.rectangle(*box), self._view.to_picture) for box in boxes]
+        blots = [blot for blot in self._blots(self._edges) if min(blot.box[2:]) >= Leftovers.LEAST_CODE]
+        dense = [blot for blot in blots if blot.area > Leftovers.CODE_FILL * blot.box.width * blot.box.height]
+        largest = sorted(dense, key=lambda blot: -blot.area)[: Leftovers.MOST_READ]
+        return [sheet.transform(sheet.rectangle(*blot.box), self._view.to_picture) for blot in largest]
 
-    def erase(self, boxes: list[Array]) -> None:
-        for left, top, right, bottom in np.reshape(boxes, (-1, 4)).round().astype(int).tolist():
+    def account(self, reader: BandReader, lines: list[Found], known: list[Array]) -> Account:
+        """Each patch is read: with a line that it continues, or else alone. One that reads well is a line, and one
+        that reads as nothing is no writing, unless its place or its shape says otherwise.
+
+        `known` are the boxes of what else is accounted for already.
+        """
+        self._lines = list(lines)
+        for left, top, right, bottom in np.reshape(known, (-1, 4)).round().astype(int).tolist():
             cv2.rectangle(self._edges, (left - 2, top - 2), (right + 2, bottom + 2), (0,), -1)
-
-    def account(self, reader: BandReader) -> Account:
-        """Each patch is read. One that reads well is a line, and one that reads as nothing is no writing."""
         bands = sorted(self._bands(), key=lambda band: -band.width)
         tried = reader.read(bands[: Leftovers.MOST_READ], [line.band for line in self._lines])
         writing = [line for line in tried if characters(line.reading) >= Leftovers.LEAST_CHARACTERS]
-        if sum(is_pattern(line.reading) for line in writing) > 1:
-            return Account([], [])
-        lines = [line for line in tried if self._is_a_line(line)]
-        unread = [line.band for line in writing if line not in lines]
-        if len(writing) > len(tried) / 2:  # then so are those that there was no time for
-            unread += bands[Leftovers.MOST_READ :]
-        return Account(lines, [band.box for band in unread])
+        unread = bands[Leftovers.MOST_READ :] if len(writing) > len(tried) / 2 else []  # no time to read those
+        for part in tried:
+            beside = [line for line in self._lines if self._continues(part.band, line.band)]
+            if beside and (whole := self._read_with(part, beside, reader)):
+                self._lines = [line for line in self._lines if not is_in(line.band.box, [whole.band.box])] + [whole]
+            elif self._is_a_line(part):
+                self._lines.append(part)
+            elif characters(part.reading) >= Leftovers.LEAST_CHARACTERS or self._is_shaped_so(part.band, bool(beside)):
+                unread.append(part.band)
+        return Account(self._lines, [band.box for band in unread], writing)
+
+    def _continues(self, part: Band, line: Band) -> bool:
+        left, right = sorted((part, line), key=lambda band: band.xs[0])
+        is_alike = Leftovers.LEAST_LONE < part.height / line.height < Leftovers.MOST_LONE
+        if not is_alike or not -1 < left.gap_to(right) < Leftovers.WIDEST_GAP:
+            return False
+        maps = self._view.maps
+        row, start, stop = (np.array([left.ys[-1], left.xs[-1], right.xs[0]]) / maps.stride).clip(0).astype(int)
+        return bool(maps.rule_down[row : row + 1, start : stop + 1].max(initial=0) < Bands.POSSIBLE)
+
+    def _read_with(self, part: Found, beside: list[Found], reader: BandReader) -> Found | None:
+        """As one line, if that adds to them: the finder may have stopped inside a word or a number."""
+        bands = sorted((line.band for line in (part, *beside)), key=lambda band: band.xs[0])
+        (whole,) = reader.read([reduce(Band.joined, bands)], [n.band for n in self._lines if n.band not in bands])
+        before = sum(line.reading.characters_right for line in beside)
+        return whole if whole.reading.characters_right > before + Leftovers.LEAST_GAIN else None
+
+    def _is_shaped_so(self, band: Band, is_beside_a_line: bool) -> bool:
+        """As the rest of a line is, or print too small to read."""
+        is_small_print = band.height < self._size and band.width > Leftovers.LONG * band.height
+        return is_small_print or (is_beside_a_line and band.width > Leftovers.LEAST_LENGTH * band.height)
 
     def _is_a_line(self, line: Found) -> bool:
         band, reading = line.band, line.reading
@@ -72,21 +105,12 @@ class LeftoverInk:
     def _bands(self) -> list[Band]:
         if not cv2.countNonZero(self._edges):
             return []
-        labels, stats, corner = self._blots(_without_rules(self._edges, self._view, self._size))
-        sizeable = (stats[:, 3] >= Leftovers.LEAST_HEIGHT) & (stats[:, 4] >= Leftovers.LEAST_HEIGHT**2)
-        if sizeable.sum() > Bands.MOST:
-            return []
-        bands = []
-        for words in _in_lines(stats, np.flatnonzero(sizeable)):
-            left, top = stats[words, :2].min(axis=0)
-            right, bottom = (stats[words, :2] + stats[words, 2:4]).max(axis=0)
-            points = np.argwhere(np.isin(labels[top:bottom, left:right], words + 1))[:, ::-1] + (left, top) + corner
-            if band := self._band(points.astype(np.float32)):
-                bands.append(band)
-        return bands
+        blots = self._blots(_without_rules(self._edges, self._view, self._size))
+        return [band for words in _in_lines(blots) if (band := self._band(words))]
 
-    def _band(self, points: Array) -> Band | None:
-        """Along the points, if they are shaped like writing."""
+    def _band(self, words: list[_Blot]) -> Band | None:
+        """Along them, if they are shaped like writing."""
+        points = np.vstack([word.outline for word in words]).astype(np.float32)
         corners = cv2.boxPoints(cv2.minAreaRect(points))
         across, along = sorted((corners[1] - corners[0], corners[2] - corners[1]), key=lambda side: np.hypot(*side))
         height, length, middle = float(np.hypot(*across)), float(np.hypot(*along)), corners.mean(axis=0)
@@ -94,27 +118,32 @@ class LeftoverInk:
             length, height = np.ptp(points, axis=0).tolist()
             along, middle = np.array([length, 0]), points.min(axis=0) + np.array([length, height]) / 2
         is_speck = length < Leftovers.LEAST_LENGTH * height and height < Leftovers.LEAST_LONE * self._size
-        if is_speck or height + 1 < Leftovers.LEAST_HEIGHT or len(points) < Leftovers.LEAST_FILL * length * height:
+        is_sparse = sum(word.area for word in words) < Leftovers.LEAST_FILL * length * height
+        is_sliver = height > Leftovers.MOST_LONE * self._size and length < Leftovers.LEAST_LENGTH * height
+        if is_speck or is_sliver or height + 1 < Leftovers.LEAST_HEIGHT or is_sparse:
             return None
         ends = middle + 0.5 + np.outer((-0.5, 0.5), along) * np.sign(along[0])
         ends[1, 0] = max(ends[1, 0], ends[0, 0] + _SHORTEST_SPAN)
         return Band(ends[:, 0], ends[:, 1], height, _is_light(self._view.seen, points), 0.0)
 
-    def _blots(self, edges: Ink) -> tuple[Array, Array, Array]:
-        """With letters run together: labels and statistics, within a window whose corner is also given."""
-        rows, columns = extent(edges.view(bool))
-        if not rows.stop:
-            return np.zeros((0, 0), int), np.zeros((0, 5), int), np.zeros(2, int)
+    def _blots(self, edges: Ink) -> list[_Blot]:
+        """With letters run together, and without specks. None at all in a picture of noise."""
         reach = round(Leftovers.WORD_GAP * min(self._size, Detection.BEST_HEIGHT)) | 1
-        window = cv2.copyMakeBorder(edges[rows, columns], 0, 0, reach, reach, cv2.BORDER_CONSTANT, value=(0,))
-        joined = cv2.morphologyEx(window, cv2.MORPH_CLOSE, np.ones((1, reach), np.uint8))
-        return *components(joined.view(bool)), np.array([columns.start - reach, rows.start])
+        joined = cv2.morphologyEx(edges, cv2.MORPH_CLOSE, np.ones((1, reach), np.uint8))
+        outlines, nesting = cv2.findContours(joined, cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+        blots = []
+        for outline in compress(outlines, nesting[0, :, 3] < 0) if outlines else ():  # not those of holes
+            x, y, width, height = box = Box(*cv2.boundingRect(outline))
+            if height >= Leftovers.LEAST_HEIGHT and width * height >= Leftovers.LEAST_HEIGHT**2:
+                blots.append(_Blot(outline[:, 0], box, cv2.countNonZero(joined[y : y + height, x : x + width])))
+        return blots if len(blots) < Leftovers.MOST_BLOTS else []
 
 
 def _edges(seen: Grey) -> Ink:
     """1 on an edge, and 0 elsewhere."""
     steps = cv2.morphologyEx(seen, cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
-    grain = np.quantile(steps[::9, ::9], 0.3, method="lower")
+    sample = np.sort(steps[::15, ::15], axis=None)
+    grain = sample[len(sample) // 3]
     return cv2.threshold(steps, max(Leftovers.LEAST_EDGE, Leftovers.OVER_GRAIN * int(grain)), 1, cv2.THRESH_BINARY)[1]
 
 
@@ -140,14 +169,14 @@ def _without_rules(edges: Ink, view: View, size: float) -> Ink:
     return (edges > cv2.dilate(rules, np.ones((3, 3), np.uint8))).view(np.uint8)
 
 
-def _in_lines(stats: Array, chosen: Array) -> list[Array]:
-    """The chosen blots, grouped where they stand side by side as the words of large writing do."""
-    left, top, width, height = stats[chosen, :4].T
+def _in_lines(blots: list[_Blot]) -> list[list[_Blot]]:
+    """Grouped where they stand side by side, as the words of large writing do."""
+    left, top, width, height = np.reshape([blot.box for blot in blots], (-1, 4)).T
     lower, taller = np.minimum.outer(height, height), np.maximum.outer(height, height)
     gap = np.maximum.outer(left, left) - np.minimum.outer(left + width, left + width)
     shared = np.minimum.outer(top + height, top + height) - np.maximum.outer(top, top)
-    links = (gap < Leftovers.WORD_GAP * taller) & (shared > lower / 2) & (taller < Leftovers.MOST_UNLIKE * lower)
-    return [chosen[group] for group in linked(np.triu(links, 1))]
+    links = (gap < Leftovers.WIDEST_GAP * taller) & (shared > lower / 2) & (taller < Leftovers.MOST_UNLIKE * lower)
+    return [[blots[at] for at in group] for group in linked(np.triu(links, 1))]
 
 
 def _is_light(seen: Grey, points: Array) -> bool:

@@ -1,4 +1,4 @@
-"""Lines that only their reading shows to have been found wrongly: two scripts as one, or a number without its zeros."""
+"""Lines that only their reading shows to have been found or cut wrongly, and are read again."""
 
 from dataclasses import replace
 from itertools import product
@@ -9,7 +9,7 @@ from warraq.imaging import sheet
 from warraq.imaging.ink import INK_LEVEL, components, runs
 from warraq.page.bands import Band
 from warraq.page.crops import cut_bands
-from warraq.page.params import Crops, Mending
+from warraq.page.params import Crops, Grounds, Mending
 from warraq.page.stretches import BandReader, Found, Stretch
 from warraq.support.arrays import Array, Grey
 from warraq.support.script import ARABIC_DIGITS, LATIN_LETTERS, LETTERS
@@ -31,6 +31,18 @@ def with_scripts_apart(lines: list[Found], reader: BandReader) -> list[Found]:
     return parted
 
 
+def with_kashidas_joined(lines: list[Found], reader: BandReader) -> list[Found]:
+    """A long kashida looks like a rule, so the line is found in parts, which its stroke runs out of and into."""
+    lines = list(lines)
+    for left in sorted((line for line in lines if _runs_on(line, 1)), key=lambda line: -line.band.xs[0]):
+        right = min(lines, key=lambda line: left.band.gap_to(line.band))
+        if left.band.gap_to(right.band) < Mending.LONGEST_KASHIDA and _runs_on(right, -1):
+            (whole,) = reader.read([left.band.joined(right.band)], _bands_but(lines, left, right))
+            if _is_unbroken(whole, left.band.xs[-1], right.band.xs[0]):
+                lines = [line for line in lines if line is not left and line is not right] + [whole]
+    return [_with_kashidas_shortened(line, reader) for line in lines]
+
+
 def with_zeros(lines: list[Found], reader: BandReader) -> list[Found]:
     """The Arabic-Indic zero is a dot. Dots beyond a number are read with it, and kept if they read as zeros."""
     lines, taken = list(lines), list[Array]()
@@ -46,6 +58,42 @@ def with_zeros(lines: list[Found], reader: BandReader) -> list[Found]:
                 lines[at] = new
                 taken.append(longer.box)
     return [line for line, is_dots in zip(lines, are_dots, strict=True) if not (is_dots and line.band.is_in(taken))]
+
+
+def _with_kashidas_shortened(line: Found, reader: BandReader) -> Found:
+    """Across a long one, a reader loses track of the word."""
+    crop, text = line.stretch.crop, line.reading.text
+    if line.band.width < Mending.STRETCHED * line.band.height * len(text) or _SCRIPTS[1].isdisjoint(text):
+        return line
+    inked, kept = crop.ink > INK_LEVEL, np.ones(crop.ink.shape[1] + 1, bool)
+    thickness = len(inked) - inked.argmax(axis=0) - inked[::-1].argmax(axis=0)  # the whole crop's, where it is empty
+    stub = round(Mending.KASHIDA_STUB * crop.line_height)
+    for start, stop in runs(thickness < Mending.THICKEST_KASHIDA * crop.line_height).tolist():
+        if stop - start > Mending.LEAST_KASHIDA * crop.line_height:
+            kept[start + stub : stop - stub] = False
+    if kept.all():
+        return line
+    short = replace(crop, ink=np.ascontiguousarray(crop.ink[:, kept[:-1]]), sources=np.flatnonzero(kept))
+    return max(line, *reader.read_crops([line.band], [short]), key=lambda each: each.reading.confidence)
+
+
+def _bands_but(lines: list[Found], *these: Found) -> list[Band]:
+    left_out = {line.band for line in these}
+    return [line.band for line in lines if line.band not in left_out]
+
+
+def _runs_on(line: Found, side: int) -> bool:
+    """Whether Arabic writing reaches the left (-1) or the right (1) end of its crop."""
+    crop = line.stretch.crop
+    end = crop.ink[:, ::-side][:, : round(Mending.CUT_STROKE * crop.line_height)]
+    return end.max(initial=0) > INK_LEVEL and not _SCRIPTS[1].isdisjoint(line.reading.text)
+
+
+def _is_unbroken(line: Found, left: float, right: float) -> bool:
+    """Whether there is ink in every column between two places in the view. Rules have been taken out of a crop."""
+    band, ink, height = line.band, line.stretch.crop.ink, line.stretch.crop.line_height
+    start, stop = (round((Crops.MARGIN + (x - band.xs[0]) / band.height) * height) for x in (left, right))
+    return bool((ink[:, start:stop].max(axis=0) > Grounds.FAINT).all())
 
 
 def _gap_between_scripts(stretch: Stretch) -> tuple[int, int] | None:
@@ -73,7 +121,7 @@ def _with_dots_beyond(grey: Grey, to_picture: Array, band: Band, others: list[Ba
     if room <= 0:
         return None
     (crop,) = cut_bands(grey, to_picture, [_lengthened(band, side, room)])
-    height, (x, y, width, tall, _) = len(crop.ink) / (2 * Crops.REACH), components(crop.ink > INK_LEVEL)[1].T
+    height, (x, y, width, tall, _) = crop.line_height, components(crop.ink > INK_LEVEL)[1].T
     middles = sheet.transform(
         crop.in_picture(np.column_stack([x + width / 2, y + tall / 2])), np.linalg.inv(to_picture)
     )

@@ -55,7 +55,7 @@ def _score(readings: list[Reading]) -> _Score:
     length = sum(len(word.text) for word in words)
     return _Score(
         length,
-        sum(word.confidence * len(word.text) for word in words),
+        sum(reading.characters_right for reading in readings),
         sum(word.confidence * len(word.text) for word in words if len(word.text) > 2 and word.text.isalpha()),
         sum(reading.legibility * len(word.text) for reading in readings for word in reading.words) / max(1, length),
     )

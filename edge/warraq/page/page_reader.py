@@ -11,12 +11,17 @@ from warraq.page.bands import find_boxes, is_in
 from warraq.page.codes import Decoded, decode_codes
 from warraq.page.crops import Crop
 from warraq.page.detection import LineFinder, View
-from warraq.page.false_positives import characters, is_pattern, sifted
+from warraq.page.false_positives import characters, sifted
+from warraq.page.grounds import with_doubtful_reread, without_microprint
 from warraq.page.layout.reading_order import blocks_in_order, facing_page
-from warraq.page.layout.rows import Leveller, Rules, around
-from warraq.page.leftovers import Account, LeftoverInk
+from warraq.page.layout.rows import Leveller, Rules
+from warraq.page.leftovers import LeftoverInk
 from warraq.page.machine_zone import with_machine_zone
-from warraq.page.mending import with_scripts_apart, with_zeros
+from warraq.page.mending import (
+    with_kashidas_joined,
+    with_scripts_apart,
+    with_zeros,
+)
 from warraq.page.params import Bands, Detection, Sifting
 from warraq.page.projection import cut_lines
 from warraq.page.stretches import BandReader, Found, PageReading, Passage, Stretch
@@ -44,7 +49,7 @@ class _Attempt(NamedTuple):
 
     @property
     def characters_right(self) -> float:
-        return sum(word.confidence * len(word.text) for line in self.lines for word in line.reading.words)
+        return sum(line.reading.characters_right for line in self.lines)
 
 
 class PageReader(NamedTuple):
@@ -54,26 +59,25 @@ class PageReader(NamedTuple):
     sifts: bool  # whether the readings' legibility tells writing from other marks
     is_judge: bool  # whether `read_all` reads as the judge does
 
-    def read(self, grey: Grey) -> PageReading:
+    def read(self, grey: Grey, may_clean: bool = True) -> PageReading:
         reader, lines, rejected = self._best_attempt(grey)
         view, zone = reader.view, None
-        if self.is_judge:
-            lines, zone = with_machine_zone(lines, reader, self.judge.fullest)
         ink = LeftoverInk(view, lines)
         codes = decode_codes(grey, ink.dense_patches() if lines else [sheet.rectangle(0, 0, *grey.shape[::-1])])
         taken = [_box_of(code, view) for code in codes]
         lines = [line for line in lines if not line.band.is_in(taken)]
-        taken += [line.band.box for line in zone.lines] if zone else []
         unread = _sideways(view) + [line.band.box for line in rejected if line.band.certainty > Sifting.SURELY_WRITING]
-        unread = [box for box in unread if not is_in(box, taken)]
-        ink.erase(taken + unread)
-        more = ink.account(reader) if self.is_judge else Account([], [])
-        lines, cut_off = _without_facing_page(lines + more.lines, rejected, view, grey.shape[::-1])
-        unread = sorted(unread + more.unread + cut_off, key=lambda box: box[1])
+        if self.is_judge:
+            more = ink.account(reader, lines, taken + unread)
+            if may_clean and (cleaned := without_microprint(reader, lines + more.tried)) is not None:
+                return self.read(cleaned, may_clean=False)._replace(codes=codes)
+            lines, unread = more.lines, unread + more.unread
+            lines, zone = with_machine_zone(lines, reader, self.judge.fullest)
+        taken += [line.band.box for line in zone.lines] if zone else []
+        lines, cut_off = _without_facing_page(lines, rejected, view, grey.shape[::-1])
+        unread = sorted([box for box in unread if not is_in(box, taken)] + cut_off, key=lambda box: box[1])
         outlines = [sheet.transform(sheet.rectangle(*box[:2], *box[2:] - box[:2]), view.to_picture) for box in unread]
-        return PageReading(
-            _in_order(_without_pattern(lines), view), outlines, _rotation(view), view.is_mirrored, codes, zone
-        )
+        return PageReading(_in_order(lines, view), outlines, _rotation(view), view.is_mirrored, codes, zone)
 
     def read_by_projection(self, grey: Grey) -> PageReading:
         """For a published method that finds its own lines, on a page that has been set upright for it."""
@@ -96,7 +100,10 @@ class PageReader(NamedTuple):
         view, tried = self._upright(grey, zoom)
         reader, known = BandReader(grey, view, self.read_all), {line.band: line for line in tried if self.is_judge}
         known |= {line.band: line for line in reader.read([b for b in view.bands if b not in known], list(known))}
-        lines = with_zeros(with_scripts_apart([known[band] for band in view.bands], reader), reader)
+        lines = [known[band] for band in view.bands]
+        if self.sifts:
+            lines = with_doubtful_reread(with_kashidas_joined(lines, reader), reader)
+        lines = with_zeros(with_scripts_apart(lines, reader), reader)
         if self.sifts:
             return _Attempt(reader, *sifted(lines))
         return _Attempt(reader, *([line for line in lines if bool(line.reading.words) == w] for w in (True, False)))
@@ -123,16 +130,6 @@ def _in_order(lines: list[Found], view: View) -> list[Passage]:
         Passage([[[lines[piece.index].stretch for piece in cell] for cell in row] for row in rows], is_table)
         for rows, is_table in ((block.rows, block.is_table) for block in blocks_in_order(pieces, Rules(across, down)))
     ]
-
-
-def _without_pattern(lines: list[Found]) -> list[Found]:
-    """Microprint goes if there is larger writing on it; and so do the scraps of it that show between that."""
-    pattern = [line for line in lines if is_pattern(line.reading)]
-    if len(pattern) < Sifting.PATTERN_LINES:
-        return lines
-    height, area = np.median([line.band.height for line in pattern]), [around(line.band.box for line in pattern)]
-    small = [line for line in lines if line.band.height < Sifting.PATTERN_HEIGHT * height and line.band.is_in(area)]
-    return [line for line in lines if line not in small] or lines
 
 
 def _without_facing_page(

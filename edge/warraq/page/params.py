@@ -51,7 +51,9 @@ class Crops:
     SLACK = 0.3  # how far beyond a band's end its last dot may lie
     OVERREACH = 0.15  # how far beyond its room a stroke of the line is followed
     LONGEST_STROKE, TALLEST_STROKE = 8, 1.45  # anything straight and longer is a rule, or a kashida
-    BARE_KASHIDA = 0.6  # the share of a kashida's columns that hold no other ink
+    DARKEST = 0.3  # of the way from the pen's grey to the paper's: what is paler may be a ground
+    BARE_KASHIDA = 0.6  # the share of a kashida's columns that hold no other ink, ...
+    RAGGED = 0.08  # ... but for this much at its edge
 
 
 class Orientation:
@@ -69,10 +71,31 @@ class Mending:
     """Lines that only their reading shows to have been found wrongly."""
 
     WIDER = 1.3  # than any space between words: the gap between an Arabic line and a Latin one
+    CUT_STROKE = 0.22  # ink this near the end of a crop runs on beyond it
+    STRETCHED = 0.45  # of length for each character; a line with less has no long kashida
+    LEAST_KASHIDA, LONGEST_KASHIDA, THICKEST_KASHIDA = 3.5, 60, 0.25
+    KASHIDA_STUB = 0.5  # what is left of it at each end, to be read
     ZERO_SEARCH = 12  # how far beyond a number to look for its zeros
     ZERO_STEP, ZERO_SIZE = (0.55, 1.9), (0.1, 0.55)  # the least and the most
     ZERO_OFF_MIDDLE = 0.27
     MOST_ZEROS = 8  # more dots than this are a leader
+
+
+class Grounds:
+    """Writing on a pattern, a watermark or a screen, and writing in dots."""
+
+    CLEAR = 0.99  # the mean certainty of a line's glyphs, under which it may be read again
+    FAINT, DARK = 32, 215  # levels of a crop's ink, of 255
+    LEAST_PALE = 0.06  # there is a ground if this share of the ink is pale, ...
+    MOST_INKED = 0.38  # ... or ink covers this share of the crop
+    LEAST_GAIN = 1.1  # times the characters right: what the reading without it must have, ...
+    FEWER_WRONG = 4  # ... unless it has this many fewer characters wrong
+    DOTS = 12  # blots to a height of a line's length; ordinary print has three or four
+    DOT_BLUR = 0.025
+    REPEATS = 2  # pairs of words that come again in a line of microprint
+    PATTERN_LINES = 2
+    PALER = 0.6  # its darkness, as a share of that of the darkest writing
+    OVER_PATTERN = 1.5  # times its darkness: what is kept when it is taken away
 
 
 class Sifting:
@@ -81,11 +104,13 @@ class Sifting:
     SURELY_WRITING = 0.8  # the finder's certainty
     LEGIBLE, ILLEGIBLE = 0.85, 0.5  # for a long line that the finder doubts, and for one that it is sure of
     SURE = 0.5  # a line's confidence
+    SCRAP = 3  # characters; so few that stand alone ...
+    SURE_SCRAP, VERY_SURE = 0.92, 0.95  # ... need this certainty of the finder, or else this confidence
+    WIDEST_SCRAP = 3  # for each character; a wider one is a row of signs, of which a few were read
+    LARGER = 1.6  # times the height of longer lines, beside which a scrap still counts as alone
+    LEAST_REPEATED, REPEATS = 14, 4  # a line this long, with each pair of characters so often, is a row of ornaments
     MOSTLY_READ = 0.5  # the share of the area of a view's bands; with less, other zooms are tried
     BANDS_A_LINE = 20  # among more bands than this for each line, a few specks will read as something
-    PATTERN_WORDS, PATTERN_SHARE = 9, 0.45  # microprint has this many words or more, of which this share are distinct
-    PATTERN_LINES = 3
-    PATTERN_HEIGHT = 1.25  # what is taller than this beside it is written on it
 
 
 class Leftovers:
@@ -96,7 +121,9 @@ class Leftovers:
     COVERED = 0.72  # on either side of a line's centre
     THICKEST_RULE = 5  # pixels, with its edges
     SHORTEST_RULE = 3
-    WORD_GAP = 0.7
+    WORD_GAP, WIDEST_GAP = 0.7, 1.3  # between the letters of a word, and between the parts of a line
+    LEAST_GAIN = 0.5  # characters expected to be right: what a patch must add to a line, to be part of it
+    LONG = 6  # a patch this long, and lower than the page's print, is small print
     LEAST_HEIGHT = 6  # pixels
     LEAST_FILL = 0.25  # of its rectangle; a frame or a signature has less
     LEAST_LENGTH = 1.3  # anything shorter is a lone character, a bullet or a speck
@@ -106,6 +133,7 @@ class Leftovers:
     UPRIGHT = 2.0  # a slope that no line has
     STEEPEST = 0.15  # the slope of a line that is read with the others
     LEAST_CHARACTERS = 3  # what reads as fewer is not reported
+    MOST_BLOTS = 1500  # more are noise
     MOST_READ = 40  # patches on one page
     LEAST_CODE = 12  # pixels on its shorter side
     CODE_FILL = 0.2

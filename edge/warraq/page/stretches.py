@@ -37,7 +37,9 @@ class BandReader(NamedTuple):
 
     def read(self, bands: list[Band], neighbours: Sequence[Band] = ()) -> list[Found]:
         """Each is cut clear of the others, and of `neighbours`."""
-        crops = cut_bands(self.grey, self.view.to_picture, bands, neighbours)
+        return self.read_crops(bands, cut_bands(self.grey, self.view.to_picture, bands, neighbours))
+
+    def read_crops(self, bands: list[Band], crops: list[Crop]) -> list[Found]:
         return list(map(Found, bands, map(Stretch, crops, self.read_all(crops))))
 
 

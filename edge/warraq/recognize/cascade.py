@@ -80,7 +80,7 @@ class Cascade(LineRecognizer):
         """Which frames belong to the words that it doubts; all, if it sees none."""
         words = self.words(probabilities, path)
         passed = np.full(len(probabilities), not words)
-        for word, doubt in zip(words, self._doubts(words), strict=True):
+        for word, doubt in zip(words, self.doubts(words), strict=True):
             if doubt > most_doubt:
                 passed[word.start : word.stop] = True
         return passed
@@ -118,7 +118,7 @@ class Cascade(LineRecognizer):
             evidence.append([doubt, min(word.doubt, 1), typical, odd, float(is_arabic)])
         return evidence
 
-    def _doubts(self, words: list[Word]) -> list[float]:
+    def doubts(self, words: list[Word]) -> list[float]:
         if not (weights := self._card.calibration.get("disagreement")):  # a model from before that was fitted
             return [word.doubt for word in words]
         chances = [logistic(weights, each) for each in self.evidence(words)]

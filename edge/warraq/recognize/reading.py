@@ -44,6 +44,11 @@ class Reading:
     def text(self) -> str:
         return " ".join(word.text for word in self.words)
 
+    @property
+    def characters_right(self) -> float:
+        """How many can be expected to be."""
+        return sum(word.confidence * len(word.text) for word in self.words)
+
 
 NOTHING = Reading([], 0.0, 0.0)
 

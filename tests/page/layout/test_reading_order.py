@@ -69,6 +69,46 @@ def test_a_ruled_table_keeps_wrapped_and_empty_cells():
     assert lines[2] == "حبر 30"
 
 
+WRAPPED = [
+    ["الصنف", "العدد", "السعر"],
+    ["ورق للطباعة من الحجم الكبير", "12", "5.8"],
+    ["حبر", "3", "30"],
+    ["ملف كبير بغلاف من الجلد", "7", "2"],
+]
+
+
+@pytest.mark.parametrize("is_ruled", [False, True])
+@pytest.mark.parametrize("lowered", [0, 0.5, 1], ids=["top", "middle", "bottom"])
+@pytest.mark.parametrize("padding", [10, 22])
+def test_a_wrapped_cell_is_one_cell_without_a_grid(is_ruled, lowered, padding):
+    names = [["الصنف"], ["ورق للطباعة", "من الحجم الكبير"], ["حبر"], ["ملف كبير بغلاف", "من الجلد"]]
+    pieces, ys, top = [], [], 0
+    for lines, (_, count, price) in zip(names, WRAPPED, strict=True):
+        level = top + 28 * lowered * (len(lines) - 1)
+        pieces += [column(lines, 590, top, 28), column([count], 290, level), column([price], 140, level)]
+        top += 28 * len(lines) + padding
+        ys.append(top - 14 - padding / 2)
+    assert arranged(*pieces, across=[(0, 600, y) for y in ys * is_ruled])[1] == [WRAPPED]
+
+
+def test_a_cell_that_runs_on_at_the_tables_own_pitch_is_told_from_a_subheading():
+    names = column(["الصنف", "ورق للطباعة من الحجم", "الكبير", "حبر", "أدوات", "قلم"], 590)
+    figures = column(["العدد", "12", "", "3", "", "7"], 290), column(["السعر", "5.8", "", "30", "", "2"], 140)
+    assert arranged(names, *figures)[1] == [[*WRAPPED[:3], ["أدوات", "", ""], ["قلم", "7", "2"]]]
+
+
+def test_rows_of_words_between_a_headings_rule_and_a_totals_stay_apart():
+    rows = [
+        ["الاسم", "المدينة", "العمل"],
+        ["سعد", "عمان", "مدرس"],
+        ["ليلى", "إربد", "طبيبة"],
+        ["عمر", "معان", "نجار"],
+        ["هند", "جرش", "كاتبة"],
+    ]
+    columns = map(column, zip(*rows, strict=True), (590, 390, 190))
+    assert arranged(*columns, across=[(0, 600, 18), (0, 600, 126)])[1] == [rows]
+
+
 def test_items_are_rows_where_only_the_columns_are_ruled():
     cells = column(["الصنف", "ورق", "حبر", "أقلام"], 590), column(["السعر", "5.8", "30", "2"], 140)
     tables = arranged(*cells, **grid([0, 150, 600], [-18, 18, 300]))[1]

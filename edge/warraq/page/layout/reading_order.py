@@ -7,6 +7,7 @@ import numpy as np
 
 from warraq.page.layout.rows import Block, Fragment, Rules, around, in_reading_order, is_latin, rows_of, text_of
 from warraq.page.layout.tables import is_verse, lines_and_tables, ruled_tables
+from warraq.page.layout.wrapping import is_figure
 from warraq.page.params import Layout
 from warraq.support.arrays import Array
 
@@ -126,7 +127,7 @@ def _are_columns(right: list[Item], left: list[Item], rules: Rules, size: float)
         return False
     pairs = [(first, second) for first in rights for second in lefts if _in_line(second[-1], first[0])]
     if len(pairs) < 0.6 * fewer:
-        return max(len(rights), len(lefts)) > 1
+        return max(len(rights), len(lefts)) > 1 and not _are_figures_of_rows(*sorted((rights, lefts), key=len))
     if fewer < 2 or is_verse([(in_reading_order(first), in_reading_order(second)) for first, second in pairs]):
         return False
     if is_latin(_loose(right)) != is_latin(_loose(left)) and _are_phrases(rights) and _are_phrases(lefts):
@@ -138,6 +139,12 @@ def _in_line(left: Fragment, right: Fragment) -> bool:
     lower, taller = sorted((left, right), key=lambda piece: piece.height)
     most = 3.3 if lower.text.isdigit() else 2.2  # digits are low beside a word
     return abs(left.end - right.start) < 0.5 * taller.height and taller.height < most * lower.height
+
+
+def _are_figures_of_rows(rows: list[list[Fragment]], others: list[list[Fragment]]) -> bool:
+    """Figures that stand level with the middle of cells that wrap, and so in line with neither of their lines."""
+    beside = [row for row in rows if any(abs(row[0].middle - other[0].middle) < other[0].height for other in others)]
+    return sum(map(is_figure, beside)) > max(1, len(rows) / 2)
 
 
 def _is_prose(pieces: list[Fragment]) -> bool:

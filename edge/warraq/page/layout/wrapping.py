@@ -20,7 +20,10 @@ def unwrapped(lines: list[Row], columns: list[list[float]], rules: Rules) -> lis
     has_figures = [sum(is_figure(line[at]) for line in lines) > 1 for at in range(len(columns))]
     rows = [lines[0]]
     for (above, line), step, is_ruled, is_between in zip(pairwise(lines), steps, ruled, between_rules[1:], strict=True):
-        is_tight = step < (Layout.VERY_TIGHT if all(line) else Layout.TIGHT) * pitch or step < Layout.OVERLAP * height
+        is_tight = (
+            step < (Layout.VERY_TIGHT if all(line) and all(above) else Layout.TIGHT) * pitch
+            or step < Layout.OVERLAP * height
+        )
         lacks_figures = any(has_figures) and not any(map(is_figure, line))
         runs_on = lacks_figures and step < Layout.LOOSEST * pitch and _overflows(above, line, columns)
         if (is_between or is_tight or runs_on) and not is_ruled and not _have_figures_alike(rows[-1], line):

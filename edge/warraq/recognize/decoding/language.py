@@ -1,6 +1,7 @@
 """A small character language model, and the beam search that uses it."""
 
 import base64
+import binascii
 import zlib
 from collections.abc import Sequence
 from functools import lru_cache
@@ -33,7 +34,7 @@ def pack(contexts: list[str], costs: Array) -> str:
 
 class LanguageModel:
     def __init__(self, packed: str, labels: list[str], weight: float, bonus: float) -> None:
-        names, _, self._costs = zlib.decompress(base64.b64decode(packed)).partition(b"\0")
+        names, _, self._costs = zlib.decompress(binascii.a2b_base64(packed)).partition(b"\0")
         contexts = names.decode("cp1256").split("\n")
         self._rows = dict(zip(contexts, range(0, len(self._costs), len(SYMBOLS)), strict=True))
         self._symbols = [label if label and label in SYMBOLS else OTHER for label in labels]

@@ -6,6 +6,7 @@ from random import Random
 
 import numpy as np
 
+from warraq.errors import UsageError
 from warraq.reader import Reader
 from warraq.results import Box, Page
 from warraq.support.arrays import Ink
@@ -78,6 +79,8 @@ def unread_figures(material: Material) -> Iterator[Figure]:
 
 @group("mrz", "machine-readable zones", PAGE_MODELS)
 def zone_figures(material: Material) -> Iterator[Figure]:
+    if not machine_fonts():
+        raise UsageError("this needs the font of passports: install the package fonts-ocr-b")
     office, reader = seeded_office(material, 8), Reader(threads=1)
     rng, read = office.rng, list[tuple[list[str], Page]]()
     for _ in track(range(_ZONES), "reading"):

@@ -47,6 +47,7 @@ _LATIN_FAMILIES = {
 }
 _UNUSUAL_FACE = re.compile("Thin|Hairline|ExtraLight|Math|AllSC")
 _MONOSPACED = re.compile("(Mono|Hack)(?!.*(Italic|Oblique))")
+_OCR_B_WEIGHT = 5  # how many times it is listed
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def machine_fonts() -> list[Font]:
     """OCR-B, in which machine-readable zones are printed, and the upright monospaced faces that stand in for it."""
     ocr = [load_font(path, "ocr-b", "machine") for path in sorted(_SYSTEM_FONTS.rglob("OCRB*.otf"))]
     monospaced = [font for font in latin_fonts() if _MONOSPACED.search(font.path.name)]
-    return [font for font in ocr if font.path.stem in ("OCRB", "OCRBS")] * 5 + training_fonts(monospaced)
+    return [font for font in ocr if font.path.stem in ("OCRB", "OCRBS")] * _OCR_B_WEIGHT + monospaced
 
 
 def latin_weights(fonts: list[Font]) -> list[float]:
