@@ -1,5 +1,7 @@
 """A form's rules, applied to its stored records."""
 
+import csv
+import io
 import json
 
 import numpy as np
@@ -7,6 +9,8 @@ import pytest
 
 from form_helpers import as_read, template_file
 from record_helpers import add, raised, store_of
+from warraq.cli.form_results import write_forms
+from warraq.forms.rules.batch import BatchRules
 from warraq.forms.schema.description import layouts_of
 from warraq.forms.template_file import load_template
 from warraq.kiosk.intake.filing import Filing
@@ -19,6 +23,7 @@ from warraq.records.recovery.backups import back_up, restore
 from warraq.records.reports.exports import export_lines
 from warraq.records.selection import EVERYTHING
 from warraq.records.suggestions import likely_rows_for
+from warraq.results import Form
 
 FAMILY = (
     '{name = "consent", kind = "choice", options = ["yes", "no"], required = true}',
@@ -113,6 +118,7 @@ def test_an_office_with_no_template_has_the_kiosks_ruling_and_no_stale_calculati
     add(office, family, consent="no")
     first = next(office.events())
     assert first["fields"]["kids"]["status"] == "review", "a program that reads only `fields` must not trust it"
+    assert "adults" not in first["fields"], "nor would it work this out again"
     office.correct(own, {"kids": "1"}, "huda")
     bare = store_of(tmp_path / "bare")
     bare.receive(reversed(list(office.events())))
@@ -162,6 +168,16 @@ def test_a_register_gives_matches_and_likely_rows_and_is_followed_as_it_changes(
     people.write_text("number,name\n0346,عمر\n", "utf-8")
     store.follow_rules()
     assert [json.loads(line)["matches"]["people"] for line in export_lines(store, False)] == ["0012", "0346"]
+
+
+def test_form_read_gives_the_match_a_column_too(tmp_path):
+    (tmp_path / "people.csv").write_text("number\n12\n")
+    field = '{name = "number", kind = "digits", cells = 4, register = "people.number"}'
+    visit = form(tmp_path, field, top='register = [{name = "people", file = "people.csv"}]')
+    read = BatchRules().applied(visit, Form("a.png", 1, visit.id, as_read(visit, number="12")))
+    write_forms([read], [visit], "csv", stream := io.BytesIO())
+    (row,) = csv.DictReader(io.StringIO(stream.getvalue().decode("utf-8-sig")))
+    assert row["match:people"] == "12"
 
 
 def enter(filing, template, number, **given):

@@ -8,6 +8,8 @@ from typing import BinaryIO
 from warraq.cli.batch import Batch, Failure, PictureFolder
 from warraq.engine import available_cores
 from warraq.forms.collating import Collator, Gathered
+from warraq.forms.kinds import FieldLayout
+from warraq.forms.registers.loading import matched_together
 from warraq.forms.registration.refusals import PROBLEMS
 from warraq.forms.rules.batch import BatchRules
 from warraq.forms.schema.description import in_spreadsheet, layouts_of
@@ -67,14 +69,18 @@ def write_forms(forms: Iterable[Form | Failure], templates: list[Template], form
     templates = [edition for template in templates for edition in (template, *template.earlier)]
     if format == "xlsx":
         return _write_workbook(forms, templates, stream)
-    names = list(dict.fromkeys(field.name for template in templates for field in template.answers))
+    names = list(dict.fromkeys(name for template in templates for name in _columns(template)))
     if format == "csv":
         stream.write(tables.form_header(["source", "page", "form", "status"], names, "error").encode())
     for row in (form.to_dict() for form in forms):
         start = [row["source"], row.get("page"), row.get("form"), row.get("status", "error")]
-        as_csv = tables.form_row(start, row.get("fields", {}), names, row.get("error")) if format == "csv" else ""
+        as_csv = tables.form_row(start, tables.with_matches(row), names, row.get("error")) if format == "csv" else ""
         stream.write((as_csv or tables.json_line(row)).encode(errors="backslashreplace"))
         stream.flush()
+
+
+def _columns(template: Template) -> dict[str, FieldLayout]:
+    return layouts_of(template) | tables.match_columns(matched_together(template.answers))
 
 
 def _write_workbook(forms: Iterable[Form | Failure], templates: list[Template], stream: BinaryIO) -> None:
@@ -84,10 +90,10 @@ def _write_workbook(forms: Iterable[Form | Failure], templates: list[Template], 
     book = Workbook(stream, leading, scratch=None, cell_of=in_spreadsheet)
     for identifier in dict.fromkeys(template.id for template in templates):
         own = [template for template in templates if template.id == identifier]
-        book.declare(identifier, own[0].title, {k: v for template in own for k, v in layouts_of(template).items()})
+        book.declare(identifier, own[0].title, {k: v for template in own for k, v in _columns(template).items()})
     for form in forms:
         if isinstance(form, Failure):
             book.add_failure("لم تُقرأ", [form.source, form.page, "error"], form.cause)
         else:
-            book.add(form.form, [form.source, form.page, form.status], form.to_dict()["fields"])
+            book.add(form.form, [form.source, form.page, form.status], tables.with_matches(form.to_dict()))
     book.close()

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from warraq.results import Page, Value
@@ -43,6 +43,18 @@ def form_header(before: list[str], fields: list[str], *after: str) -> str:
 def form_row(before: list[Any], fields: dict[str, Any], names: list[str], *after: Any) -> str:
     values = [fields.get(name, {}).get("value") for name in names]
     return csv_row([*before, *values, to_review(fields), *after])
+
+
+def match_columns(registers: Iterable[str]) -> dict[str, Any]:
+    """The layouts of the columns that `with_matches` fills."""
+    return {f"match:{name}": {"label": f"match:{name}", "kind": "text"} for name in registers}
+
+
+def with_matches(form: Mapping[str, Any]) -> dict[str, Any]:
+    """A form's fields, and for each of its registers one more, with the key of the matched row."""
+    matches = form.get("matches", {})
+    cells = ({"value": key, "status": "accepted" if key else "empty"} for key in matches.values())
+    return {**form.get("fields", {}), **dict(zip(match_columns(matches), cells, strict=True))}
 
 
 def to_review(fields: dict[str, Any]) -> list[str]:

@@ -49,7 +49,9 @@ def with_ruling(event: Event, record: Record, ruling: Ruling) -> Event:
     """A record's first event also shows the ruling in its `fields`, where programs and earlier releases look."""
     if event["kind"] != "record":
         return {**event, "ruling": ruling}
-    read, fields = event["fields"], ruled(record, ruling)["fields"]
+    read, judged = event["fields"], ruled(record, ruling)["fields"]
+    # Without the calculations that stand, which those readers would not work out again after a correction.
+    fields = {name: field for name, field in judged.items() if name in read or field["status"] == "review"}
     as_read = {name: read.get(name) for name in (*read, *fields) if read.get(name) != fields.get(name)}
     return {**event, "fields": fields, "as_read": as_read, "ruling": ruling}
 

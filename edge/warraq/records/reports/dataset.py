@@ -9,8 +9,8 @@ from rapidfuzz import fuzz
 
 from warraq.features.mark_window import TICKED, UNTICKED
 from warraq.forms.kinds import FieldLayout
+from warraq.forms.kinds.date import date_digits
 from warraq.forms.schema.description import spec_from
-from warraq.forms.schema.validation import date_digits
 from warraq.records.store import Store
 from warraq.records.types import StoredField
 from warraq.support.durable import PRIVATE

@@ -13,7 +13,7 @@ from warraq.output import tables
 from warraq.records.selection import EVERYTHING, Selection
 from warraq.records.store import Store
 from warraq.records.store.scratch import check_room
-from warraq.records.types import Record, StoredField
+from warraq.records.types import Record
 
 Known = dict[str, tuple[str, dict[str, FieldLayout]]]  # for each form's id, its title and its fields' layouts
 _ROOM_EVERY = 200  # records
@@ -27,7 +27,7 @@ def export_lines(store: Store, as_csv: bool, selection: Selection = EVERYTHING) 
     names = list(dict.fromkeys(name for _, layouts in forms.values() for name in layouts))
     yield tables.form_header(columns, names)
     for _, record in _up_to(last, store, selection):
-        yield tables.form_row([record.get(column) for column in columns], _cells(record), names)
+        yield tables.form_row([record.get(column) for column in columns], tables.with_matches(record), names)
 
 
 def write_workbook(
@@ -48,7 +48,7 @@ def write_workbook(
             check_room(scratch, store.folder)
         if record["form"] in forms:  # else it has only just come to fit the selection
             start = [number, _local(record["created"]), record["status"], record["device"], record["id"]]
-            book.add(record["form"], start, _cells(record))
+            book.add(record["form"], start, tables.with_matches(record))
     book.close()
 
 
@@ -60,19 +60,9 @@ def _survey(store: Store, selection: Selection) -> tuple[Known, int]:
         title, layouts = forms.get(record["form"], ("", {}))
         for name in record["fields"]:
             layouts[name] = record["layout"].get(name) or {"label": name, "kind": "text"}
-        layouts |= {name: {"label": name, "kind": "text"} for name in _matches(record)}
+        layouts |= tables.match_columns(record.get("matches", ()))
         forms[record["form"]] = record.get("title", title), layouts
     return forms, last
-
-
-def _matches(record: Record) -> dict[str, StoredField]:
-    """A column for each register, with the key of the matched row."""
-    matches = record.get("matches", {})
-    return {f"match:{name}": {"value": key, "status": "accepted" if key else "empty"} for name, key in matches.items()}
-
-
-def _cells(record: Record) -> dict[str, StoredField]:
-    return record["fields"] | _matches(record)
 
 
 def _up_to(last: int, store: Store, selection: Selection) -> Iterator[tuple[int, Record]]:
