@@ -132,6 +132,8 @@ class Submitter:
                 self._report(Round(self._store, self._server).run(self._stopping).hindrance)
             except WarraqError as error:
                 self._set("failed", f"submitting is held up: {error}")
+            except Exception as error:  # else the thread would end unseen. Its message might hold a value
+                self._set("failed", f"submitting failed ({type(error).__name__})")
             pause = _LOOK_EVERY if self.state in ("ok", "refused") else min(2 * pause, _LONGEST_PAUSE)
             if self._stopping.wait(pause):
                 return

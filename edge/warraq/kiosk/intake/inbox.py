@@ -65,6 +65,9 @@ class Inbox:
             except (StorageError, OSError) as error:
                 self._set("failed", f"scans are waiting: {error}")
                 self._stopping.wait(_AFTER_FAILURE)
+            except Exception as error:  # else the thread would end unseen. Its message might hold a value
+                self._set("failed", f"scans are waiting: filing them failed ({type(error).__name__})")
+                self._stopping.wait(_AFTER_FAILURE)
 
     def _look(self) -> None:
         found = [(path, "") for path in self.uploads.waiting()] + self._settled()

@@ -37,8 +37,15 @@ class Run:
 
 
 def _skips(before: str, name: str) -> bool:
-    """Whether the scanner's count shows that files are missing between the two, or out of order."""
+    """Whether the scanner's count shows that files are missing between the two, or are of two series."""
     first, second = _COUNTER.fullmatch(before), _COUNTER.fullmatch(name)
-    if not first or not second or first.group(1, 3) != second.group(1, 3):
+    if not first or not second:
         return False
-    return int(second[2]) - int(first[2]) not in (0, 1)
+    step = int(second[2]) - int(first[2])
+    if first.group(1, 3) == second.group(1, 3):
+        return step not in (0, 1)
+    return bool(step) and _words(first[1]) != _words(second[1])  # as ahmad-1 and basma-2, and not front-1 and back-1
+
+
+def _words(name: str) -> str:
+    return "".join(filter(str.isalpha, name.casefold()))
