@@ -229,3 +229,5 @@ def test_the_commands(tmp_path, store, server, homes):
     store.withdraw(own)
     assert next(iter(server.rows)) in records("submit").output
     assert records("submit", "--dismiss").exit_code == 0
+    (tmp_path / "warraq.toml").write_text(f'{settings}[openrosa]\nurl = "{url}"')
+    assert "give the 'token_file'" in str(records("submit").exception)

@@ -6,6 +6,8 @@ from urllib.parse import quote, urlsplit, urlunsplit
 from warraq.support.textfile import read_text
 from warraq.support.tomlfile import Table
 
+TOKEN_PLACE = "TOKEN"  # in `url`
+
 
 @dataclass(frozen=True)
 class Account:
@@ -28,6 +30,8 @@ class Account:
         password, token = (_secret(table, key) for key in ("password_file", "token_file"))
         if bool(username) != bool(password) or (username and token):
             table.fail("give 'username' with 'password_file', or else 'token_file'")
+        if TOKEN_PLACE in address.path.split("/") and not token:
+            table.fail(f"'url' has the word {TOKEN_PLACE}; give the 'token_file' that fills it in")
         url = urlunsplit(address._replace(path=quote(address.path, "/%!$")))
         return cls(url if url.endswith("/submission") else f"{url}/submission", username, password, token)
 

@@ -15,14 +15,13 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import ElementTree
 
 from warraq.errors import UsageError, WarraqError
-from warraq.forms.odk.account import Account
+from warraq.forms.odk.account import TOKEN_PLACE, Account
 from warraq.forms.odk.submission import Submission
 from warraq.forms.odk.xform import XForm, local_name
 
 _SECONDS = 30
 _MOST_BYTES = 50 * 2**20  # of an answer
 _LONGEST_MESSAGE = 300
-_TOKEN_PLACE = "TOKEN"
 _NOT_OFFERED = (403, 404, 405, 501)  # of a form: a user may be let submit, and no more
 _FOR_A_WHILE = (408, 423, 425, 429)
 # What holds up every submission, until someone mends it.
@@ -56,7 +55,7 @@ class ServerError(WarraqError):
 class Server:
     def __init__(self, account: Account, seconds: float = _SECONDS) -> None:
         self._account, self._seconds = account, seconds
-        self._url = account.url.replace(_TOKEN_PLACE, quote(account.token, "!$")) if account.token else account.url
+        self._url = account.url.replace(TOKEN_PLACE, quote(account.token, "!$")) if account.token else account.url
 
     def submit(self, submission: Submission) -> Outcome:
         """It is safe to repeat: the server takes the same bytes only once."""
