@@ -1,23 +1,22 @@
-"""What people do to a stored record: correct it, check it, and take turns at it."""
+"""What people do to a stored record: correct it, take a correction back, and check it."""
 
-import threading
-import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import NamedTuple
 
 from warraq.errors import UsageError, WarraqError
 from warraq.forms.kinds import FieldLayout
 from warraq.forms.schema.template import Template
+from warraq.kiosk.discretion import for_visitor
 from warraq.kiosk.values import BadValueError, Rules, settle, specs_for
 from warraq.records import accuracy
 from warraq.records.events import Json
-from warraq.records.selection import folded
+from warraq.records.glances import Reading, glances_of, value_seen
 from warraq.records.store import Store
+from warraq.records.store.store import VISITOR
 from warraq.records.types import Record
 from warraq.results import Value
-
-_CLAIM_LIFE = 300  # seconds; a screen renews its claim for as long as it shows the record
 
 
 class GoneError(WarraqError):
@@ -38,6 +37,15 @@ class Saved(NamedTuple):
     change: str = ""  # the id by which to undo it
 
 
+class Seen(NamedTuple):
+    """What a person saw at each of a field's glances, in their order."""
+
+    record: str
+    field: str
+    revision: int
+    readings: list[Reading]
+
+
 class Review:
     """Each change names the `revision` that it was made on; with None, it is made on whatever stands."""
 
@@ -45,12 +53,21 @@ class Review:
         self._store, self._templates, self._on_change = store, templates, on_change
 
     def correct(self, identifier: str, given: Json, by: str, rules: Rules, revision: int | None = None) -> Saved:
-        with self._changing(identifier, revision) as record:
-            settled = {name: self._settle(record, name, value, rules) for name, value in given.items()}
+        with self._changing(identifier, revision, by) as record:
+            kept = list(given) if rules is Rules.SET_ASIDE else []
+            calculated = [name for name in kept if name in record["layout"] and _is_calculated(record["layout"][name])]
+            settled = {name: self._settle(record, name, given[name], rules) for name in given if name not in calculated}
             broken = [name for name, (_, rule) in settled.items() if rule]
-            notes = {"unlisted" if rules is Rules.BUT_THE_LIST else "overruled": broken}
+            notes = {"unlisted" if rules is Rules.BUT_THE_LIST else "overruled": broken, "confirmed": kept}
             self._store.correct(identifier, {name: value for name, (value, _) in settled.items()}, by, **notes)
             return Saved(self._opened(identifier), self._store.undoable(identifier, by)[-1])
+
+    def confirm_glances(self, fields: Sequence[Seen], by: str) -> list[Json]:
+        """For each, the `change` that was made, or else the `problem` that leaves the field in review."""
+        with self._store.saving():
+            outcomes = [self._confirm_seen(seen, by) for seen in fields]
+        self._on_change()
+        return outcomes
 
     def mark_unreadable(self, identifier: str, name: str, by: str, revision: int | None = None) -> Saved:
         with self._changing(identifier, revision) as record:
@@ -82,27 +99,46 @@ class Review:
             if answer.get("unreadable"):
                 self._store.correct(identifier, {}, by, checks={name: accuracy.UNCLEAR})
                 return []
-            read, layout = as_read["fields"][name]["value"], record["layout"][name]
+            read, now, layout = as_read["fields"][name], record["fields"][name], record["layout"][name]
             typed, broken = self._settle(record, name, answer.get("value"), Rules.NONE)
-            is_same = _comparable(read, layout) == _comparable(typed, layout)
-            if not is_same and not answer.get("again"):
-                return sorted([read, typed], key=str)
+            is_same = accuracy.comparable(read["value"], layout) == accuracy.comparable(typed, layout)
+            outcome = accuracy.outcome_of(read, layout, typed)
+            if outcome not in (accuracy.RIGHT, accuracy.REST_RIGHT) and not answer.get("again"):
+                return sorted([read["value"], typed], key=str)
             if broken and not is_same and not answer.get("overrule"):
                 self._settle(record, name, answer.get("value"), Rules.ALL)  # which refuses it, naming the rule
             # A check teaches and mends too, but never overrules what a person has already said of the field.
-            values = {name: read if is_same else typed} if record["fields"][name] == as_read["fields"][name] else {}
+            # One who mended a few characters has said nothing of the rest.
+            is_rest_as_read = accuracy.outcome_of(read, layout, now["value"]) == accuracy.REST_RIGHT
+            may_mend = now == read or (outcome == accuracy.REST_WRONG and is_rest_as_read)
+            values = {name: read["value"] if is_same else typed} if may_mend else {}
             overruled = [name] if broken and values and not is_same else []
-            outcome = accuracy.RIGHT if is_same else accuracy.WRONG
             self._store.correct(identifier, values, by, checks={name: outcome}, overruled=overruled)
             return []
 
+    def _confirm_seen(self, seen: Seen, by: str) -> Json:
+        record, name = self._store.opened(seen.record), seen.field
+        glances = glances_of(record).get(name) if record else None
+        if not record or not glances or name in self._store.journal.changed_since(seen.record, seen.revision):
+            return {"problem": "stale"}
+        if [type(glance.read) for glance in glances] != list(map(type, seen.readings)) or "" in seen.readings:
+            return {"problem": "format"}
+        readings = {glance.at: reading for glance, reading in zip(glances, seen.readings, strict=True)}
+        given = value_seen(record["fields"][name], record["layout"][name], readings)
+        try:
+            value, _ = self._settle(record, name, given, Rules.ALL)
+        except BadValueError as error:
+            return {"problem": error.problem}
+        self._store.correct(seen.record, {name: value}, by)
+        return {"change": self._store.undoable(seen.record, by)[-1]}
+
     @contextmanager
-    def _changing(self, identifier: str, revision: int | None) -> Iterator[Record]:
+    def _changing(self, identifier: str, revision: int | None, by: str = "") -> Iterator[Record]:
         """The revision is compared in the transaction that writes, so that no other change can come between."""
         with self._store.saving():
             record = self._opened(identifier)
             if revision is not None and (changed := self._store.journal.changed_since(identifier, revision)):
-                raise StaleError(record, changed)
+                raise StaleError(for_visitor(record) if by == VISITOR else record, changed)
             yield record
         self._on_change()
 
@@ -112,36 +148,11 @@ class Review:
         raise GoneError
 
     def _settle(self, record: Record, name: str, given: object, rules: Rules) -> tuple[Value, str]:
-        return settle(name, record["layout"].get(name), given, specs_for(record, name, self._templates), rules)
+        specs = specs_for(record, name, self._templates)
+        if name in record.get("skipped", ()):
+            specs = [replace(spec, required=False) for spec in specs]
+        return settle(name, record["layout"].get(name), given, specs, rules)
 
 
-def _comparable(value: Value, layout: FieldLayout) -> Value:
-    """How a hamza is written is no error, and nor is a zero before a quantity."""
-    if not isinstance(value, str) or "options" in layout:
-        return value
-    return folded(value).lstrip("0") if layout.get("quantity") else folded(value)
-
-
-class Claims:
-    """Who has which record or check open. A seat is one browser; it holds one thing at a time."""
-
-    def __init__(self) -> None:
-        self._held: dict[str, tuple[str, str, float]] = {}  # by seat: the thing, who, and until when
-        self._lock = threading.Lock()
-
-    def take_first(self, seat: str, who: str, things: Iterable[str]) -> str | None:
-        """The first that no other seat holds."""
-        with self._lock:
-            now = time.monotonic()
-            self._held = {other: held for other, held in self._held.items() if held[2] > now and other != seat}
-            taken = {held[0] for held in self._held.values()}
-            if thing := next((thing for thing in things if thing not in taken), None):
-                self._held[seat] = thing, who, now + _CLAIM_LIFE
-        return thing
-
-    def holder(self, thing: str) -> str:
-        with self._lock:
-            return next((who for held, who, _ in self._held.values() if held == thing), "")
-
-    def release(self, seat: str) -> None:
-        self.take_first(seat, "", [])
+def _is_calculated(layout: FieldLayout) -> bool:
+    return layout["kind"] == "calculate"

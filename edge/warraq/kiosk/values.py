@@ -28,7 +28,8 @@ class Rules(Enum):
 
     ALL = auto()
     BUT_THE_LIST = auto()
-    NONE = auto()
+    NONE = auto()  # but the rules between fields may still send the value back for review
+    SET_ASIDE = auto()  # and not even those
 
     @classmethod
     def of_visitor(cls, says_unlisted: object) -> "Rules":
@@ -63,7 +64,9 @@ def settle(
         value = next(filter(None, (spec.lexicon.find(value) for spec in specs if spec.lexicon)), value)
     problems = [_unmet_rule(spec, value) for spec in specs] or [_unmet_anywhere(stored, value)]
     broken = problems[0] if all(problems) else ""
-    if broken and rules is not Rules.NONE and (rules, broken) != (Rules.BUT_THE_LIST, "unlisted"):
+    if rules is Rules.BUT_THE_LIST and not value:  # "not listed" says nothing by itself
+        broken = "missing"
+    if broken and rules not in (Rules.NONE, Rules.SET_ASIDE) and (rules, broken) != (Rules.BUT_THE_LIST, "unlisted"):
         raise BadValueError(name, broken, REASONS[broken])
     return value, broken
 

@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from warraq.errors import WarraqError
+from warraq.kiosk.discretion import questions
 from warraq.kiosk.intake.filing import Filing, has_doubted_page
 from warraq.kiosk.intake.handing_in import PenForm, Upload, enter_sides, record_of, store_pen_form
 from warraq.kiosk.intake.readings import PageReading
@@ -272,8 +273,7 @@ class Visits:
         visit.token = self._tokens.issue(record, self._clear_after)
 
     def _doubts(self, identifier: str) -> list[str]:
-        fields = record["fields"] if (record := self._store.get(identifier)) else {}
-        return [name for name, own in fields.items() if own["status"] == "review" and own.get("problem") != "no_page"]
+        return questions(record) if (record := self._store.get(identifier)) else []
 
     def _has_lapsed(self, visit: Visit) -> bool:
         return self._clock() > visit.ends_at or bool(visit.token and not self._tokens.subject(visit.token, renew=False))

@@ -16,9 +16,12 @@ from starlette.responses import JSONResponse, Response
 
 from warraq.config import Config
 from warraq.errors import WarraqError
+from warraq.kiosk.claims import Claims
 from warraq.kiosk.desk import Desk
+from warraq.kiosk.discretion import for_visitor
 from warraq.kiosk.intake.inbox import Inbox
-from warraq.kiosk.review import Claims, Review, Saved
+from warraq.kiosk.related import related_fields
+from warraq.kiosk.review import Review, Saved
 from warraq.kiosk.screen import Screen
 from warraq.kiosk.visits import Visits
 from warraq.kiosk.worker import QUEUE_LENGTH, BusyError, Worker
@@ -64,10 +67,14 @@ class Context:
         record = self.store.opened(identifier)
         if record is None:
             raise HTTPException(404, "there is no such record")
-        return record, who
+        return for_visitor(record) if is_visitor else record, who
 
-    def saved(self, saved: Saved) -> Response:
-        return JSONResponse({**saved.record, "change": saved.change} if saved.change else saved.record)
+    def saved(self, saved: Saved, by: str) -> Response:
+        """An operator is also told which fields go with one whose rule is now broken."""
+        record = for_visitor(saved.record) if by == VISITOR else saved.record
+        related = {} if by == VISITOR else related_fields(record, self.store.rules.template_of(record))
+        more = {"change": saved.change, "related": related}
+        return JSONResponse({**record, **{key: value for key, value in more.items() if value}})
 
     async def work(self, job: Callable[[], T]) -> T:
         try:

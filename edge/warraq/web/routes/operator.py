@@ -44,6 +44,8 @@ class OperatorRoutes:
             Route("/v1/records/{id}", self._delete, methods=["DELETE"]),
             Route("/v1/records/{id}/delivery", self._delivery),
             Route("/v1/export", self._export),
+            Route("/v1/submissions", self._submissions),
+            Route("/v1/submissions/{id}", self._act_on_submission, methods=["POST", "DELETE"]),
             Route("/v1/status", self._status),
             Route("/v1/session", self._log_in, methods=["POST"]),
             Route("/v1/session", self._log_out, methods=["DELETE"]),
@@ -52,10 +54,27 @@ class OperatorRoutes:
     def _list(self, request: Request) -> Response:
         self._kiosk.require_operator(request)
         store, selection, skip = self._kiosk.store, _selection(request), whole_number(request, "offset")
-        found = islice(store.numbered(selection, newest_first=selection.status != "review"), skip, skip + _PAGE)
+        found = store.numbered(selection, newest_first=selection.status != "review")
+        records = [with_number(record, number) for number, record in islice(found, skip, skip + _PAGE)]
+        # A short number is in many values, and the record that it is the number of must not be lost among them.
+        named = store.find(selection.search) if selection.search else None
+        return JSONResponse({"records": records, "forms": store.forms(), "named": named and store.opened(named)})
+
+    def _submissions(self, request: Request) -> Response:
+        self._kiosk.require_operator(request)
+        submissions = self._kiosk.store.submissions
+        problems = [problem._asdict() for problem in submissions.problems()]
         return JSONResponse(
-            {"records": [with_number(record, number) for number, record in found], "forms": store.forms()}
+            {"counts": submissions.counts() if self._kiosk.config.openrosa else None, "problems": problems}
         )
+
+    def _act_on_submission(self, request: Request) -> Response:
+        """POST sends it again; DELETE says that a withdrawn one has been deleted on the server."""
+        self._kiosk.require_operator(request)
+        submissions = self._kiosk.store.submissions
+        (submissions.retry if request.method == "POST" else submissions.dismiss)(request.path_params["id"])
+        self._kiosk.desk.on_change()
+        return Response(status_code=204)
 
     def _delivery(self, request: Request) -> Response:
         self._kiosk.require_operator(request)

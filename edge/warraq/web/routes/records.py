@@ -37,12 +37,12 @@ class RecordRoutes:
         if not values:
             return JSONResponse(record)
         # A program that holds the secret may enter what is really on the paper. The operator's screen asks first.
-        operators_rules = Rules.ALL if query.get("strict") else Rules.NONE
+        operators_rules = Rules.ALL if query.get("strict") else Rules.SET_ASIDE if query.get("keep") else Rules.NONE
         rules = Rules.of_visitor(query.get("unlisted")) if by == VISITOR else operators_rules
         saved = await run_in_threadpool(
             self._kiosk.review.correct, record["id"], values, by, rules, revision_of(request)
         )
-        return self._kiosk.saved(saved)
+        return self._kiosk.saved(saved, by)
 
     def _withdraw(self, request: Request) -> Response:
         record, by = self._kiosk.own_record(request)

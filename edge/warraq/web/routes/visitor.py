@@ -3,13 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
+from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from warraq.inputs.files import load_pages
+from warraq.kiosk.discretion import for_visitor
 from warraq.kiosk.intake.handing_in import Receipt, read_upload, store_pen_form, store_upload
+from warraq.kiosk.pen_answers import check_answer, skipped_questions
+from warraq.kiosk.values import Rules
 from warraq.kiosk.visits import STILL_THERE
 from warraq.output.tables import json_line
 from warraq.records.assembly import RECORD_REASONS
@@ -32,6 +36,7 @@ class VisitorRoutes:
             Route("/v1/forms", self._forms),
             Route("/v1/list", self._search_list),
             Route("/v1/pen/read", self._read_pen, methods=post),
+            Route("/v1/pen/check", self._check_pen, methods=post),
             Route("/v1/pen/records", self._create_from_pen, methods=post),
         ]
 
@@ -55,25 +60,40 @@ class VisitorRoutes:
         desk.require_forms()
         async with self._kiosk.body(request) as body:
             origin = origin_of(request, body)
-            return await self._created(lambda: store_upload(desk.filing, read_upload(desk.filing, desk, body), origin))
+            return await self._created(
+                request, lambda: store_upload(desk.filing, read_upload(desk.filing, desk, body), origin)
+            )
 
     async def _read_pen(self, request: Request) -> Response:
         body = await self._kiosk.json(request)
         return JSONResponse(await self._kiosk.work(lambda: self._kiosk.desk.read_strokes(body)))
 
+    async def _check_pen(self, request: Request) -> Response:
+        """The questions that the `values` so far skip; and with a `field`, its value as it would be stored."""
+        desk, body = self._kiosk.desk, await self._kiosk.json(request)
+        template = next((form for form in desk.latest() if form.id == body.get("form")), None)
+        values, unsure = body.get("values"), body.get("unsure", [])
+        if template is None or not isinstance(values, dict) or not isinstance(unsure, list):
+            raise HTTPException(400, 'this needs a "form" of this kiosk, and an object of "values"')
+        if "field" not in body:
+            return JSONResponse({"skipped": await run_in_threadpool(skipped_questions, template, values, unsure)})
+        spec, rules = desk.spec(template.id, body["field"]), Rules.of_visitor(body.get("unlisted"))
+        return JSONResponse({"value": await run_in_threadpool(check_answer, template, spec, values, unsure, rules)})
+
     async def _create_from_pen(self, request: Request) -> Response:
         desk, body = self._kiosk.desk, await self._kiosk.json(request)
         return await self._created(
-            lambda: store_pen_form(desk.filing, desk.read_pen_form(body), origin_of(request, body))
+            request, lambda: store_pen_form(desk.filing, desk.read_pen_form(body), origin_of(request, body))
         )
 
-    async def _created(self, store_it: Callable[[], Receipt]) -> Response:
-        record = await self._kiosk.work(lambda: self._with_token(store_it()))
+    async def _created(self, request: Request, store_it: Callable[[], Receipt]) -> Response:
+        is_operator = bool(self._kiosk.access.operator(request))
+        record = await self._kiosk.work(lambda: self._with_token(store_it(), is_operator))
         return JSONResponse(record, 201, {"Location": f"/v1/records/{record['id']}"})
 
-    def _with_token(self, receipt: Receipt) -> Json:
-        record, is_open = receipt
-        if not is_open:
+    def _with_token(self, receipt: Receipt, is_operator: bool) -> Json:
+        record = receipt.record if is_operator else for_visitor(receipt.record)
+        if not receipt.is_open:
             return dict(record)
         return {**record, "token": self._kiosk.access.tokens.issue(record["id"], self._kiosk.config.clear_after)}
 
