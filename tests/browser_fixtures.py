@@ -20,13 +20,14 @@ def browser():
 
 @pytest.fixture
 def new_tab(browser):
-    """Each has its own cookies. A script's error, a missing message or a request to another host fails the test."""
+    """Each has its own cookies. A script's error, a missing message, an alert or a request abroad fails the test."""
     tabs, faults = [], []
 
     def new_tab(width=1024, height=768):
         tabs.append(tab := browser.new_page(viewport={"width": width, "height": height}, has_touch=True))
         tab.on("pageerror", lambda error: faults.append(error))
         tab.on("console", lambda it: it.text.startswith("missing message") and faults.append(it.text))
+        tab.on("dialog", lambda it: (it.type == "beforeunload" or faults.append(it.message), it.accept()))
         tab.on("request", lambda it: it.url.startswith(("http://127.0.0.1:", "blob:")) or faults.append(it.url))
         return tab
 
@@ -42,7 +43,7 @@ def tab(new_tab):
 
 
 def look(tab, name, whole=False, least=48):
-    """Every button must be `least` pixels high and, with `whole`, in view without scrolling."""
+    """Every button must be `least` pixels high and, with `whole`, in view or on a page that buttons turn to."""
     if folder := os.environ.get("WARRAQ_SCREENSHOTS"):
         tab.wait_for_timeout(300)
         tab.screenshot(path=f"{folder}/{name}.png")
@@ -50,11 +51,11 @@ def look(tab, name, whole=False, least=48):
     boxes = tab.evaluate(
         """() => [...(document.querySelector("dialog") ?? document).querySelectorAll("button")]
             .filter(button => button.checkVisibility({visibilityProperty: true}))
-            .map(button => button.getBoundingClientRect().toJSON())"""
+            .map(button => ({...button.getBoundingClientRect().toJSON(), isPaged: !!button.closest(".view")}))"""
     )
     assert min(box["height"] for box in boxes) >= least
     assert tab.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    assert not whole or max(box["bottom"] for box in boxes) <= tab.viewport_size["height"]
+    assert not whole or max(box["bottom"] for box in boxes if not box["isPaged"]) <= tab.viewport_size["height"]
 
 
 def check_accessible(tab):
@@ -68,3 +69,19 @@ def check_accessible(tab):
 def press(tab, *labels, within="body"):
     for label in labels:
         tab.locator(within).get_by_role("button", name=label, exact=True).tap()
+
+
+def double_tap(tab, target):
+    """Twice on one spot, whatever has come to stand there."""
+    target.tap(trial=True)
+    box = target.bounding_box()
+    for _ in range(2):
+        tab.touchscreen.tap(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+
+
+def look_in_each_language(tab, name, whole=False):
+    """And leaves it in Arabic."""
+    for code in ("fr", "en", "ar"):
+        tab.locator(f"#languages [lang={code}]").click()
+        look(tab, f"{name}-{code}", whole)
+    check_accessible(tab)

@@ -104,7 +104,7 @@ def test_off_loopback_everything_but_health_needs_the_token(running):
     with running(host="0.0.0.0") as kiosk:  # configured so; the test's socket is still on loopback
         assert kiosk.anyone.get("/healthz").status_code == 200
         assert {
-            kiosk.anyone.get(path).status_code for path in ("/", "/v1/screen", "/static/style.css", "/operator")
+            kiosk.anyone.get(path).status_code for path in ("/", "/v1/screen", "/static/shared/style.css", "/operator")
         } == {401}
         assert {kiosk.anyone.post(path, content=b"x").status_code for path in ("/v1/read", "/v1/records")} == {401}
         assert kiosk.operator.get("/").status_code == 200

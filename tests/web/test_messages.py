@@ -6,7 +6,7 @@ import pytest
 
 import warraq.web
 from warraq.forms.registration.refusals import PROBLEMS
-from warraq.forms.schema.reasons import REASONS
+from warraq.records.assembly import RECORD_REASONS
 
 STATIC = Path(warraq.web.__file__).with_name("static")
 MESSAGES = {path.stem: json.loads(path.read_text("utf-8")) for path in (STATIC / "locales").glob("*.json")}
@@ -43,5 +43,14 @@ def test_every_message_that_a_screen_names_exists():
 
 
 def test_every_reason_and_refusal_of_the_reader_has_a_message():
-    codes = {f"why.{code}" for code in REASONS.keys() - OWN_WORDS} | {f"error.{code}" for code in PROBLEMS}
+    codes = {f"why.{code}" for code in RECORD_REASONS.keys() - OWN_WORDS} | {f"error.{code}" for code in PROBLEMS}
     assert codes - MESSAGES["en"].keys() == set()
+
+
+def test_every_error_that_has_a_code_has_a_message():
+    sources = (path.read_text("utf-8") for path in STATIC.parents[1].rglob("*.py"))
+    codes = {
+        code for text in sources for code in re.findall(r'(?:^    problem = |"problem": )"(\w+)"(?! if)', text, re.M)
+    }
+    assert {"blank", "stale"} <= codes
+    assert {code for code in codes if not {f"error.{code}", f"why.{code}"} & MESSAGES["en"].keys()} == set()

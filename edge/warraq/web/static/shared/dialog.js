@@ -1,11 +1,34 @@
 // Dialogs drawn by the page, since the browser's own cannot be answered on a kiosk with no keyboard.
 import { button, el } from "./dom.js";
 import { say } from "./messages.js";
+import { holdOff } from "./touch.js";
 
 /** @typedef {{value: string, text: string, className?: string}} Answer */
 
 /** While one is, the keys of the page behind it must do nothing. */
 export const isDialogOpen = () => document.querySelector("dialog[open]") !== null;
+
+/**
+ * It leaves the page when it is closed.
+ * @param {Partial<HTMLDialogElement>} properties
+ * @param {import("./dom.js").Child[]} children
+ * @returns {HTMLDialogElement}
+ */
+export function openDialog(properties, ...children) {
+  const dialog = el("dialog", { ...properties, onclose: () => dialog.remove() }, ...children);
+  document.body.append(dialog);
+  dialog.showModal();
+  holdOff(dialog);
+  return dialog;
+}
+
+/** As Escape would, and with nothing of them left in the page. */
+export function closeDialogs() {
+  for (const dialog of document.querySelectorAll("dialog")) {
+    dialog.close();
+    dialog.remove();
+  }
+}
 
 /**
  * Resolves to the value of the answer that was chosen, or to "" after Escape. The first answer has the focus.
@@ -14,24 +37,14 @@ export const isDialogOpen = () => document.querySelector("dialog[open]") !== nul
  */
 export function showDialog({ title, content = [], answers = [{ value: "", text: say("close") }], className = "" }) {
   const buttons = answers.map(({ value, text, className }) => button(text, () => dialog.close(value), className));
-  const body = el("div", { className: "content", tabIndex: 0 }, ...content);
-  /** @type {HTMLDialogElement} */
-  const dialog = el(
-    "dialog",
+  buttons[0].autofocus = true;
+  const dialog = openDialog(
     { className, ariaLabel: title },
     el("h2", {}, title),
-    content.length > 0 && body,
+    content.length > 0 && el("div", { className: "content", tabIndex: 0 }, ...content),
     el("div", { className: "row" }, ...buttons),
   );
-  buttons[0].autofocus = true;
-  document.body.append(dialog);
-  dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.onclose = () => {
-      dialog.remove();
-      resolve(dialog.returnValue);
-    };
-  });
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue)));
 }
 
 /**
