@@ -1,6 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 from helpers import content, run
+from warraq.forms.schema.reasons import for_review
+from warraq.kiosk.intake.readings import spot_checks
 from warraq.records.accuracy import RIGHT, WRONG, accuracy, warnings
 from warraq.records.intervals import interval
 from warraq.records.store import Store
@@ -47,3 +51,22 @@ def test_the_office_tells_its_devices_apart(store, tmp_path):
 def test_the_status_says_so(kiosk):
     checked(kiosk.store, 5, WRONG, least_risk=0.0001)
     assert "train on your own paper" in kiosk.operator.get("/v1/status").json()["above_risk"][0]["advice"]
+
+
+def test_a_field_handed_back_by_characters_is_sampled_and_mended_in_the_rest(kiosk, sheets):
+    sheet, reader = kiosk.desk.sheets.read(sheets["good"]), kiosk.desk.sheets.fields
+    number = next(read for read in sheet.fields if read.spec.name == "national_id")
+    whole = for_review(number.field, "unsure")
+    in_part = replace(whole, check="characters", doubtful=(0,))
+    checks = [spot_checks(sheet.template, [replace(number, field=field)], 1, reader) for field in (whole, in_part)]
+    assert [list(sampled) for sampled in checks] == [[], ["national_id"]]
+
+    read = {"value": "1234", "text": "1234", "status": "review", "check": "characters", "doubtful": [0]}
+    given = content() | {"fields": {"number": read | {"problem": "unsure"}}}
+    for seen in ("7234", "7284"):
+        own = kiosk.store.add(given | {"spot_checks": {"number": checks[1]["national_id"]}})["id"]
+        kiosk.store.correct(own, {"number": "7234"}, "huda")
+        kiosk.review.check(own, "number", {"value": seen, "again": True}, "sami")
+        assert kiosk.store.get(own)["fields"]["number"]["value"] == seen
+    row = accuracy(kiosk.store.db)[0]
+    assert (row["checked"], row["unshown"]["checked"], row["unshown"]["wrong"]) == (0, 2, 1)

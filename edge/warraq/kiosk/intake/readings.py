@@ -163,7 +163,7 @@ def spot_checks(form: Template, fields: Sequence[ReadField], share: float, reade
     return {
         read.spec.name: {"risk": read.risk, "least_risk": least_risk(read)}
         for read in fields
-        if read.field.status == "accepted"
+        if (read.field.status == "accepted" or read.field.check == "characters")
         and read.spec.name not in in_parts  # no one picture shows such an answer
         and _CHANCE.random() < share
     }
