@@ -14,7 +14,7 @@ from warraq.support.tomlfile import Table
 
 CONFIG_VERSION = 1
 _KEYS: tuple[str, ...] = ("version", "state_dir", "listen", "forms", "risk", "retention_days", "clear_after", "hosts")
-_KEYS += ("inbox", "spot_check", "send_pictures", "name", "office_key", "key_file")
+_KEYS += ("inbox", "spot_check", "send_pictures", "name", "office_key", "seal", "key_file")
 _LOOPBACK, _LONGEST_NAME = "127.0.0.1", 60
 _DEFAULT_PATHS = (Path("warraq.toml"), Path("/etc/warraq/warraq.toml"))
 
@@ -67,6 +67,7 @@ class Config:
     openrosa: Account | None = None
     name: str = ""
     office_key: PublicKey | None = None
+    seal: bool | None = None  # None leaves the store as it is
     key_files: tuple[Path, ...] = ()  # the office's secret keys
     pack: int = 0  # these two come from the pack in use: see fleet/installed.py
     pack_models: Path | None = None
@@ -115,6 +116,7 @@ def load_config(path: Path | None) -> Config:
     camera, tablet, mqtt = top.table("camera"), top.table("tablet"), top.table("mqtt")
     if tablet:
         tablet.allow(("device",))
+    seal = _seal(top)
     return Config(
         state_dir=top.path("state_dir"),
         host=listen[1],
@@ -129,11 +131,12 @@ def load_config(path: Path | None) -> Config:
         mqtt=_mqtt(mqtt) if mqtt else None,
         inbox=top.path("inbox", None),
         spot_check=top.within("spot_check", float, 0, 1, 0),
-        send_pictures=top.one_of("send_pictures", ("none", "review", "all"), "none"),
+        send_pictures=top.one_of("send_pictures", ("none", "review", "all"), "all" if seal else "none"),
         https=_https(https) if (https := top.table("https")) else None,
         openrosa=Account.parse(openrosa) if (openrosa := top.table("openrosa")) else None,
         name=_name(top),
         office_key=_office_key(top),
+        seal=seal,
         key_files=_key_files(top),
     )
 
@@ -151,6 +154,16 @@ def _office_key(top: Table) -> PublicKey | None:
         return None if text is None else PublicKey.parse(text)
     except ValueError as error:
         top.fail(f"'office_key' must be the line that `warraq keys new` printed: {error}")
+
+
+def _seal(top: Table) -> bool | None:
+    seal: bool | None = top.get("seal", bool, None)
+    if seal and "office_key" not in top.values:
+        top.fail("'seal' needs 'office_key', the line that `warraq keys new` printed at the office")
+    for key in ("key_file", "openrosa") if seal else ():
+        if key in top.values:
+            top.fail(f"'{key}' belongs at the office: a kiosk with 'seal' must not be able to read its own records")
+    return seal
 
 
 def _key_files(top: Table) -> tuple[Path, ...]:

@@ -16,6 +16,7 @@ from warraq import __version__
 from warraq.config import Config
 from warraq.errors import UsageError
 from warraq.fleet.installed import current_pack, pack_folder, packs_folder, remove_old_packs, with_pack
+from warraq.fleet.keyring import use_keys
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.camera_desk import CameraDesk
 from warraq.kiosk.capture import Capture
@@ -28,6 +29,7 @@ from warraq.kiosk.visits import Visits
 from warraq.kiosk.worker import Worker, notify, stop_on_signals
 from warraq.records.events import Json
 from warraq.records.news import note_own
+from warraq.records.sealing import stores
 from warraq.records.store import RESERVE, Store
 from warraq.records.store.database import StorageError, WriterLock
 from warraq.records.store.folder import require_salvaged
@@ -38,6 +40,8 @@ from warraq.web.context import Context
 from warraq.web.server import WebServer, listen, listen_for_own_screen
 
 _EXPIRE_EVERY, _TRY_STORAGE_EVERY = 60.0, 5.0  # seconds
+_LONGEST_START = 900  # seconds, for sealing a full card for the first time
+_ELSEWHERE = ("mqtt", "openrosa")  # records only wait for these, so the kiosk is well without them
 _log = logging.getLogger("warraq")
 
 
@@ -48,6 +52,9 @@ class Kiosk:
         self.config = config = with_pack(written)
         require_salvaged(config.state_dir)
         self.store = Store(config.state_dir, delivering=config.mqtt is not None)
+        if config.seal:
+            notify(f"EXTEND_TIMEOUT_USEC={_LONGEST_START * 10**6}")
+        use_keys(self.store, config, _log.warning)
         self.access = access or Access(config)
         self.desk = desk = Desk(config, self.store)
         self.review = Review(self.store, desk.templates, desk.filing.on_change)
@@ -70,6 +77,12 @@ class Kiosk:
             self._courier = Courier(self.store, config.mqtt, self._status, config.send_pictures)
             self.desk.on_change = self._courier.wake
             self._parts.append(self._courier)
+        self._submitter = None
+        if config.openrosa:
+            from warraq.delivery.openrosa import Submitter
+
+            self._submitter = Submitter(self.store, config.openrosa)
+            self._parts.append(self._submitter)
         if config.mqtt and config.office_key:
             from warraq.fleet.by_broker import PackFetcher
 
@@ -85,7 +98,11 @@ class Kiosk:
             devices["inbox"] = _state(self.inbox.state, self.inbox.advice)
         if self._courier:
             devices["mqtt"] = _state(self._courier.state, self._courier.advice)
-        is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name != "mqtt")
+        if self._submitter:
+            devices["openrosa"] = _state(self._submitter.state, self._submitter.advice)
+        if problems := self.store.rules.problems():
+            devices["register"] = _state("failed", "; ".join(problems))
+        is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name not in _ELSEWHERE)
         return {"status": "ok" if is_well else "degraded", "version": __version__, "devices": devices}
 
     def run(self, listener: socket.socket, stopping: threading.Event, own_screen: socket.socket | None = None) -> bool:
@@ -131,7 +148,8 @@ class Kiosk:
         if self.config.office_key and current_pack(self.config.state_dir) > self.config.pack:
             self._gives_way |= not (self.visits.is_anyone_here() or self.inbox.progress()["files"])
         if time.monotonic() > self._try_storage_at:
-            for chore in (self.store.try_again, self.visits.tidy, self.store.clean_up, self._note_status):
+            chores = self.store.try_again, self.visits.tidy, self._keep_sealed, self.store.clean_up
+            for chore in (*chores, self.store.follow_rules, self._note_status):
                 with suppress(StorageError):  # it stays in the health report
                     chore()
             self._try_storage_at = time.monotonic() + _TRY_STORAGE_EVERY
@@ -143,6 +161,17 @@ class Kiosk:
             except StorageError as error:
                 _log.error("old records could not be deleted: %s", error)
 
+    def _keep_sealed(self) -> None:
+        """Where the store seals, only a record whose visitor is here and a page that waits can still be opened."""
+        if self.config.seal and not self.store.vault.office:  # a command with another configuration turned it off
+            use_keys(self.store, self.config, _log.warning)
+        ledger = self.store.ledger
+        waiting = [
+            page for pile in ledger.waiting_piles() for page in ledger.pile(pile.id) if page.outcome == "waiting"
+        ]
+        self.store.vault.forget_all_but(self.access.tokens.subjects() | {page.id for page in waiting})
+        stores.forward_unread(self.store)
+
     def _storage(self) -> Json:
         with suppress(OSError):
             if self.store.free_bytes() < RESERVE:
@@ -151,7 +180,7 @@ class Kiosk:
         return _state("failed" if fault else "ok", fault)
 
     def _status(self) -> Json:
-        devices = {name: device["state"] for name, device in self.health()["devices"].items() if name != "mqtt"}
+        devices = {name: device["state"] for name, device in self.health()["devices"].items() if name not in _ELSEWHERE}
         known_by = {"name": self.config.name, "pack": self.config.pack}
         return {"version": __version__, "models": self.desk.models} | known_by | devices
 

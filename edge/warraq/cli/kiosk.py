@@ -3,7 +3,8 @@
 import logging
 import re
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -38,11 +39,17 @@ def open_store(settings: "Config") -> "Store":
         warn(f"{settings.state_dir} has no store yet, so this is a new device")
     for damaged in unsalvaged(settings.state_dir):
         warn(f"{damaged.parent} has records that are not in the store yet; run `warraq records salvage` again")
-    store = Store(settings.state_dir, delivering=settings.mqtt is not None)
+    store = with_keys(Store(settings.state_dir, delivering=settings.mqtt is not None), settings)
     if settings.name or settings.office_key:
         with suppress(StorageError):  # a store that cannot be written must still give up its records
             note_own(store, {"name": settings.name, "pack": settings.pack})
     return store
+
+
+def with_keys(store: "Store", settings: "Config") -> "Store":
+    from warraq.fleet.keyring import use_keys
+
+    return use_keys(store, settings, warn)
 
 
 def warn(text: str) -> None:
@@ -76,11 +83,14 @@ def collect(
     from warraq.delivery import collector
     from warraq.kiosk.worker import stop_on_signals
     from warraq.records.reports import audit
+    from warraq.records.rules import usable_templates
     from warraq.records.store import Store
 
     logging.getLogger("warraq").setLevel(logging.INFO)
     settings = load_config(config)
     store = Store(settings.state_dir)
+    store.use_forms(usable_templates(settings.forms, warn))
+    with_keys(store, settings)
     if bundles or gaps or dismiss:
         failed = _import(store, bundles or [])
         if dismiss:
@@ -91,11 +101,23 @@ def collect(
     if settings.mqtt is None:
         raise UsageError("the configuration has no [mqtt]; add it, or name a bundle to import")
     if resend is None:
-        collector.Collector(store, settings.mqtt).run(stop_on_signals())
+        with _submitting(store, settings):
+            collector.Collector(store, settings.mqtt).run(stop_on_signals())
     elif request := re.fullmatch(r"(\w+):([0-9]+)-([0-9]+)", resend):
         collector.ask_to_resend(settings.mqtt, request[1], int(request[2]), int(request[3]))
     else:
         raise UsageError("--resend takes DEVICE:FIRST-LAST, such as 3f2a9c0d1e4b5a67:10-25")
+
+
+@contextmanager
+def _submitting(store: "Store", settings: "Config") -> Iterator[None]:
+    with ExitStack() as running:
+        if settings.openrosa:
+            from warraq.delivery.openrosa import Submitter
+
+            (submitter := Submitter(store, settings.openrosa)).start()
+            running.callback(submitter.stop)
+        yield
 
 
 def _import(store: "Store", given: list[Path]) -> bool:

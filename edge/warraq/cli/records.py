@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from warraq.cli import scans, submitting
-from warraq.cli.kiosk import ConfigFile, load_settings, open_store, warn
+from warraq.cli.kiosk import ConfigFile, load_settings, open_store, warn, with_keys
 from warraq.cli.read import Output
 from warraq.errors import UsageError
 from warraq.support.durable import PRIVATE
@@ -54,6 +54,7 @@ def export(
     """Write the records, in the order they were stored."""
     from warraq.cli.batch import destination
     from warraq.records.bundles import BUNDLE_SUFFIX, write_bundle
+    from warraq.records.reports.audit import describe_sealed
     from warraq.records.reports.exports import export_lines, write_workbook
     from warraq.records.selection import EVERYTHING, Selection
     from warraq.records.store import BUNDLED
@@ -71,6 +72,8 @@ def export(
         output /= f"{store.device}-{last}{'-part' * (selection != EVERYTHING)}{BUNDLE_SUFFIX}"
     if waiting := store.ledger.count("waiting"):
         warn(f"{waiting} pages wait for the rest of their forms, and are in no record yet; see `warraq records scans`")
+    for notice in describe_sealed(store) if format is not Format.bundle else ():
+        warn(f"{notice}. Until then they are empty; only a bundle or a back-up carries them")
     if format is Format.odk:
         return submitting.export_instances(store, output, selection)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))  # so that its scratch is removed
@@ -171,7 +174,7 @@ def _finish_salvage(settings: "Config", is_new: bool = False) -> "Store":
 
     left = unsalvaged(settings.state_dir)
     store = Store(settings.state_dir, delivering=settings.mqtt is not None) if left else open_store(settings)
-    scans.with_rules(store, settings)
+    scans.with_rules(with_keys(store, settings) if left else store, settings)
     if left or is_new:
         warn(f"this is now device {store.device}; if the broker knows devices by name, give it the new one")
     try:

@@ -60,6 +60,7 @@ class Collector:
                 self._live_from = 0.0
                 with suppress(StorageError):  # a withdrawal that a reader held up; it is tried again
                     self._store.clean_up()
+                    self._store.follow_rules()
             unchecked |= arriving or bool(self._gaps)
             # Best in a lull, when nothing is still on its way; but a busy office may never have one.
             if unchecked and time.monotonic() > due + _ASK_EVERY * arriving:

@@ -44,9 +44,8 @@ class Kiosk(TypedDict):
     pack: int | None
 
 
-def list_kiosks(store: Store, latest_pack: int, keys: Collection[str] = ()) -> list[Kiosk]:
-    """`keys` are the public halves of those that the office has."""
-    gaps, now = find_gaps(store), time.time()
+def list_kiosks(store: Store, latest_pack: int) -> list[Kiosk]:
+    gaps, keys, now = find_gaps(store), store.vault.secret_keys.keys(), time.time()
     kiosks = [
         Kiosk(
             name=news.get("name", ""),

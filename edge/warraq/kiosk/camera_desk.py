@@ -17,6 +17,7 @@ class CameraDesk:
     def __init__(self, store: Store, visits: Visits) -> None:
         self._store, self._visits = store, visits
         self._lying = store.ledger.shown_since(int(store.db.noted(_EMPTY_AFTER) or 0), _DEEPEST)  # the top one last
+        self._inks: dict[str, bytes] = {}  # of those, since a store that seals cannot give them back
 
     @property
     def is_empty(self) -> bool:
@@ -38,7 +39,7 @@ class CameraDesk:
         self._visits.sheet_seen(is_own=False)
         if self._lying:
             self._store.db.note(_EMPTY_AFTER, str(self._store.ledger.last_arrival()))
-            self._lying = []
+            self._lying, self._inks = [], {}
 
     def recognises(self, reading: PageReading) -> bool:
         """Whether it is one of those that lie there, or of the present visitor's. It is then the top one."""
@@ -53,6 +54,8 @@ class CameraDesk:
     def lay(self, digest: str, reading: PageReading) -> None:
         page = self._visits.show_page(Upload(new_file("camera"), [Side(1, digest, reading)]))
         self._lying = [*self._lying, page.id][-_DEEPEST:]
+        inks = self._inks | {page.id: reading.picture(ink_part(reading.number))}
+        self._inks = {other: ink for other, ink in inks.items() if other in self._lying}
 
     def _is_same(self, page: Page, reading: PageReading) -> bool:
         if page.layout != reading.layout:
@@ -60,4 +63,6 @@ class CameraDesk:
         if page.outcome in ("refused", "blank"):
             return not reading.is_written_in
         ink = self._store.image(page.record or page.twin or page.id, "", ink_part(page.number))
+        if not ink and self._store.number_of(page.record):
+            ink = self._inks.get(page.id)
         return same_sheet(from_png(ink), reading.ink) if ink else look_alike(page.sketch, sketch(reading.ink))

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
 
 from warraq.config import Config, MqttConfig
 from warraq.errors import WarraqError
@@ -22,6 +21,7 @@ from warraq.inference.library import Library
 from warraq.inputs.camera import DeviceError
 from warraq.inputs.tablet import Tablet
 from warraq.kiosk.devices import open_camera
+from warraq.kiosk.findings import Finding, sealing_findings
 from warraq.records.events import stamp
 from warraq.records.store import RESERVE
 from warraq.records.store.catalogue import Catalogue
@@ -34,12 +34,6 @@ _GOOD_RESOLUTION = 5.0  # pixels a millimetre, at which the dot-like zero is saf
 _UNDER_VOLTAGE_NOW, _UNDER_VOLTAGE_SINCE_BOOT = 1, 1 << 16
 _HOT = 80
 _ROOMY_PACKET = 16_000  # bytes; a record takes some 200 for each field
-
-
-class Finding(NamedTuple):
-    subject: str
-    level: str  # ok, note or problem
-    text: str
 
 
 def examine(config: Config | None, system: Path = Path("/sys")) -> Iterator[Finding]:
@@ -60,6 +54,8 @@ def examine(config: Config | None, system: Path = Path("/sys")) -> Iterator[Find
     records, newest = _records(config.state_dir) if config else (None, "")
     if records:
         yield records
+    if config:
+        yield from sealing_findings(config, system.parent)
     yield _clock(newest)
     yield _power(system)
     yield _heat(system)

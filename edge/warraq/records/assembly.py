@@ -30,6 +30,7 @@ def assemble_record(events: list[Event]) -> Record | None:
             fields[name] = _disputed(fields[name], rivals, "conflict")
     read, checks = readings(events), _spot_checks(first, standing)
     missing = [page for page, own in pages_of(first).items() if _never_came(read, own)]
+    keys = {event.get("sealed_to", "") for event in events if "sealed" in event}
     record = {
         "id": first["record"],
         "device": first["device"],
@@ -37,7 +38,8 @@ def assemble_record(events: list[Event]) -> Record | None:
         "created": first["time"],
         **{key: first.get(key) for key in _HEADING if key in first},
         **({"missing_pages": missing} if missing else {}),
-        "status": status_of(fields),
+        "status": "sealed" if keys else status_of(fields),
+        **({"sealed_to": min(keys)} if keys else {}),
         "fields": fields,
         "corrections": history,
         **({"spot_checks": checks} if checks else {}),

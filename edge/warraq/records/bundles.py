@@ -14,8 +14,9 @@ from warraq.errors import InputError
 from warraq.records.events import Json, decode_event, encode, stamp
 from warraq.records.news import hear, own_status
 from warraq.records.pictures import with_pictures
+from warraq.records.sealing.stores import forward_unread
 from warraq.records.selection import EVERYTHING, Selection
-from warraq.records.store import Store
+from warraq.records.store import StorageError, Store
 from warraq.records.types import Event
 
 BUNDLE_SUFFIX = ".warraq"
@@ -30,6 +31,8 @@ def write_bundle(store: Store, stream: BinaryIO, pictures: str = "none", selecti
     `pictures` is as `send_pictures`. The office sees the records that a `selection` leaves out as gaps. What is
     left of deleted records, withdrawals included, holds no values and is in every bundle.
     """
+    with suppress(StorageError):  # a store that cannot be written must still give up its records
+        forward_unread(store)
     count, wanted = 0, None if selection == EVERYTHING else {record["id"] for record in store.records(selection)}
     with gzip.GzipFile("", "wb", fileobj=stream) as bundle:
         header = {"warraq_bundle": _BUNDLE_FORMAT, "device": store.device, "last": store.last_number()}

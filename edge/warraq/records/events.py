@@ -8,6 +8,9 @@ unbroken sequence, a `time`, the `record` it concerns, and a `kind`. types.py li
   give the outcomes of checks, undo a correction, withdraw the record, or bring late pages;
 - "withdrawn" stands in for an event whose record was deleted, so that the sequence has no gap.
 
+A kiosk that seals writes format 2, which earlier releases refuse and so never take for an empty record. It is an
+envelope (sealing/envelopes.py) with the rest of the event in `sealed`. Its kind may also be "scan" (`UnreadScan`).
+
 If a form has rules, each event of its records carries a `ruling` (rulings.py).
 
 A reader keeps keys that it does not know, so one that changes nothing else needs no new format. Anything that changes
@@ -24,17 +27,18 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeAlias, cast
 
-from warraq.records.types import Event, Image
+from warraq.records.types import Event, Image, UnreadScan
 
 Json: TypeAlias = dict[str, Any]
 
-EVENT_FORMAT, AMENDMENT_FORMAT = 1, 1
+EVENT_FORMAT, SEALED_FORMAT, AMENDMENT_FORMAT = 1, 2, 1
 EMPTY_KINDS = ("withdrawn", "deleted")  # a store keeps only their numbers; "deleted" is its own doing
 _COMMON = {"id": str, "device": str, "number": int, "time": str, "record": str}
 _BY_KIND: dict[str, dict[str, type]] = {
     "record": {"form": str, "source": str, "fields": dict, "layout": dict, "models": dict},
     "correction": {"by": str, "values": dict},
     "withdrawn": {},
+    "scan": {"scan": dict, "sealed": str},
 }
 
 
@@ -78,18 +82,28 @@ def _is_ruling(given: Any) -> bool:
     )
 
 
+def _is_scan(given: Any) -> bool:
+    kinds = UnreadScan.__annotations__.items()
+    return (
+        isinstance(given, dict)
+        and all(type(given.get(key)) is kind for key, kind in kinds)
+        and abs(given["place"]) < 2**31
+    )
+
+
 def _are_readings(given: Any) -> bool:
     return isinstance(given, dict) and _are_fields({name: it for name, it in given.items() if it is not None})
 
 
 _IS_SOUND: dict[str, Callable[[Any], bool]] = {
-    **dict.fromkeys(("supersedes", "unreadable", "unlisted", "overruled", "confirmed"), _are_texts),
-    **dict.fromkeys(("undoes", "title"), lambda value: isinstance(value, str)),
+    **dict.fromkeys(("supersedes", "unreadable", "unlisted", "overruled", "confirmed", "to_see"), _are_texts),
+    **dict.fromkeys(("undoes", "title", "sealed", "sealed_to"), lambda value: isinstance(value, str)),
     "checks": lambda checks: isinstance(checks, dict) and _are_texts(list(checks.values())),
     "fields": _are_fields,
     "pages": _are_pages,
     "spot_checks": _are_checks,
     "amends": _is_amendment,
+    "scan": _is_scan,
     "ruling": _is_ruling,
     "as_read": _are_readings,
 }
@@ -102,7 +116,8 @@ def encode(value: Any) -> str:
 def is_later(event: Mapping[str, Any]) -> bool:
     """Whether only a later release can apply it."""
     inner = event["amends"].get("format") if isinstance(event.get("amends"), dict) else None
-    return event["format"] > EVENT_FORMAT or (type(inner) is int and inner > AMENDMENT_FORMAT)
+    newest = SEALED_FORMAT if "sealed" in event else EVENT_FORMAT
+    return event["format"] > newest or (type(inner) is int and inner > AMENDMENT_FORMAT)
 
 
 def decode_event(data: bytes | str) -> Event:

@@ -26,7 +26,8 @@ def note_own(store: Store, facts: Json) -> None:
 
 
 def own_status(store: Store) -> Json:
-    counts = {"last": store.last_number(), "backlog": store.backlog(), "free_mb": store.free_bytes() >> 20}
+    counts: Json = {"last": store.last_number(), "backlog": store.backlog(), "free_mb": store.free_bytes() >> 20}
+    counts |= {"sealed_to": str(office)} if (office := store.vault.office) else {}
     return {"format": STATUS_FORMAT, "device": store.device, **_own(store), "version": __version__, **counts}
 
 

@@ -106,6 +106,7 @@ def _own(store: Store, identifier: str) -> Record:
     record = store.get(identifier)
     if record is None:
         raise RegroupingError("there is no such record any more")
+    store.require_open(identifier)
     if record["device"] != store.device and not store.ledger.of_record(identifier):
         raise RegroupingError("its pages came in at another device; join or split them there")
     return record

@@ -28,6 +28,7 @@ class StoredField(TypedDict, total=False):
     checked_by: str
     typed_by: str  # a visitor's word that is not in the list
     unreadable: bool
+    sealed: str  # the whole field, where its page could no longer be opened when its record was made
     confirmed: str  # who kept it in spite of the form's rules
 
 
@@ -93,6 +94,16 @@ class Correction(TypedDict, total=False):
     amends: Amendment
 
 
+class UnreadScan(TypedDict):
+    """A page that a kiosk that seals could not read, on its way to the office. Its file's name is in `sealed`."""
+
+    file: str
+    place: int
+    digest: str
+    problem: str
+    cause: str
+
+
 class Event(Content, Correction):
     format: int
     id: str
@@ -103,6 +114,10 @@ class Event(Content, Correction):
     kind: str
     ruling: NotRequired[Ruling]  # as of this event, on the device that made it
     as_read: NotRequired[dict[str, StoredField | None]]  # the reading, where the ruling has changed `fields`
+    sealed: NotRequired[str]  # these four only in an envelope
+    sealed_to: NotRequired[str]  # the office's public key
+    to_see: NotRequired[list[str]]  # the fields whose pictures a person needs
+    scan: NotRequired[UnreadScan]
     pictures: NotRequired[list[list[str]]]  # only on its way: field, part, and the PNG in base 64
 
 
@@ -126,7 +141,8 @@ class Record(Content):
     device: str
     sequence: int
     created: str
-    status: Literal["accepted", "review"]
+    status: Literal["accepted", "review", "sealed"]
+    sealed_to: NotRequired[str]  # the key that it waits for, while it is sealed
     corrections: list[Change]
     missing_pages: NotRequired[list[int]]
     skipped: NotRequired[list[str]]  # these three as in Ruling

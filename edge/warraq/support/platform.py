@@ -14,6 +14,7 @@ from pathlib import Path
 IS_WINDOWS = sys.platform == "win32"  # where an open file cannot be renamed or deleted, and a folder cannot be opened
 BROKEN_PIPE_STATUS = 128 + 13  # as a shell reports SIGPIPE
 _FOLDER_LOCK = ".lock"
+_SHARED_MEMORY, _IN_MEMORY = Path("/dev/shm"), ("tmpfs", "ramfs")
 
 
 # Locks. The system gives each up when its descriptor is closed or its process ends.
@@ -73,6 +74,21 @@ def sync_folder(folder: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def memory_folder() -> Path | None:
+    """One whose files are never on a disk, if the system has one."""
+    return _SHARED_MEMORY if sys.platform == "linux" and _SHARED_MEMORY.is_dir() else None
+
+
+def is_in_memory(folder: Path) -> bool:
+    with suppress(OSError):
+        mounts = [line.split() for line in Path("/proc/self/mounts").read_text("utf-8", "replace").splitlines()]
+        kinds = {Path(place): kind for _, place, kind, *_ in mounts}
+        return (
+            kinds[next(path for path in (folder.resolve(), *folder.resolve().parents) if path in kinds)] in _IN_MEMORY
+        )
+    return False
 
 
 def give_to_owner(path: Path) -> None:

@@ -197,7 +197,7 @@ class Filing:
 
     def _set_aside(self, pages: list[Page], way: Way, problem: str, cause: str) -> Filed:
         for page in pages:
-            picture = self.store.image(page.id, "", sheet_part(page.number))
+            picture = self.store.images.as_stored(page.id, "", sheet_part(page.number))
             self._ledger.close(page, "unread" if way == "scan" else "refused", "", problem, cause)
             self.store.images.put(page.id, [("", SCAN, picture)] if picture and way == "scan" else [])
         return Filed("unread", pages[0], cause=cause)

@@ -57,7 +57,8 @@ class Remains:
                     identifier not in self._deleted
                 ):
                     with suppress(ValueError, KeyError, TypeError):
-                        record = json.loads(body)
+                        if "sealed_to" in (record := json.loads(body)):
+                            continue  # it holds no values, and would pass for an empty record
                         event = {"format": EVENT_FORMAT, "id": identifier, "record": identifier, "kind": "record"}
                         event |= {"device": record["device"], "number": record["sequence"], "time": time}
                         content = {key: record[key] for key in Content.__annotations__ if key in record}

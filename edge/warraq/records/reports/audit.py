@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import TypeAlias
 
+from warraq.records.sealing.stores import needed_keys
 from warraq.records.store import Store
 
 Ranges: TypeAlias = dict[str, list[tuple[int, int]]]  # for each device, first and last numbers
@@ -26,7 +27,16 @@ def describe_gaps(gaps: Ranges) -> list[str]:
 def notices(store: Store) -> list[str]:
     """What sending again cannot mend, unless a person has dismissed it."""
     dismissed = json.loads(store.db.noted(_DISMISSED) or "[]")
-    return [line for line in _all_notices(store) if line not in dismissed]
+    return [line for line in _all_notices(store) if line not in dismissed] + describe_sealed(store)
+
+
+def describe_sealed(store: Store) -> list[str]:
+    return [
+        f"sealed: {count} records are damaged, and their key does not open them"
+        if key in store.vault.secret_keys
+        else f"sealed: {count} records wait for the key {key}; name its file as `key_file` at the office"
+        for key, count in needed_keys(store).items()
+    ]
 
 
 def dismiss_notices(store: Store) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from warraq.errors import WarraqError
+from warraq.records.sealing.vault import SEALED_TO, Vault
 from warraq.records.store import schema
 from warraq.support import platform
 
@@ -80,6 +81,8 @@ class Database:
         self.path = path
         self.on_close: Callable[[], object] = lambda: None
         self._lock = threading.RLock()
+        own = weakref.proxy(self)  # a cycle would keep the file open until the next garbage collection
+        self.vault = Vault(lambda: own.noted(SEALED_TO))
         with self._guarded():
             self._file = path.stat()
             self._writer = None if read_only else WriterLock(path.parent)
@@ -175,6 +178,13 @@ class Database:
             if not is_held_up:
                 self.rows("DELETE FROM meta WHERE key = ?", _UNSCRUBBED)
         return not is_held_up
+
+    def rewrite(self) -> None:
+        """The whole file, so that no stale copy of a row is left in it."""
+        with self._writing():
+            self.connection.execute("VACUUM")
+        self.scrub_later()
+        self.scrub()
 
     def copy_to(self, target: Path) -> None:
         with self._guarded():

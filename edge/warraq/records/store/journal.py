@@ -7,10 +7,11 @@ from functools import partial
 from typing import Any, cast
 
 from warraq.records.assembly import assemble_record
-from warraq.records.events import EMPTY_KINDS, EVENT_FORMAT, encode, is_later, stamp, stored_event
+from warraq.records.events import EMPTY_KINDS, EVENT_FORMAT, SEALED_FORMAT, encode, is_later, stamp, stored_event
 from warraq.records.glances import count_glances
 from warraq.records.rules import FormRules, Judgement
 from warraq.records.rulings import carried_ruling, ruled, with_ruling
+from warraq.records.sealing.envelopes import event_for_disk, has_sealed_fields, opened_event
 from warraq.records.store import requests, retention, tallies, uniques
 from warraq.records.store.database import Database, explained
 from warraq.records.store.images import ImageTable
@@ -18,7 +19,7 @@ from warraq.records.store.ledger import Ledger
 from warraq.records.store.outbox import Outbox
 from warraq.records.store.search import searchable
 from warraq.records.store.submissions import Submissions
-from warraq.records.types import Content, Correction, Event, Record
+from warraq.records.types import Content, Correction, Event, Record, UnreadScan
 
 LAST_RECORD = "last record"
 WITHDRAWAL = "withdrawal"  # the kind under which such a correction is kept; it outlives its record
@@ -48,6 +49,10 @@ class Journal:
         self._append(identifier, record, "correction", {**correction, "supersedes": sorted(known)})
         return identifier
 
+    def forward_scan(self, page: str, scan: UnreadScan, key: str, sealed_name: str) -> None:
+        envelope = {"format": SEALED_FORMAT, "scan": scan, "sealed_to": key, "sealed": sealed_name}
+        self._append(uuid.uuid4().hex, page, "scan", envelope)
+
     def insert(self, event: Event, revive: bool = False, number: int | None = None) -> bool:
         """Whether it was new. With `revive`, a record that was deleted here returns; a withdrawn one never does."""
         is_withdrawal = "withdraws" in event and not is_later(event)
@@ -62,18 +67,21 @@ class Journal:
         known = self._kind_of(event["id"])
         if known and not (known in EMPTY_KINDS and event["kind"] not in EMPTY_KINDS):
             return False
-        self._write(event)
+        self._write(event := event_for_disk(self._db.vault, event))
         if is_withdrawal:
             Submissions(self._db).withdraw(event["record"])
             self.erase([event["record"]])
         elif (record := self.project(event["record"], number)) and known != "deleted" and not is_later(event):
             # Late pages that came before their record are counted with it.
-            for each in self.events_of(record["id"]) if event["kind"] == "record" else [event]:
+            for each in self.stored_events(record["id"]) if event["kind"] == "record" else [event]:
                 tallies.count_fields(self._db, record, each)
         return True
 
     def events_of(self, record: str) -> list[Event]:
-        """In the order that they came here."""
+        """In the order that they came here, and opened where they can be."""
+        return [opened_event(self._db.vault, event) for event in self.stored_events(record)]
+
+    def stored_events(self, record: str) -> list[Event]:
         query = "SELECT payload FROM events WHERE record = ? AND kind IN ('record', 'correction') ORDER BY rowid"
         return [json.loads(payload) for payload in self._db.column(query, record)]
 
@@ -98,7 +106,7 @@ class Journal:
 
     def project(self, identifier: str, number: int | None = None) -> Record | None:
         """Work the record out again. One that is new here takes `number`, if that is free."""
-        events = self.events_of(identifier)
+        events = self.stored_events(identifier)  # never opened, or their values would be written
         if (unruled := assemble_record(events)) is None:
             return None
         judgement = self._judge(unruled)
@@ -109,6 +117,11 @@ class Journal:
         for heir in uniques.claim(self._db, record["form"], identifier, judgement.unique_values) if judgement else ():
             self.project(heir)
         return record
+
+    def in_memory(self, identifier: str) -> Record | None:
+        """A sealed record as it stands, if its keys are here."""
+        record = assemble_record(events := self.events_of(identifier))
+        return self._under(self._judge(record), record, events) if record and record["status"] != "sealed" else None
 
     def under_rules(self, record: Record) -> Record:
         """One that `assemble_record` gave, and that is not to be stored."""
@@ -122,6 +135,7 @@ class Journal:
             Submissions(self._db).erase(record)
             ImageTable(self._db).drop(record)
             Ledger(self._db).forget_words(record)
+            self._db.vault.forget(record)
             requests.remember_deleted(self._db, record)
         rows = [(record,) for record in records]
         self._db.many("DELETE FROM ages WHERE record = ?", rows)
@@ -154,6 +168,8 @@ class Journal:
             self._db.rows("INSERT OR IGNORE INTO ages VALUES (?, NULL, 0)", record["id"])
 
     def _judge(self, record: Record) -> Judgement | None:
+        if record["status"] == "sealed":
+            return Judgement(None)
         return self.rules.judge(record, partial(uniques.is_taken, self._db, record["form"], record["id"]))
 
     def _under(self, judgement: Judgement | None, record: Record, events: list[Event]) -> Record:
@@ -161,7 +177,7 @@ class Journal:
         return ruled(self.rules.described(record), ruling)
 
     def _with_ruling(self, event: Event) -> Event:
-        if not any(self.rules.marks.values()) or "withdraws" in event:
+        if not any(self.rules.marks.values()) or "withdraws" in event or has_sealed_fields(event):
             return event
         record = assemble_record([*self.events_of(event["record"]), event])
         if record and (judgement := self._judge(record)) and judgement.ruling:

@@ -30,11 +30,12 @@ class WaitingPile(NamedTuple):
 
 class Ledger:
     def __init__(self, db: Database) -> None:
-        self._db, self._images = db, ImageTable(db)
+        self._db, self._images, self._vault = db, ImageTable(db), db.vault
 
     # Files
 
     def arrive(self, file: File, time: str = "", is_read: bool = False) -> None:
+        file = file._replace(name=self._vault.text_for_disk(file.id, file.name))  # it is often a person's
         self._db.rows(
             "INSERT INTO files (id, way, name, digest, time, is_read) VALUES (?, ?, ?, ?, ?, ?) "
             "ON CONFLICT (id) DO UPDATE SET is_read = 1 WHERE excluded.is_read AND NOT is_read",
@@ -70,12 +71,15 @@ class Ledger:
         """In place of any earlier row for it, and of what was kept with that."""
         if self._images.places(page.id):
             self._images.drop(page.id)
+        page = page._replace(words=self._words_for_disk(page, page.outcome))
         self._db.rows(f"INSERT OR REPLACE INTO pages ({_COLUMNS}) VALUES ({', '.join('?' * len(page))})", *page)
         self._images.put(page.id, kept)
+        if page.outcome != "waiting":
+            self._vault.forget(page.id)
 
     def close(self, page: Page, outcome: Outcome, record: str = "", problem: str = "", cause: str = "") -> None:
         """Say what became of a page that was waiting or unread. What was kept of it goes."""
-        words = page.words if outcome == "stored" else ""
+        words = self._words_for_disk(page, outcome) if outcome == "stored" else ""
         self._db.rows(
             "UPDATE pages SET outcome = ?, record = ?, words = ?, problem = ?, cause = ? WHERE id = ?",
             *(outcome, record, words, problem, cause, page.id),
@@ -157,11 +161,18 @@ class Ledger:
         return self._db.value("SELECT length(png) FROM images WHERE record = ? AND part = ?", page, SCAN) or 0
 
     def _pages(self, condition: str, *parameters: Any) -> list[Page]:
-        return [Page(*row) for row in self._db.rows(f"SELECT {_COLUMNS} FROM pages WHERE {condition}", *parameters)]
+        pages = (Page(*row) for row in self._db.rows(f"SELECT {_COLUMNS} FROM pages WHERE {condition}", *parameters))
+        return [page._replace(words=self._vault.text_from_disk(page.words)) if page.words else page for page in pages]
+
+    def _words_for_disk(self, page: Page, outcome: Outcome) -> str:
+        """Sealed, they are of use only while the page waits."""
+        return "" if outcome != "waiting" and self._vault.office else self._vault.text_for_disk(page.id, page.words)
 
     def _arrivals(self, condition: str, *parameters: Any) -> list[Arrival]:
         query = f"SELECT position, time, is_read, id, way, name, digest FROM files WHERE {condition}"
         return [
-            Arrival(at, File(*file), time, bool(is_read))
-            for at, time, is_read, *file in self._db.rows(query, *parameters)
+            Arrival(
+                at, File(file, way, self._vault.text_from_disk(name, f"sealed-{file[:8]}"), digest), time, bool(is_read)
+            )
+            for at, time, is_read, file, way, name, digest in self._db.rows(query, *parameters)
         ]

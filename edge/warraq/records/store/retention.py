@@ -48,8 +48,11 @@ def follow_clock(db: Database) -> None:
         db.rows("UPDATE ages SET since = ? WHERE since IS NULL", clock.now)
 
 
-def expired(db: Database, days: float) -> list[str]:
-    """Old records, but none that awaits review or delivery or was stamped by a clock that was never set."""
+def expired(db: Database, days: float, sent_up_to: int = 0) -> list[str]:
+    """Old records, but none that awaits review or delivery or was stamped by a clock that was never set.
+
+    Nobody has seen a sealed one yet, so it stays unless none of its events has a number above `sent_up_to`.
+    """
     if db.value("SELECT 1 FROM ages LIMIT 1") is None:
         return []
     with db.transaction():
@@ -57,8 +60,10 @@ def expired(db: Database, days: float) -> list[str]:
     rows = db.rows(
         "SELECT id FROM ages JOIN records ON id = record WHERE since < ? AND created > ? AND status != 'review' "
         "AND NOT EXISTS (SELECT 1 FROM events JOIN outbox ON event = events.id WHERE events.record = records.id) "
+        "AND NOT (status = 'sealed' AND EXISTS (SELECT 1 FROM events WHERE record = records.id AND number > ?)) "
         f"LIMIT {_MOST_AT_ONCE}",
         read_clock().now - days * 86400,
         stamp(EARLIEST.timestamp()),
+        sent_up_to,
     )
     return [identifier for (identifier,) in rows]

@@ -7,10 +7,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
+from warraq.errors import UsageError
 from warraq.forms.schema.template import Template
 from warraq.records.assembly import assemble_record, in_order, not_undone
-from warraq.records.events import Json, take_pictures
+from warraq.records.events import Json, is_later, take_pictures
 from warraq.records.rules import FormRules
+from warraq.records.sealing import stores
 from warraq.records.store import requests, retention, scratch
 from warraq.records.store.catalogue import Catalogue
 from warraq.records.store.database import RESERVE, StorageError
@@ -31,6 +33,13 @@ VISITOR = "visitor"
 _TRIAL_BYTES = 64_000  # about a sheet's pictures
 
 
+class SealedError(UsageError):
+    problem = "sealed"
+
+    def __init__(self, record: Record) -> None:
+        super().__init__(f"this record is sealed; change it at the office that has the key {record['sealed_to']}")
+
+
 class Store(Catalogue):
     """With `delivering`, every event enters the outbox in the transaction that stores it.
 
@@ -41,7 +50,7 @@ class Store(Catalogue):
         super().__init__(open_store(state_dir))
         db, self.folder, self._failure = self.db, state_dir, ""
         try:
-            self.device = db.noted("device")
+            self.device, self.vault = db.noted("device"), db.vault
             self.images, self.ledger, self.sequences = ImageTable(db), Ledger(db), Sequences(db)
             self.outbox = Outbox(db, delivering)
             self.journal = Journal(db, self.outbox)
@@ -167,6 +176,8 @@ class Store(Catalogue):
         with self.saving():
             if self.number_of(identifier) is None:
                 return None
+            if not notes.get("withdraws"):
+                self.require_open(identifier)
             given = {"by": by, "values": dict(values)} | {key: note for key, note in notes.items() if note}
             self.journal.correct(identifier, cast(Correction, given))
             return self.get(identifier)
@@ -195,7 +206,8 @@ class Store(Catalogue):
         return deleted
 
     def expire(self, days: float) -> int:
-        old = retention.expired(self.db, days)
+        sent = self.last_number() if self.outbox.is_used else int(self.db.noted(BUNDLED) or 0)
+        old = retention.expired(self.db, days, sent if self.vault.office else 0)
         return self.delete(old) if old else 0
 
     def receive(self, events: Iterable[Event]) -> int:
@@ -203,9 +215,12 @@ class Store(Catalogue):
         count = 0
         with self.dating():
             for event, images in map(take_pictures, events):
-                count += self.journal.insert(event)
+                count += (is_new := self.journal.insert(event))
                 record = event["record"]
-                if images and not self.journal.is_deleted(record) and not self.journal.is_withdrawn(record):
+                if event["kind"] == "scan" and not is_later(event):
+                    if is_new:
+                        stores.take_scan(self, event, images)
+                elif images and not self.journal.is_deleted(record) and not self.journal.is_withdrawn(record):
                     self.images.put(record, images)
         if self.db.needs_scrubbing():
             self.clean_up()
@@ -228,6 +243,7 @@ class Store(Catalogue):
 
     def finish(self, identifier: str) -> None:
         """Its visitor has gone, so the same request or sheet again does not open it."""
+        self.vault.forget(identifier)
         with self.db.transaction():
             requests.finish(self.db, identifier)
 
@@ -235,6 +251,22 @@ class Store(Catalogue):
         return requests.is_done(self.db, identifier)
 
     # Looking things up
+
+    def get(self, identifier: str) -> Record | None:
+        return self._unsealed(super().get(identifier))
+
+    def opened(self, identifier: str) -> Record | None:
+        return self._unsealed(super().opened(identifier))
+
+    def require_open(self, identifier: str) -> None:
+        if (record := self.get(identifier)) and record["status"] == "sealed":
+            raise SealedError(record)
+
+    def _unsealed(self, record: Record | None) -> Record | None:
+        """For as long as its visitor is there. Lists and exports go by the disk, and never show it."""
+        if record and record["status"] == "sealed" and (whole := self.journal.in_memory(record["id"])):
+            return cast(Record, {**whole, **{key: record.get(key) for key in ("number", "revision") if key in record}})
+        return record
 
     def as_read(self, identifier: str) -> Record | None:
         """The record before anyone corrected it."""
