@@ -100,8 +100,8 @@ class Kiosk:
             devices["mqtt"] = _state(self._courier.state, self._courier.advice)
         if self._submitter:
             devices["openrosa"] = _state(self._submitter.state, self._submitter.advice)
-        if problems := self.store.rules.problems():
-            devices["register"] = _state("failed", "; ".join(problems))
+        if self.store.rules.problems():  # not quoted, since they may quote a row
+            devices["register"] = _state("failed", "a changed register is not in use; `warraq doctor` says why")
         is_well = all(device["state"] in ("ok", "off") for name, device in devices.items() if name not in _ELSEWHERE)
         return {"status": "ok" if is_well else "degraded", "version": __version__, "devices": devices}
 

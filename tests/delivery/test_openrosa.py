@@ -17,6 +17,7 @@ from warraq.forms.odk.client import Server
 from warraq.forms.xlsform.importing import import_xlsform
 from warraq.records.recovery.backups import back_up, restore
 from warraq.records.recovery.salvage import salvage
+from warraq_export.evaluate.system.processes import WARRAQ, Broker, Child, wait_for
 
 OWNED = {"consent": "yes", "rooms": "4", "tenure": "1"}
 
@@ -207,6 +208,25 @@ def test_the_service_sends_by_itself(store, server, homes, monkeypatch):
     assert has_arrived.wait(60)
     submitter.stop()
     assert rooms(server) == ["4"]
+
+
+def test_the_service_submits_by_itself(running, store, server, homes):
+    add(store, homes, **OWNED)
+    with running(forms=(homes.xform.with_suffix(".toml"),), openrosa=Account(server.url, token=TOKEN)) as office:
+        assert wait_for(lambda: rooms(server)) == ["4"]
+        assert office.anyone.get("/healthz").json()["devices"]["openrosa"] == {"state": "ok"}
+
+
+def test_so_does_the_collector_though_its_broker_is_away(tmp_path, store, server, homes):
+    add(store, homes, **OWNED)
+    (tmp_path / "token").write_text(TOKEN)
+    (tmp_path / "warraq.toml").write_text(
+        f'state_dir = "state"\nforms = ["{homes.xform.with_suffix(".toml")}"]\n'
+        f'[mqtt]\nhost = "127.0.0.1"\nport = {Broker(tmp_path).port}\n'
+        f'[openrosa]\nurl = "{server.url}"\ntoken_file = "token"'
+    )
+    with Child([*WARRAQ, "collect", "--config", str(tmp_path / "warraq.toml")], tmp_path / "log"):
+        assert wait_for(lambda: rooms(server)) == ["4"]
 
 
 def test_the_commands(tmp_path, store, server, homes):
