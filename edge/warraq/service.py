@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -34,6 +35,7 @@ from warraq.records.store import RESERVE, Store
 from warraq.records.store.database import StorageError, WriterLock
 from warraq.records.store.folder import require_salvaged
 from warraq.support.durable import hold
+from warraq.support.platform import trim_malloc
 from warraq.web.access import SECRET_FILE, Access
 from warraq.web.app import make_app
 from warraq.web.context import Context
@@ -217,11 +219,21 @@ def serve(config: Config) -> None:
     while kiosk.run(listener.dup(), stopping, own_screen and own_screen.dup()):
         access = kiosk.access
         del kiosk
-        gc.collect()  # or two sets of models would be in memory at once
+        _forget_old_forms()
         kiosk = Kiosk(config, access)
         with suppress(StorageError), WriterLock(packs_folder(config.state_dir)):
             remove_old_packs(config.state_dir)
         _log.info("pack %d is in use", kiosk.config.pack)
+
+
+def _forget_old_forms() -> None:
+    """The readers cache what they work out from a template, and would keep every pack's forms and registers."""
+    for name, module in list(sys.modules.items()):
+        for value in vars(module).values() if name.startswith("warraq.forms.") else ():
+            if hasattr(value, "cache_clear"):
+                value.cache_clear()
+    gc.collect()
+    trim_malloc()
 
 
 def _be_the_only_kiosk(config: Config) -> None:

@@ -134,6 +134,13 @@ def boot_id() -> str:
 # Memory
 
 
+def trim_malloc() -> None:
+    """Give freed memory back to the system, where the C library can."""
+    library = None if IS_WINDOWS else ctypes.CDLL(None)
+    if library and hasattr(library, "malloc_trim"):
+        library.malloc_trim(0)
+
+
 def tune_malloc(settings: Mapping[int, int]) -> None:
     """Only glibc has these settings."""
     library = None if IS_WINDOWS else ctypes.CDLL(None)

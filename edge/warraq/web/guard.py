@@ -16,7 +16,6 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from warraq.errors import InputError, WarraqError
-from warraq.fonts import FONT_FILE
 from warraq.kiosk.review import GoneError, StaleError
 from warraq.kiosk.visits import PassedError
 from warraq.kiosk.worker import BusyError
@@ -35,12 +34,9 @@ _log = logging.getLogger("warraq")
 
 
 def guarded_app(routes: list[Route], refusal: Refusal) -> Starlette:
-    files = [
-        Route("/static/font.ttf", lambda _: FileResponse(FONT_FILE)),
-        Mount("/static", StaticFiles(directory=_STATIC)),
-    ]
+    files = Mount("/static", StaticFiles(directory=_STATIC))
     handlers = dict.fromkeys((WarraqError, HTTPException, ClientDisconnect), _error_response)
-    return Starlette(routes=[*files, *routes], middleware=[Middleware(_Guard, refusal)], exception_handlers=handlers)
+    return Starlette(routes=[files, *routes], middleware=[Middleware(_Guard, refusal)], exception_handlers=handlers)
 
 
 def page(name: str) -> Callable[[Request], Response]:

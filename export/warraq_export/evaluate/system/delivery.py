@@ -19,7 +19,7 @@ from warraq.delivery.outbox import Courier
 from warraq.fleet.watching import list_kiosks
 from warraq.records.events import Json
 from warraq.records.reports.audit import find_gaps
-from warraq.records.sealing import stores
+from warraq.records.sealing.stores import seal_to
 from warraq.records.store import Store
 from warraq.records.types import Image
 from warraq.support.keys import SecretKey
@@ -103,7 +103,7 @@ def run_trial(trial: Trial) -> Outcome:
         office = running.enter_context(_Office([*WARRAQ, "collect", "--config", str(config)], folder / "office.log"))
         stores = [Store(folder / str(number)) for number in range(trial.devices)]
         for store in stores if trial.is_sealed else ():
-            stores.seal_to(store, key.public)
+            seal_to(store, key.public)
         settings = [str(broker.port), str(each), str(trial.record_every)]
         commands = ([sys.executable, "-m", __name__, str(store.folder), *settings] for store in stores)
         fleet = [running.enter_context(Child(command, folder / "devices.log")) for command in commands]
@@ -149,7 +149,7 @@ def _seconds_to_store(count: int, key: SecretKey | None) -> float:
     pictures: list[Image] = [("", str(at), rng.randbytes(size)) for at, size in enumerate(_SHEET_PICTURES)]
     with tempfile.TemporaryDirectory() as folder, closing(Store(Path(folder))) as store:
         if key:
-            stores.seal_to(store, key.public)
+            seal_to(store, key.public)
         for number in range(count):
             start = time.process_time()
             with store.saving():  # as a page does, which first waits under an id of its own
