@@ -56,8 +56,10 @@ def test_a_seat_keeps_what_it_shows_and_what_it_has_loaded_ahead():
     assert claims.take("one", "Salma", "abc") == ["a"]
     assert claims.take("one", "Salma", "abc", keep="a") == ["b"]
     assert claims.take("two", "Omar", "abc", most=3) == ["c"]
-    claims.release("one")
-    assert claims.of_others("three") == {"c": "Omar"}
+    assert [claims.open("two", "Omar", thing) for thing in "ab"] == ["Salma", ""]
+    assert claims.open("one", "Salma", "b") == "Omar"
+    claims.release("two")
+    assert claims.of_others("three") == set()
 
 
 def test_a_visitor_cannot_tell_who_is_in_a_register(office):

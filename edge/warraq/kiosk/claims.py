@@ -10,7 +10,7 @@ _CLAIM_LIFE = 300  # seconds; a screen renews its claim for as long as it shows 
 
 
 class _Claim(NamedTuple):
-    things: list[str]
+    things: list[str]  # what is shown comes first
     who: str
     until: float
 
@@ -31,12 +31,26 @@ class Claims:
             self._held[seat] = _Claim(kept + taken, who, time.monotonic() + _CLAIM_LIFE)
         return taken
 
-    def of_others(self, seat: str) -> dict[str, str]:
-        """Each thing that another seat holds, and who sits there."""
+    def open(self, seat: str, who: str, thing: str) -> str:
+        """Takes it, even from a seat that has only loaded it ahead; or else gives the name of one who shows it."""
         with self._lock:
-            self._held = {other: claim for other, claim in self._held.items() if claim.until > time.monotonic()}
-            return {thing: claim.who for other, claim in self._held.items() if other != seat for thing in claim.things}
+            for other, claim in self._live().items():
+                if other != seat and claim.things[:1] == [thing]:
+                    self.release(seat)
+                    return claim.who
+                if thing in claim.things:
+                    claim.things.remove(thing)
+            self.take(seat, who, [thing])
+        return ""
+
+    def of_others(self, seat: str) -> set[str]:
+        with self._lock:
+            return {thing for other, claim in self._live().items() if other != seat for thing in claim.things}
 
     def release(self, seat: str) -> None:
         with self._lock:
             self._held.pop(seat, None)
+
+    def _live(self) -> dict[str, _Claim]:
+        self._held = {seat: claim for seat, claim in self._held.items() if claim.until > time.monotonic()}
+        return self._held

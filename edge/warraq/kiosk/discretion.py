@@ -3,6 +3,7 @@
 from typing import cast
 
 from warraq.forms.kinds import FieldLayout
+from warraq.records.assembly import status_of
 from warraq.records.types import Record, StoredField
 
 _FOR_THE_STAFF = ("unregistered", "mismatch", "duplicate")
@@ -13,7 +14,7 @@ def for_visitor(record: Record) -> Record:
     """A value that only a register or another record puts in doubt looks as it would if they did not."""
     fields = {name: _as_if_alone(field) for name, field in record["fields"].items()}
     layouts = {name: _without(layout, "register") for name, layout in record["layout"].items()}
-    status = "review" if any(field["status"] == "review" for field in fields.values()) else "accepted"
+    status = status_of(fields) if record["status"] == "review" else record["status"]
     return cast(Record, _without(record, "matches") | {"fields": fields, "layout": layouts, "status": status})
 
 

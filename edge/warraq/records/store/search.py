@@ -8,6 +8,7 @@ from warraq.records.store.database import Database
 from warraq.records.types import Record
 
 _MOST_WORDS = 8
+_HOLDS = "instr(searchable, ?)"
 _DATE = re.compile(r"(\d{1,4})[\W_]+(\d{1,2})[\W_]+(\d{1,4})", re.ASCII)
 _START_OF_ID = re.compile("[0-9a-f]{8,32}")
 _YEARS = range(1300, 2200)  # of both calendars
@@ -23,11 +24,25 @@ def searchable(record: Record) -> str:
 def search_condition(db: Database, search: str) -> tuple[str, list[str]]:
     """SQL that the index `records_by_text` can answer alone, and its parameters. Each word must be found."""
     text = folded(search)
-    dates, named = _dates_meant(text), _positions_named(db, text)
-    ways = [[date] for date in dates] + [[text] if dates else text.split()[:_MOST_WORDS] or [""]]
-    conditions = [" AND ".join(["instr(searchable, ?)"] * len(words)) for words in ways]
-    conditions += [f"position + 0 = {position}" for position in named]  # the sum keeps SQLite to the one index
-    return f"({' OR '.join(conditions)})", [word for words in ways for word in words]
+    found, words = _as_a_date(text) or _as_words(text.split()[:_MOST_WORDS] or [""])
+    named = [f"position + 0 = {position}" for position in _positions_named(db, text)]  # the sum keeps to that index
+    return f"({' OR '.join([found, *named])})", words
+
+
+def _as_words(words: list[str]) -> tuple[str, list[str]]:
+    return " AND ".join([_HOLDS] * len(words)), words
+
+
+def _as_a_date(text: str) -> tuple[str, list[str]] | None:
+    """As it was typed, or as any date that it may mean. Their year goes first, so most records are read only once."""
+    if not (dates := _dates_meant(text)):
+        return None
+    ways = [*dates, text]
+    year = dates[0].partition("-")[0]
+    return f"{_HOLDS} AND ({' OR '.join([_HOLDS] * len(ways))})", [
+        year if all(year in way for way in ways) else "",
+        *ways,
+    ]
 
 
 def _positions_named(db: Database, text: str) -> list[int]:

@@ -55,8 +55,7 @@ class ReviewRoutes:
 
     def _claim(self, request: Request) -> Response:
         who, identifier = self._kiosk.require_operator(request), self._kiosk.own_record(request)[0]["id"]
-        self._take(request, who, [identifier])
-        holder = self._claims.of_others(self._kiosk.access.seat(request)).get(identifier)
+        holder = self._claims.open(self._kiosk.access.seat(request), who, identifier)
         return self._opened(identifier, {"held_by": holder} if holder else {})
 
     def _take(self, request: Request, who: str, things: list[str]) -> list[str]:

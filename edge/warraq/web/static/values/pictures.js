@@ -5,7 +5,7 @@ import { request } from "../shared/request.js";
 /** @import { Place } from "./types.js" */
 /** @typedef {{x: number, y: number, width: number, height: number}} Box */
 
-const ENLARGED = 3; // so that what is drawn over a small picture stays sharp
+const ENLARGED = 2; // so that what is drawn over a small picture stays sharp
 const CLOSE_UP = { height: 200, narrow: 300, wide: 620 }; // pixels
 const AROUND = 1.3; // times the place's own size, which is what a close-up shows at least
 const VEIL = "#ffffffb0";

@@ -88,7 +88,17 @@ export function inOwnDirection(layout, ...content) {
  * @param {Value | undefined} value
  * @param {Layout} layout
  */
-export const valueNode = (value, layout, isArabic = false) => inOwnDirection(layout, shown(value, layout, isArabic));
+export function valueNode(value, layout, isArabic = false) {
+  const text = shown(value, layout, isArabic);
+  return inOwnDirection(layout, ...(isNumber(layout) ? [...text].map(spaced) : [text]));
+}
+
+/**
+ * A browser puts no letter spacing between Arabic digits, and a zero, which is a dot, is then easily missed.
+ * @param {string} character
+ */
+export const spaced = (character) =>
+  hasArabicDigits(character) ? el("span", { className: "digit" }, character) : character;
 
 /**
  * Why a field is in review, or was given up.

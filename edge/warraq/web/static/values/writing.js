@@ -1,6 +1,6 @@
 // A field as it was written: its characters, which of them are in doubt, and where each is in the picture.
 import { el } from "../shared/dom.js";
-import { inDigits, inOwnDirection, isPicked, shown } from "./text.js";
+import { inDigits, inOwnDirection, isPicked, shown, spaced } from "./text.js";
 
 /** @import { Field, Layout, Place, Value } from "./types.js" */
 /** @typedef {{text: string, doubtful: number[], places: Place[]}} Writing */
@@ -70,7 +70,9 @@ export function startingValue(field, layout, isArabic) {
  * @param {Layout} layout
  */
 export function marked({ text, doubtful }, layout) {
-  const letters = [...text].map((letter, at) => (doubtful.includes(at) ? el("mark", {}, letter) : letter));
+  const letters = [...text].map((letter, at) =>
+    doubtful.includes(at) ? el("mark", {}, spaced(letter)) : spaced(letter),
+  );
   return inOwnDirection(layout, ...letters);
 }
 

@@ -289,7 +289,7 @@ export class Station {
     const isSame = now?.record.id === opened.record.id && now.held_by === opened.held_by;
     const isCurrent = this.#typeAhead.isWaiting || (isSame && now.record.revision <= opened.record.revision);
     if (isCurrent) return this.queue.loadAfter(opened.record);
-    const isDone = now?.record.status !== "review" && !opened.held_by;
+    const isDone = (now?.record.status !== "review" || now.held_by) && !opened.held_by;
     this.#show(isDone ? await this.queue.after(opened.record) : now);
   }
 }
