@@ -13,6 +13,8 @@ _LONE_ZEROS = re.compile(r"(?<![0-9٠-٩])٠+")  # with no digit before them, th
 def sifted(lines: list[Found]) -> tuple[list[Found], list[Found]]:
     """Those that are writing, and the rest."""
     writing = list(filter(is_writing, lines))
+    if all(line.reading.legibility < Sifting.ALONE or not characters(line.reading) for line in writing):
+        return [], lines
     kept, rest = list[Found](), list[Found]()
     for line in lines:
         is_kept = (is_writing(line) and not _is_a_stray_scrap(line, writing)) or is_in_a_row(line, writing)
@@ -28,7 +30,7 @@ def characters(reading: Reading) -> int:
 def is_writing(line: Found) -> bool:
     """Ornaments and dust read as doubtful scraps; a short line has to be surer than a long one."""
     length, legibility = characters(line.reading), line.reading.legibility
-    if length >= Sifting.LEAST_REPEATED and _is_repetitive(line.reading.text):
+    if _is_repetitive(line.reading):
         return False
     if length <= Sifting.SCRAP and line.band.width > Sifting.WIDEST_SCRAP * len(line.reading.text) * line.band.height:
         return False
@@ -38,10 +40,11 @@ def is_writing(line: Found) -> bool:
 
 
 def is_in_a_row(line: Found, writing: list[Found]) -> bool:
-    """A lone digit is little to go on, but among a table's cells it needs to be no more than clear."""
-    if not line.reading.text.strip("٠").isdigit() or line.reading.legibility < Sifting.LEGIBLE:
+    """A lone digit or letter is little to go on, but among a table's cells it is writing if it reads at all."""
+    if not line.reading.text.strip("٠").isalnum() or line.reading.legibility < Sifting.IN_A_ROW:
         return False
-    return sum(abs(other.band.ys.mean() - line.band.ys.mean()) < other.band.height / 2 for other in writing) >= 2
+    level = [other for other in writing if abs(other.band.ys.mean() - line.band.ys.mean()) < other.band.height / 2]
+    return sum(other is not line and _is_alike(line, other) for other in level) >= 2
 
 
 def _is_a_stray_scrap(line: Found, writing: list[Found]) -> bool:
@@ -57,6 +60,9 @@ def _is_alike(line: Found, other: Found) -> bool:
     return line.band.height < Sifting.LARGER * other.band.height
 
 
-def _is_repetitive(text: str) -> bool:
-    glyphs = text.replace(" ", "")
-    return len(set(pairwise(glyphs))) <= len(glyphs) / Sifting.REPEATS
+def _is_repetitive(reading: Reading) -> bool:
+    """As a row of ornaments reads: one character over and over and not quite surely, or a few of them at length."""
+    glyphs = reading.text.replace(" ", "")
+    if len(glyphs) >= Sifting.SCRAP and len(set(glyphs)) == 1 and reading.confidence < Sifting.VERY_SURE:
+        return True
+    return len(glyphs) >= Sifting.LEAST_REPEATED and len(set(pairwise(glyphs))) <= len(glyphs) / Sifting.REPEATS

@@ -12,6 +12,7 @@ import numpy as np
 
 from warraq.imaging import sheet
 from warraq.page.bands import Band, is_in, linked
+from warraq.page.crops import cut_bands
 from warraq.page.detection import View
 from warraq.page.false_positives import characters, is_in_a_row, is_writing
 from warraq.page.params import Bands, Detection, Leftovers, Sifting
@@ -19,6 +20,7 @@ from warraq.page.stretches import BandReader, Found
 from warraq.results import Box
 from warraq.support.arrays import Array, Grey, Ink
 
+_QUARTER_TURNS = [np.array([[0, -way, 0], [way, 0, 0], [0, 0, 1.0]]) for way in (1, -1)]
 _SUBPIXEL = 2  # bits
 _SHORTEST_SPAN = 1.0  # pixels from a band's left to its right, so that an upright one still has a direction
 
@@ -59,7 +61,9 @@ class LeftoverInk:
         self._lines = list(lines)
         for left, top, right, bottom in np.reshape(known, (-1, 4)).round().astype(int).tolist():
             cv2.rectangle(self._edges, (left - 2, top - 2), (right + 2, bottom + 2), (0,), -1)
-        bands = sorted(self._bands(), key=lambda band: -band.width)
+        blots = self._blots(_without_rules(self._edges, self._view, self._size)) if self._edges.any() else []
+        found = (band for words in _in_lines(blots) if (band := self._band(words)))
+        bands = sorted(found, key=lambda band: -band.width)
         tried = reader.read(bands[: Leftovers.MOST_READ], [line.band for line in self._lines])
         writing = [line for line in tried if characters(line.reading) >= Leftovers.LEAST_CHARACTERS]
         unread = bands[Leftovers.MOST_READ :] if len(writing) > len(tried) / 2 else []  # no time to read those
@@ -71,7 +75,23 @@ class LeftoverInk:
                 self._lines.append(part)
             elif characters(part.reading) >= Leftovers.LEAST_CHARACTERS or self._is_shaped_so(part.band, bool(beside)):
                 unread.append(part.band)
-        return Account(self._lines, [band.box for band in unread], writing)
+        return Account(self._lines, [band.box for band in unread] + self._sideways(blots, reader), writing)
+
+    def _sideways(self, blots: list[_Blot], reader: BandReader) -> list[Array]:
+        """The boxes of the upright blots that read as words when they are turned one way or the other."""
+        boxes = []
+        for x, y, width, height in [blot.box for blot in blots if self._may_be_sideways(blot)][: Leftovers.MOST_READ]:
+            band = Band(np.array([-height, height]) / 2, np.zeros(2), width, False, 0.0)
+            middle = self._view.to_picture @ sheet.shifting(x + width / 2, y + height / 2)
+            crops = [crop for turn in _QUARTER_TURNS for crop in cut_bands(reader.grey, middle @ turn, [band])]
+            if max(map(characters, reader.read_all(crops))) >= Leftovers.LEAST_CHARACTERS:
+                boxes.append(np.array([x, y, x + width, y + height], float))
+        return boxes
+
+    def _may_be_sideways(self, blot: _Blot) -> bool:
+        width, height = blot.box[2:]
+        is_upright = height > max(Leftovers.SIDEWAYS * width, self._size) and width > Leftovers.LEAST_LONE * self._size
+        return is_upright and blot.area > Leftovers.LEAST_FILL * width * height
 
     def _continues(self, part: Band, line: Band) -> bool:
         left, right = sorted((part, line), key=lambda band: band.xs[0])
@@ -101,12 +121,6 @@ class LeftoverInk:
         if characters(reading) < Leftovers.LEAST_CHARACTERS:
             return band.height < Leftovers.MOST_LONE * self._size and is_in_a_row(line, self._lines)
         return is_writing(line) and np.mean([word.confidence for word in reading.words]).item() > Sifting.SURE
-
-    def _bands(self) -> list[Band]:
-        if not cv2.countNonZero(self._edges):
-            return []
-        blots = self._blots(_without_rules(self._edges, self._view, self._size))
-        return [band for words in _in_lines(blots) if (band := self._band(words))]
 
     def _band(self, words: list[_Blot]) -> Band | None:
         """Along them, if they are shaped like writing."""

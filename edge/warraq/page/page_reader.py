@@ -148,7 +148,10 @@ def _without_facing_page(
 
 def _sideways(view: View) -> list[Array]:
     maps = view.maps
-    return list(find_boxes((maps.sideways > Sifting.SURELY_WRITING).view(np.uint8), maps.stride, (1, 1)))
+    boxes = find_boxes(maps.sideways, maps.stride, (1, 1))
+    cells = (boxes // maps.stride).astype(int).tolist()
+    surest = [maps.sideways[top:bottom, left:right].max() for left, top, right, bottom in cells]
+    return [box for box, chance in zip(boxes, surest, strict=True) if chance > Sifting.SURELY_WRITING]
 
 
 def _box_of(code: Decoded, view: View) -> Array:

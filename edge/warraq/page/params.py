@@ -103,6 +103,8 @@ class Sifting:
 
     SURELY_WRITING = 0.8  # the finder's certainty
     LEGIBLE, ILLEGIBLE = 0.85, 0.5  # for a long line that the finder doubts, and for one that it is sure of
+    ALONE = 0.7  # a picture with no line this legible holds no writing that can be read
+    IN_A_ROW = 0.4  # for a cell of a table
     SURE = 0.5  # a line's confidence
     SCRAP = 3  # characters; so few that stand alone ...
     SURE_SCRAP, VERY_SURE = 0.92, 0.95  # ... need this certainty of the finder, or else this confidence
@@ -133,6 +135,7 @@ class Leftovers:
     UPRIGHT = 2.0  # a slope that no line has
     STEEPEST = 0.15  # the slope of a line that is read with the others
     LEAST_CHARACTERS = 3  # what reads as fewer is not reported
+    SIDEWAYS = 1.4  # a blot this many times as high as it is wide may be a word on its side
     MOST_BLOTS = 1500  # more are noise
     MOST_READ = 40  # patches on one page
     LEAST_CODE = 12  # pixels on its shorter side

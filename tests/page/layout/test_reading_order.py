@@ -97,6 +97,12 @@ def test_a_cell_that_runs_on_at_the_tables_own_pitch_is_told_from_a_subheading()
     assert arranged(names, *figures)[1] == [[*WRAPPED[:3], ["أدوات", "", ""], ["قلم", "7", "2"]]]
 
 
+def test_a_heading_with_no_rule_under_it_is_a_row_of_its_own():
+    rows = [["", "الصنف", "السعر"], ["1", "ورق", "5.8"], ["2", "حبر", "30"], ["3", "قلم", "2"], ["4", "ملف", "7"]]
+    columns = map(column, zip(*rows, strict=True), (590, 490, 190))
+    assert arranged(*columns, across=[(0, 600, y) for y in (54, 90, 126)])[1] == [rows]
+
+
 def test_rows_of_words_between_a_headings_rule_and_a_totals_stay_apart():
     rows = [
         ["الاسم", "المدينة", "العمل"],

@@ -26,7 +26,7 @@ def unwrapped(lines: list[Row], columns: list[list[float]], rules: Rules) -> lis
         )
         lacks_figures = any(has_figures) and not any(map(is_figure, line))
         runs_on = lacks_figures and step < Layout.LOOSEST * pitch and _overflows(above, line, columns)
-        if (is_between or is_tight or runs_on) and not is_ruled and not _have_figures_alike(rows[-1], line):
+        if (is_between or is_tight or runs_on) and not is_ruled and not _begins_a_row(line, rows[-1], has_figures):
             rows[-1] = [cell + more for cell, more in zip(rows[-1], line, strict=True)]
         else:
             rows.append(line)
@@ -48,9 +48,10 @@ def _are_between_rules(lines: list[Row], ruled: list[bool]) -> list[bool]:
     return found
 
 
-def _have_figures_alike(row: Row, line: Row) -> bool:
-    """A figure does not wrap, so one under another begins a row."""
-    return any(is_figure(upper) and is_figure(lower) for upper, lower in zip(row, line, strict=True))
+def _begins_a_row(line: Row, above: Row, has_figures: list[bool]) -> bool:
+    """A figure does not wrap, so one under another does; and so does one under its column's heading."""
+    cells = zip(above, line, has_figures, strict=True)
+    return any(is_figure(lower) and (is_figure(upper) or (upper and of_figures)) for upper, lower, of_figures in cells)
 
 
 def _overflows(above: Row, line: Row, columns: list[list[float]]) -> bool:

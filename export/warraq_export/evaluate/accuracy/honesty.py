@@ -16,6 +16,7 @@ from warraq_export.evaluate.accuracy.figures import Material
 from warraq_export.evaluate.accuracy.pages import seeded_office
 from warraq_export.evaluate.figures.groups import PAGE_MODELS, Figure, group, share
 from warraq_export.progress import track
+from warraq_export.scoring.metrics import modernised
 from warraq_export.synth.capture import augment
 from warraq_export.synth.pages import graphics, trials
 from warraq_export.synth.text import printers
@@ -55,7 +56,7 @@ def invented_figures(material: Material) -> Iterator[Figure]:
 def honorific_figures(material: Material) -> Iterator[Figure]:
     reader, read = Reader(unit="line", threads=1), defaultdict(list)
     for sample in material.samples("printed/openiti_books"):
-        holds_it = any(spelling in sample.text for spelling in (*TYPED_HONORIFIC, _FORMULA))
+        holds_it = any(modernised(spelling) in modernised(sample.text) for spelling in (*TYPED_HONORIFIC, _FORMULA))
         read["with ﷺ" if holds_it else "without it"].append(_FORMULA in reader.read(sample.image).text)
     for row, found in read.items():
         yield Figure(row, "ﷺ is read", sum(found), len(found), "{:.0f}")

@@ -37,7 +37,7 @@ _STAGES = {
     "decode the file": ("only_page",),
     "find lines": ("single_line", "dark_on_light", "survey", "turned", "find_bands"),
     "cut and order": ("cut_bands", "_in_order"),
-    "look for other ink": ("leftovers.py:__init__", "dense_patches", "_bands", "decode_codes"),
+    "look for other ink": ("leftovers.py:__init__", "dense_patches", "_without_rules", "decode_codes"),
     "features": ("make_strip",),
     "readers' networks": ("line.py:probabilities",),
     "decode the scores": ("improve", "_assemble", "_passed", "placed_page"),
