@@ -23,6 +23,7 @@ from warraq_export.synth.text import printers
 from warraq_export.synth.text.fonts import machine_fonts
 
 _FORMULA = plain(HONORIFIC)
+_ITS_START = _FORMULA.rpartition(" ")[0]  # the books' labels end it in several ways
 _EACH, _HARD_PAGES, _ZONES = 250, 100, 100
 _COVERED = 0.7  # of a line's length
 
@@ -56,7 +57,7 @@ def invented_figures(material: Material) -> Iterator[Figure]:
 def honorific_figures(material: Material) -> Iterator[Figure]:
     reader, read = Reader(unit="line", threads=1), defaultdict(list)
     for sample in material.samples("printed/openiti_books"):
-        holds_it = any(modernised(spelling) in modernised(sample.text) for spelling in (*TYPED_HONORIFIC, _FORMULA))
+        holds_it = any(modernised(spelling) in modernised(sample.text) for spelling in (*TYPED_HONORIFIC, _ITS_START))
         read["with ﷺ" if holds_it else "without it"].append(_FORMULA in reader.read(sample.image).text)
     for row, found in read.items():
         yield Figure(row, "ﷺ is read", sum(found), len(found), "{:.0f}")
