@@ -93,6 +93,19 @@ def test_the_caret_goes_from_doubt_to_doubt_and_readings_are_picked_by_number(ki
     assert [values(kiosk.store, record) for record in records] == [["1997-03-26", "سعيد"], ["2 street"]]
 
 
+def test_a_record_by_touch_on_the_kiosks_own_screen(kiosk, new_tab):
+    record, tab = add(kiosk.store, other=read("1"), number=unsure("4711", [3])), new_tab(800, 480)
+    log_in(tab, kiosk)
+    looked(tab)
+    expect(tab.locator(".current").get_by_role("button", name="حفظ", exact=True)).to_be_in_viewport(ratio=1)
+    look_in_each_language(tab, "review-small")
+    press(tab, "لوحة المفاتيح")
+    press(tab, "امحُ", "7", "حفظ", within="dialog")
+    expect(tab.locator(".cells span")).to_have_text([*"4717", ""])
+    press(tab, "حفظ")
+    until(tab, lambda: values(kiosk.store, record) == ["1", "4717"])
+
+
 def test_keys_typed_during_a_save_are_kept_but_never_confirm_what_is_unseen(kiosk, tab):
     records, held = [add(kiosk.store, number=unsure(text)) for text in ("11", "22", "33")], []
     tab.route("**/corrections*", lambda route: held.append(route))
