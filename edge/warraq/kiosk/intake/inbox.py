@@ -48,6 +48,8 @@ class Inbox:
 
     def stop(self) -> None:
         self._stopping.set()
+        if self._thread.is_alive():
+            self._thread.join(2 * _LOOK_EVERY)  # until it ends, it keeps the models in memory
 
     def progress(self) -> Json:
         """The counts are since the service started. `files` is 0 only when all that was read is in records."""
