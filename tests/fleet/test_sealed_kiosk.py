@@ -152,6 +152,8 @@ def test_a_record_is_forgotten_when_its_visitor_just_walks_away(sealing, upload,
         assert kiosk.store.get(record["id"])["fields"] == record["fields"]
         kiosk.access.tokens.revoke(record["token"])  # as when it lapses
         wait_for(lambda: kiosk.store.get(record["id"])["status"] == "sealed")
+        again = kiosk.anyone.post("/v1/records", content=upload["good"]).json()
+        assert (again["id"], again["status"]) == (record["id"], "sealed")
 
 
 def test_a_sheet_left_under_the_camera_is_stored_once_and_its_visitor_may_withdraw_the_next(sealing, sheets):

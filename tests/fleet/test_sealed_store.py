@@ -9,11 +9,14 @@ from dataclasses import replace
 
 import pytest
 
+from form_helpers import template_file
 from helpers import ROOT, content, run
+from record_helpers import add
 from warraq import UsageError
 from warraq.config import load_config
 from warraq.fleet.keyring import use_keys
 from warraq.fleet.watching import list_kiosks
+from warraq.forms.template_file import load_template
 from warraq.kiosk.findings import sealing_findings
 from warraq.records import regrouping
 from warraq.records.bundles import import_bundle, write_bundle
@@ -105,6 +108,21 @@ def test_the_office_holds_an_old_key_beside_a_new_one(kiosk_store, site, office,
     import_bundle(store := office_store(office, tmp_path / "new.key"), bundle_of(kiosk_store, tmp_path))
     assert [store.get(record)["status"] for record in (before, after)] == ["sealed", "accepted"]
     assert as_seen(office_store(office, tmp_path / "new.key", *office.key_files), before) == (CORRECTED, PICTURE)
+
+
+def test_a_visitor_meets_the_forms_rules_and_unique_waits_for_the_office(kiosk_store, office, tmp_path):
+    fields = '{name = "number", kind = "digits", cells = 10, unique = true, constraint = ". > 6000000000"}'
+    form = load_template(
+        template_file(tmp_path, fields, '{name = "copy", kind = "calculate", calculation = "${number}"}')
+    )
+    kiosk_store.use_forms([form])
+    first, second = (add(kiosk_store, form, number=value) for value in (CORRECTED, NUMBER))
+    assert first["fields"]["number"]["problem"] == "constraint"
+    assert kiosk_store.correct(first["id"], {"number": NUMBER}, "visitor")["status"] == second["status"] == "accepted"
+    assert (leaks(kiosk_store.folder), kiosk_store.db.value("SELECT count(*) FROM uniques")) == ([], 0)
+    (store := office_store(office, *office.key_files)).use_forms([form])
+    import_bundle(store, bundle_of(kiosk_store, tmp_path))
+    assert {record["fields"]["number"].get("problem") for record in store.records()} == {None, "duplicate"}
 
 
 def test_only_the_pictures_to_review_are_sent_if_that_is_asked(kiosk_store, office, tmp_path):
