@@ -83,6 +83,8 @@ class LineFinder:
         small = weighted_quantile(heights, widths / heights, Detection.SMALLER_PRINT)
         level = sheet.turning(glance.turn, 1, 1)[0] @ to_flat
         skew = _skew(glance.bands, sheet.transform(writing, level), small)
+        if abs(skew) < Detection.SLIGHT_SKEW and np.array_equal(to_flat, np.eye(3)) and _are_level(glance.bands):
+            skew = 0.0  # turning a straight scan would only blur it
         level = sheet.turning(skew, 1, 1)[0] @ level
         corners = sheet.transform(outline, level)
         best = min(
@@ -140,6 +142,11 @@ def _flattening(grey: Grey, writing: Array, corners: Array | None) -> tuple[Arra
             high = np.clip(places.max(axis=0) + 0.04, 1, 1 + Detection.OVERHANG)
             return to_flat, sheet.transform(sheet.rectangle(*low * size, *(high - low) * size), cv2.invert(to_flat)[1])
     return np.eye(3), sheet.rectangle(0, 0, *grey.shape[::-1])
+
+
+def _are_level(bands: list[Band]) -> bool:
+    rises, widths = np.array([(band.ys[-1] - band.ys[0], band.width) for band in bands]).T
+    return bool(abs(np.degrees(weighted_quantile(rises / widths, widths))) < Detection.LEAST_SKEW)
 
 
 def _skew(bands: list[Band], centres: Array, height: float) -> float:

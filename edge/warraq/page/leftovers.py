@@ -96,7 +96,8 @@ class LeftoverInk:
     def _continues(self, part: Band, line: Band) -> bool:
         left, right = sorted((part, line), key=lambda band: band.xs[0])
         is_alike = Leftovers.LEAST_LONE < part.height / line.height < Leftovers.MOST_LONE
-        if not is_alike or not -1 < left.gap_to(right) < Leftovers.WIDEST_GAP:
+        is_a_stroke = part.width < Leftovers.NARROWEST * part.height  # of a dashed frame, which would read as ١
+        if is_a_stroke or not is_alike or not -1 < left.gap_to(right) < Leftovers.WIDEST_GAP:
             return False
         maps = self._view.maps
         row, start, stop = (np.array([left.ys[-1], left.xs[-1], right.xs[0]]) / maps.stride).clip(0).astype(int)

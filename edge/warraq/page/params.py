@@ -18,6 +18,7 @@ class Detection:
     NEAR_ENOUGH = 1.3  # a view within this factor of the best scale is not made again
     SOFTEST = 1.25  # a picture is halved until its pixels are at most this many of the view's wide
     LEAST_SKEW = 0.3  # degrees
+    SLIGHT_SKEW = 1.0  # degrees; the lines' own slopes have to bear out a smaller one
     TELLS_SKEW = 7  # heights of writing; a word or two say little about their own
     ON_SHEET = 0.6  # a bright quadrilateral with a smaller share of the writing on it is not the page
     OVERHANG = 0.4  # of the sheet's size: how far beyond it writing is followed
@@ -125,6 +126,7 @@ class Leftovers:
     SHORTEST_RULE = 3
     WORD_GAP, WIDEST_GAP = 0.7, 1.3  # between the letters of a word, and between the parts of a line
     LEAST_GAIN = 0.5  # characters expected to be right: what a patch must add to a line, to be part of it
+    NARROWEST = 0.4  # of a patch that may continue a line
     LONG = 6  # a patch this long, and lower than the page's print, is small print
     LEAST_HEIGHT = 6  # pixels
     LEAST_FILL = 0.25  # of its rectangle; a frame or a signature has less
