@@ -24,10 +24,11 @@ FORM, SHEET, KIOSK = "استمارة.toml", "ورقة.jpg", ("--config", "كشك
 
 def warraq(*arguments: str, typed: str = "") -> str:
     print("warraq", ascii(" ".join(arguments)), flush=True)
-    done = subprocess.run([*WARRAQ, *arguments], input=typed.encode(), capture_output=True, env=LEGACY)
-    if done.returncode:
-        sys.exit(ascii(done.stderr.decode(errors="replace")))
-    return done.stdout.decode()
+    # Not a pipe, which a helper that Wine starts would keep open for ever.
+    with tempfile.TemporaryFile() as output:
+        subprocess.run([*WARRAQ, *arguments], input=typed.encode(), stdout=output, env=LEGACY, check=True)
+        output.seek(0)
+        return output.read().decode()
 
 
 @contextmanager
