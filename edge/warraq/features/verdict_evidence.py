@@ -13,6 +13,7 @@ from warraq.support.arrays import Array
 
 NAME, VERSION = "verdict-evidence", 1
 FAMILIES = (*field_evidence.FAMILIES, "code", "worded", "listed in cells")
+CHECKED = "checked"  # a family beside the field's own
 BY_CHARACTER = ("digits", "letters", "code", "number")
 CONSTANT = 0  # the value of a character that is always 1
 
@@ -40,8 +41,8 @@ class SheetEvidence:
     pen: float = 1.0  # its darkness
 
 
-def extract(family: str, support: Support, traces: Traces, sheet: SheetEvidence) -> Array:
-    """Each value appears twice: for all fields, and for its family alone, so that a linear model can share them."""
+def extract(families: tuple[str, ...], support: Support, traces: Traces, sheet: SheetEvidence) -> Array:
+    """Each value appears for all fields, and again for each of its families, so that a linear model can share them."""
     fading = np.array([sheet.fragments, np.sqrt(sheet.fragments), sheet.lost_print, np.exp(-4 * sheet.pen)])
     values = np.concatenate(
         [
@@ -52,17 +53,17 @@ def extract(family: str, support: Support, traces: Traces, sheet: SheetEvidence)
             2 * fading * (support.length == 0),
         ]
     )
-    return _by_family(values, family, FAMILIES)
+    return _by_family(values, families, FAMILIES)
 
 
-def of_characters(family: str, characters: tuple[Character, ...], sheet: SheetEvidence) -> Array:
+def of_characters(families: tuple[str, ...], characters: tuple[Character, ...], sheet: SheetEvidence) -> Array:
     """(characters, values)."""
     shared = [1, 3 * sheet.doubt, sheet.fragments, np.exp(-4 * sheet.pen)]
     rows = [
         np.concatenate([shared, _odds(it.posterior, it.plain, it.first, it.second, 1 - it.spoiled, 1 - it.empty)])
         for it in characters
     ]
-    return np.array([_by_family(row, family, BY_CHARACTER) for row in rows])
+    return np.array([_by_family(row, families, BY_CHARACTER) for row in rows])
 
 
 def _odds(*chances: float) -> Array:
@@ -71,5 +72,5 @@ def _odds(*chances: float) -> Array:
     return np.concatenate([np.log(clipped / (1 - clipped)) / 3, -np.log(clipped).clip(-3)])
 
 
-def _by_family(values: Array, family: str, families: tuple[str, ...]) -> Array:
-    return np.outer([1, *(family == each for each in families)], values).ravel().astype(np.float32)
+def _by_family(values: Array, own: tuple[str, ...], families: tuple[str, ...]) -> Array:
+    return np.outer([1, *(each in own for each in (*families, CHECKED))], values).ravel().astype(np.float32)

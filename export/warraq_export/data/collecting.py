@@ -103,7 +103,7 @@ def _cells(writing: FieldInk, prompt: tuple[str, ...], reader: FieldReader) -> I
         return
     for at, (label, picture) in enumerate(zip(prompt, scores.pictures, strict=True)):
         meant = np.array([known == label or (":" in known and label in known) for known in scores.labels])
-        chance = max(table[at, meant].sum() for table in (scores.first, scores.second) if np.ptp(table[at]))
+        chance = max(scores.first[at, meant].sum(), scores.second[at, meant].sum())
         faults = {
             "empty": picture is None or scores.empty[at] > 0.5,
             "struck out": scores.spoiled[at] > 1 - 10 * _RULED_OUT,

@@ -116,7 +116,7 @@ def edit(values, action, first, second, text):
 
 def owners(text):
     """Each marked comment's name and line, and the lines from there down and up."""
-    lines = text.splitlines()
+    lines = text.split("\n")
     for at, line in enumerate(lines):
         for name in re.findall(r"@(\w+)", line):
             yield name, line, lines[at:], lines[:at][::-1]

@@ -64,10 +64,17 @@ def test_two_fields_may_differ_in_their_digits():
 
 
 @pytest.mark.parametrize(
-    ("doubt", "value", "reason"), [(0.45, "18", ""), (0.1, "13", "checksum"), (0.02, "13", "checksum")]
+    ("doubt", "value", "reason"),
+    [(0.45, "18", ""), (0.1, "18", ""), (0.04, "13", "checksum"), (0.02, "13", "checksum")],
 )
 def test_a_rule_chooses_only_between_close_readings(doubt, value, reason):
     choice = choose(spec(checksum="luhn"), {"13": 1 - doubt, "18": doubt})
+    assert (choice.value, choice.problem) == (value, reason)
+
+
+@pytest.mark.parametrize(("doubt", "value", "reason"), [(0.45, "18", ""), (0.1, "13", "range")])
+def test_a_range_says_less_than_a_check_digit(doubt, value, reason):
+    choice = choose(spec(minimum=15), {"13": 1 - doubt, "18": doubt})
     assert (choice.value, choice.problem) == (value, reason)
 
 

@@ -113,7 +113,10 @@ def _changed_array(text: str, old: list[Any], items: list[Any], origins: list[in
     lines = [f"{it.above}{indent}{it.text},{it.beside}\n" for it in fresh]
     for at, gone in reversed(list(enumerate(elements))):
         if at not in sources and not isinstance(old[at], dict):  # a field's comments go with it
-            lines.insert(min(at, len(fresh)), gone.above + switched_off(f"{indent}{gone.text},{gone.beside}\n"))
+            line = f"{indent}{gone.text},{gone.beside}\n"
+            # It stays, switched off, under any comment above it, which would else seem to be the next one's.
+            left = switched_off(line) or f"{indent}# {' '.join(line.split())}\n" * bool(gone.above)
+            lines.insert(min(at, len(fresh)), gone.above + left)
     return f"[{opening}\n{''.join(lines)}{closing}]"
 
 

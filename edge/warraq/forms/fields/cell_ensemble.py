@@ -38,17 +38,15 @@ class CellScores:
 
 
 class CellEnsemble:
-    def __init__(self, question: Head, characters: CharacterRecognizer | None) -> None:
-        """With no `characters`, there is no second opinion."""
+    def __init__(self, question: Head, characters: CharacterRecognizer) -> None:
         self._question, self._characters = question, characters
         self._empty, self._spoiled = question.answers.index(EMPTY), question.answers.index(SPOILED)
         self.labels = [label for label in question.answers if label not in (EMPTY, SPOILED)]
         self._columns = [question.answers.index(label) for label in self.labels]
         # A shape such as "٢٣:notch" may be any of the digits that it names.
         meanings = [set(label.partition(":")[0]) if ":" in label else {label} for label in self.labels]
-        classes = characters.labels if characters else []
-        self._as_labels = np.array([[known in meant for meant in meanings] for known in classes], float)
-        self._two_and_three = np.array([[known == "٢", known == "٣"] for known in classes], float)
+        self._as_labels = np.array([[known in meant for meant in meanings] for known in characters.labels], float)
+        self._two_and_three = np.array([[known == "٢", known == "٣"] for known in characters.labels], float)
 
     def read(self, writing: FieldInk) -> CellScores:
         answers = self._question.predict([writing.tensors.cell_window(slot) for slot in writing.view.slots])
@@ -56,7 +54,7 @@ class CellEnsemble:
         first, second = answers[:, self._columns] + 1e-9, np.full((len(answers), len(self.labels)), _NO_OPINION)
         asked = {at: cell for at, cell in enumerate(pictures) if cell is not None and empty[at] < _SURELY_EMPTY}
         lean = np.zeros(len(answers))
-        if asked and self._characters:
+        if asked:
             chances = self._characters.probabilities(list(asked.values()))
             second[list(asked)] += chances @ self._as_labels
             lean[list(asked)] = np.log(chances @ self._two_and_three + _NO_OPINION) @ (1, -1)
@@ -66,7 +64,6 @@ class CellEnsemble:
 
 def disagreement(rows: list[CellScores]) -> float:
     """How often the two readers differ on a sheet's cells, which is high for a hand that neither knows."""
-    rows = [row for row in rows if np.ptp(row.second) > 0]
     differing = [
         (row.second[np.arange(len(row.first)), row.first.argmax(axis=1)] < 0.1)[row.empty + row.spoiled < 0.5]
         for row in rows

@@ -11,7 +11,6 @@ from warraq.features.verdict_evidence import Character
 from warraq.forms.fields.cell_ensemble import CellScores
 from warraq.forms.fields.choosing import choose
 from warraq.forms.fields.hypothesis import Hypothesis
-from warraq.forms.fields.params import RULES
 from warraq.forms.schema.template import FieldSpec
 from warraq.recognize.decoding.beam import Path
 from warraq.support.arrays import Array
@@ -32,18 +31,13 @@ class Lattice:
 
 
 def read_row(
-    family: str,
-    spec: FieldSpec,
-    scores: CellScores,
-    lattice: Lattice,
-    paths: dict[Path, float],
-    close: float = RULES.close,
+    family: str, spec: FieldSpec, scores: CellScores, lattice: Lattice, paths: dict[Path, float]
 ) -> Hypothesis:
     texts = {path: spec.from_cells("".join(lattice.symbols[symbol] for symbol in path)) for path in paths}
     readings: dict[str, float] = defaultdict(float)
     for path, text in texts.items():
         readings[text] += paths[path]
-    choice = choose(spec, readings, close)
+    choice = choose(spec, readings)
     best = np.array(max((path for path in paths if texts[path] == choice.text), key=paths.__getitem__))
     posteriors = np.array([choice.shares[text] * paths[path] / (readings[text] or 1) for path, text in texts.items()])
 

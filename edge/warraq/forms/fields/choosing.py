@@ -21,7 +21,10 @@ class Choice:
     values: dict[str, float]  # and of each value
 
 
-def choose(spec: FieldSpec, readings: dict[str, float], close: float = RULES.close) -> Choice:
+def choose(
+    spec: FieldSpec,
+    readings: dict[str, float],
+) -> Choice:
     """`readings` are texts, with their probabilities. What those lack of 1 is the chance of none of them."""
     parsed = {text: spec.read(text) for text in readings}
     plain: dict[Parsed, float] = defaultdict(float)
@@ -31,6 +34,8 @@ def choose(spec: FieldSpec, readings: dict[str, float], close: float = RULES.clo
     total = sum(weights.values()) + max(1e-9, 1 - sum(readings.values()))
     ranked, plainest = sorted(weights, key=lambda meaning: -weights[meaning]), max(plain, key=plain.__getitem__)
     # Written freely, a slash is much like a 1, so there a reading with no value at all gives way more readily.
+    close = RULES.close_with_a_check_digit if spec.checksum else RULES.close
+    close = RULES.close_in_a_code if spec.read_as == "code" else close
     gives_way = plain[ranked[0]] >= close * plain[plainest] or (not spec.boxed and not plainest.value)
     best = ranked[0] if gives_way else plainest
     values: dict[str, float] = defaultdict(float)

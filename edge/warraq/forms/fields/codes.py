@@ -12,16 +12,30 @@ from warraq.forms.fields.params import RULES
 from warraq.forms.schema.template import FieldSpec
 from warraq.forms.values.patterns import may_come_to_fit
 from warraq.recognize.decoding.beam import beam_search
+from warraq.support.arrays import Array
 
-_LOOK_ALIKES = {"O0": 1.0, "I1": 0.3}  # how far each counts as the other, whatever the network has learnt of its sets
+# How far each counts as the other, whatever the network has learnt of its sets.
+_LOOK_ALIKES = {"O0": 1.0, "I1": 0.3}
+_NEARLY_ALIKE = dict.fromkeys(("Z2", "S5", "B8", "G6", "D0"), 0.3)  # for a pattern to decide, where it must
 
 
-def read_code(spec: FieldSpec, scores: CellScores) -> Hypothesis:
-    alike = scores.first.copy()
-    for pair, share in _LOOK_ALIKES.items():
+def read_code(spec: FieldSpec, scores: CellScores, weights: list[float]) -> Hypothesis:
+    """`weights` are the two readers' say on digits. The second knows no capitals."""
+    is_digit = np.array([label.isdigit() for label in scores.labels])
+    both = scores.first[:, is_digit] ** weights[0] * scores.second[:, is_digit] ** weights[1]
+    table = scores.first.copy()
+    table[:, is_digit] = both / both.sum(axis=1, keepdims=True) * table[:, is_digit].sum(axis=1, keepdims=True)
+    read = _read(spec, scores, table, _LOOK_ALIKES)
+    return _read(spec, scores, table, _NEARLY_ALIKE | _LOOK_ALIKES) if read.problem == "pattern" else read
+
+
+def _read(spec: FieldSpec, scores: CellScores, table: Array, look_alikes: dict[str, float]) -> Hypothesis:
+    alike = table.copy()
+    for pair, share in look_alikes.items():
         members = [scores.labels.index(symbol) for symbol in pair]
-        alike[:, members] = np.maximum(alike[:, members], share * alike[:, members].sum(axis=1, keepdims=True))
-    lattice = replace(lattice_of(replace(scores, first=alike), [1, 0]), first=alike.clip(max=1))
+        alike[:, members] = np.maximum(alike[:, members], share * table[:, members].sum(axis=1, keepdims=True))
+    second = np.where([label.isdigit() for label in scores.labels], scores.second, alike)
+    lattice = replace(lattice_of(replace(scores, first=alike), [1, 0]), first=alike, second=second)
 
     @cache
     def odds(cells: str) -> float:
@@ -37,4 +51,4 @@ def read_code(spec: FieldSpec, scores: CellScores) -> Hypothesis:
     paths = {path: chance / odds("".join(lattice.symbols[at] for at in path)) for path, chance in found.items()}
     total = sum(paths.values())
     paths = {path: chance / total for path, chance in paths.items()}
-    return read_row("code", spec, scores, lattice, paths, RULES.close_in_a_code)
+    return read_row("code", spec, scores, lattice, paths)

@@ -59,9 +59,13 @@ class FieldInk:
         dark = cv2.multiply(tensors.dark, is_pen, scale=1 / 255)
         strokes = dark[is_pen > 127]
         self._pen = max(INK.faintest_pen, float(np.percentile(strokes, 90)) if strokes.size else 0)
-        self.ink: Ink = cv2.convertScaleAbs(cv2.subtract(dark, (0.1 * self._pen,)), alpha=283 / self._pen)  # type: ignore[call-overload]
+        pen = self._pen
+        self._labels, self._stats = components((dark > INK.stroke_share * pen) & (is_pen > 127))
+        if pen < INK.pen_of_a_dot and self._stats[:, 2:4].max(initial=0) < INK.shortest_word * SCALE:
+            pen = INK.pen_of_a_dot  # with no stroke to show that the pen is so pale, pale dots are dust or toner
+            self._labels, self._stats = components((dark > INK.stroke_share * pen) & (is_pen > 127))
+        self.ink: Ink = cv2.convertScaleAbs(cv2.subtract(dark, (0.1 * pen,)), alpha=283 / pen)  # type: ignore[call-overload]
         self._spoiling = is_spoiling > 127
-        self._labels, self._stats = components((dark > INK.stroke_share * self._pen) & (is_pen > 127))
 
         box = tensors.pixels(self.view.spec.box)
         middles = self._stats[:, :2] + self._stats[:, 2:4] / 2

@@ -21,7 +21,7 @@ from warraq.recognize.patch_classifier import Head
 READERS: dict[str | None, tuple[str, ...]] = {
     "digits": ("ink", "cells", "characters"),
     "letters": ("ink", "cells", "characters", "text"),
-    "code": ("ink", "codes"),
+    "code": ("ink", "codes", "characters"),
     "number": ("ink", "numbers"),
     "text": ("ink", "text", "numbers"),
     "marks": ("ink", "marks"),
@@ -69,8 +69,8 @@ class FieldModels:
     def ensemble(self, read_as: str) -> CellEnsemble:
         """For "digits", "letters" or "code"."""
         if read_as not in self._ensembles:
-            second = None if read_as == "code" else CharacterRecognizer(self.model("characters"))
-            self._ensembles[read_as] = CellEnsemble(Head(self.model("cells" if second else "codes"), read_as), second)
+            first = Head(self.model("codes" if read_as == "code" else "cells"), read_as)
+            self._ensembles[read_as] = CellEnsemble(first, CharacterRecognizer(self.model("characters")))
         return self._ensembles[read_as]
 
     def vocabulary(self, words: Lexicon | None) -> Vocabulary | None:

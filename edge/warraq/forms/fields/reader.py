@@ -78,6 +78,8 @@ class FieldReader(FieldModels):
         field = self.verdict.judge(found, risk)
         if crop.problem:
             field = for_review(replace(field, confidence=0.0), crop.problem)
+        elif not self.is_fitted(crop.spec.read_as):
+            field = for_review(field, field.problem if field.check == "field" else "unfitted")
         return ReadField(crop, field, found.ink, found.hypothesis.samples, found.hypothesis.alternatives, risk, found)
 
     def settled(self, read: ReadField, entry: str, posterior: float) -> ReadField:
@@ -107,7 +109,9 @@ class FieldReader(FieldModels):
             elif crop.spec.read_as != "digits":
                 read[at] = self._alone(ink, rows.get(at), weights)
         read |= self._numbers(crops, rows, free_numbers, weights["digits"])
-        sheet = SheetEvidence(disagreement(list(rows.values())), *fading(areas))
+        sheet = SheetEvidence(
+            disagreement([rows[at] for at in rows if crops[at].spec.read_as != "code"]), *fading(areas)
+        )
         return [
             Finding(crop.spec, read[at], areas[at].traces(read[at].used), sheet, near[at])
             for at, crop in enumerate(crops)
@@ -128,7 +132,7 @@ class FieldReader(FieldModels):
                 prior = vocabulary.prior() if vocabulary else names.weigher() if names else None
                 return read_letters(spec, scores, weights["letters"], prior)
             case "code" if scores:
-                return read_code(spec, scores)
+                return read_code(spec, scores, weights["digits"])
             case "marks" | "signature":
                 return read_marks(ink.tensors, self.model("marks"))
             case "barcode":

@@ -5,11 +5,12 @@ way that no one character explains. The card says how much doubt each risk allow
 """
 
 from dataclasses import dataclass, replace
+from math import prod
 
 import numpy as np
 
 from warraq.features import field_evidence, verdict_evidence
-from warraq.features.field_evidence import Traces
+from warraq.features.field_evidence import Support, Traces
 from warraq.features.verdict_evidence import BY_CHARACTER, SheetEvidence
 from warraq.forms.fields.hypothesis import Hypothesis
 from warraq.forms.fields.params import REVIEW
@@ -51,14 +52,19 @@ class Finding:
             return "checked digits"
         return "date" if self.spec.type.separator == "slash" else f"{length} {family}"
 
+    @property
+    def _families(self) -> tuple[str, ...]:
+        """A reading that passes a check digit has that in common with others that do."""
+        return self.hypothesis.family, *[verdict_evidence.CHECKED] * bool(self.spec.checksum)
+
     def evidence(self) -> Array:
-        return verdict_evidence.extract(self.hypothesis.family, self.hypothesis.support, self.traces, self.sheet)
+        return verdict_evidence.extract(self._families, self.hypothesis.support, self.traces, self.sheet)
 
     def character_evidence(self) -> Array | None:
         """None if the field can only be judged whole."""
         family, characters = self.hypothesis.family, self.hypothesis.characters
         is_judged = family in BY_CHARACTER and characters
-        return verdict_evidence.of_characters(family, characters, self.sheet) if is_judged else None
+        return verdict_evidence.of_characters(self._families, characters, self.sheet) if is_judged else None
 
 
 class Verdict:
@@ -85,20 +91,41 @@ class Verdict:
     def judge(self, found: Finding, risk: float) -> Field:
         read = found.hypothesis
         (whole, cause), doubts = self._as_a_whole(found), self._of_characters(found)
-        confidence = whole * (1.0 if doubts is None else float((1 - doubts).prod()))
-        field = Field(read.value, read.text, confidence, "empty" if read.value is None else "accepted")
-        allowed = self.most_doubt(found.group, risk)
-        problem = read.problem or ("" if 1 - confidence <= allowed else cause if whole**2 <= confidence else "unsure")
+        rest = 1.0 if doubts is None else float((1 - doubts).prod())
+        field = Field(read.value, read.text, whole * rest, "empty" if read.value is None else "accepted")
+        problem = read.problem
+        if not problem and not self._is_within(found, risk, whole, rest):
+            problem = cause if whole <= rest else "unsure"
         if found.spec.required and not read.value and problem in ("", "unsure"):
             problem = "missing"
         if not problem:
             return field
         field = replace(field, alternatives=read.alternatives)
-        if doubts is not None and not read.problem and (shown := fewest_to_show(whole, doubts, min(allowed, risk))):
+        if doubts is not None and not read.problem and (shown := self._fewest_to_show(found, doubts, risk)):
             return replace(for_review(field, "unsure"), check="characters", doubtful=_positions(read, shown))
         hints = np.array([1 - character.posterior for character in read.characters]) if doubts is None else doubts
         marked = hints >= max(REVIEW.least_doubt, REVIEW.beside_the_worst * hints.max(initial=0))
         return replace(for_review(field, problem), doubtful=_positions(read, np.flatnonzero(marked).tolist()))
+
+    def _is_within(self, found: Finding, risk: float, whole: float, characters: float) -> bool:
+        """Given the chances that the field is right as a whole, and that its characters are."""
+        # A group's threshold is an average, in which a rare correction above the box would go unnoticed.
+        is_apart = found.group == "empty" or found.hypothesis.family in BY_CHARACTER
+        is_explained = not is_apart or 1 - whole <= REVIEW.unexplained * risk
+        return is_explained and 1 - whole * characters <= self.most_doubt(found.group, risk)
+
+    def _fewest_to_show(self, found: Finding, doubts: Array, risk: float) -> list[int]:
+        """The characters that leave the rest within the risk; none, if no few will do."""
+        read = found.hypothesis
+        worst_first = np.argsort(-doubts)
+        for count in range(1, max(1, int(REVIEW.most_shown * len(doubts))) + 1):
+            shown, rest = sorted(worst_first[:count].tolist()), float((1 - doubts[worst_first[count:]]).prod())
+            # A person who is looking anyway may as well see every character that adds much to the risk.
+            if 1 - rest <= REVIEW.unshown * risk:
+                seen = replace(found, hypothesis=replace(read, support=_once_seen(read, shown)))
+                if self._is_within(found, risk, self._as_a_whole(seen)[0], rest):
+                    return shown
+        return []
 
     def _as_a_whole(self, found: Finding) -> tuple[float, str]:
         """The chance that nothing is wrong but perhaps some characters, and else the likeliest cause."""
@@ -124,13 +151,16 @@ def character_doubts(evidence: Array, weights: list[float]) -> Array:
     return np.asarray(1 / (1 + np.exp((evidence @ weights).clip(-30, 30))))
 
 
-def fewest_to_show(whole: float, doubts: Array, allowed: float) -> list[int]:
-    """The characters that leave the rest within the doubt `allowed`; none, if no few will do."""
-    worst_first = np.argsort(-doubts, kind="stable")
-    for count in range(1, max(1, int(REVIEW.most_shown * len(doubts))) + 1):
-        if 1 - whole * (1 - doubts[worst_first[count:]]).prod() <= allowed:
-            return sorted(worst_first[:count].tolist())
-    return []
+def _once_seen(read: Hypothesis, shown: list[int]) -> Support:
+    """What the readers say of the rest of a field, once these characters are seen. Signs of a strike-out remain."""
+    support, rest = read.support, [it for at, it in enumerate(read.characters) if at not in shown]
+    is_of_an_empty_cell = support.first < min(it.first for it in read.characters) and bool(read.used)
+    return replace(
+        support,
+        posterior=max(support.posterior, support.aligned * prod(it.posterior for it in rest)),
+        first=support.first if is_of_an_empty_cell else min((it.first for it in rest), default=1),
+        second=min((it.second for it in rest), default=1),
+    )
 
 
 def _positions(read: Hypothesis, characters: list[int]) -> tuple[int, ...]:

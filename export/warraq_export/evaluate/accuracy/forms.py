@@ -115,13 +115,15 @@ def habit_figures(material: Material) -> Iterator[Figure]:
     touched = [it for it in measured(trial, form, Setting(habit_share=0.6), 300) if it.habit]
     untaught = {habit.name for habit in HABITS if not habit.taught}
 
-    def wrong(name: str, own: list[Outcome]) -> Figure:
-        return share(name, "stay wrong", sum(it.stays_wrong(DEFAULT_RISK) for it in own), len(own))
+    each = sorted(grouped(touched, lambda it: it.habit).items(), key=lambda pair: -_staying(pair[1]) / len(pair[1]))
+    rows = [(f"all {len(HABITS)}", touched), ("those never taught", [it for it in touched if it.habit in untaught])]
+    for name, own in rows + each[:3]:
+        yield share(name, "accepted wrong", _staying([it for it in own if it.is_accepted(DEFAULT_RISK)]), len(own))
+        yield share(name, "or not mended by the characters shown", _staying(own), len(own))
 
-    yield wrong(f"all {len(HABITS)}", touched)
-    yield wrong(f"the {len(untaught)} kept out of training", [it for it in touched if it.habit in untaught])
-    each = [wrong(*pair) for pair in grouped(touched, lambda outcome: outcome.habit).items()]
-    yield from sorted(each, key=lambda figure: -figure.value)[:3]
+
+def _staying(outcomes: list[Outcome]) -> int:
+    return sum(it.stays_wrong(DEFAULT_RISK) for it in outcomes)
 
 
 @group("paper", "fields of sheets that are", FIELD_MODELS)

@@ -66,11 +66,15 @@ def valid_value(spec: FieldSpec, names: list[str], rng: Random, digits: str = "0
     if spec.kind in ("letters", "text"):
         room = spec.cells if spec.kind == "letters" else 25
         pool = spec.lexicon.entries if spec.lexicon else names
-        return first(lambda: rng.choice(pool), lambda text: len(text) <= room and set(text) <= set(LETTERS + " "))
+        return first(lambda: rng.choice(pool), lambda text: len(text) <= room and _can_be_written(text, spec))
     if spec.kind == "choice":
         option = rng.choice(spec.options)
         return [option] if spec.multiple else option
     return spec.kind == "signature" or rng.random() < 0.5
+
+
+def _can_be_written(text: str, spec: FieldSpec) -> bool:
+    return set(text) <= set(LETTERS + " ") or (spec.kind == "text" and text.isdigit())
 
 
 def _code(spec: FieldSpec, rng: Random) -> str:

@@ -9,9 +9,7 @@ from warraq.support.arrays import Array
 
 RISKS = (LOWEST_RISK, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, HIGHEST_RISK)
 _ASSURANCE = 0.9  # of the upper bound on a group's error
-# Shares of the risk to aim at. That bound takes fields as independent, but errors come by the writer, and writers are
-# few. In cells, one writer's odd character recurs.
-_SAFETY_FACTOR, _SAFETY_FACTOR_IN_CELLS = 0.75, 0.5
+_SAFETY_FACTOR = 0.75  # of the risk. That bound takes fields as independent, but errors come by the writer
 _MOST_DOUBT = 10  # times the risk: the average must not hide a field that is known to be doubtful
 _NEAR = 0.2  # fields with no more doubt than this show what small doubts come to
 # A prior on that curve's slope and level: its mean and precision. With no data, a doubt is what it says.
@@ -20,7 +18,7 @@ _AS_IT_SAYS: _Gaussian = np.array([1.0, 0.0]), np.diag([25.0, 2.0])
 _LIKE_THE_REST = np.diag([100.0, 10.0])  # the precision with which one kind of field follows the curve of all
 _CURVE_WORTH = 10  # a group's own errors have as much say as the curve once this many are expected
 _KIN = dict.fromkeys(("short digits", "middling digits", "long digits", "checked digits", "date"), "digits")
-_KIN |= dict.fromkeys(("short letters", "middling letters", "long letters"), "letters") | {"code": "code"}
+_KIN |= dict.fromkeys(("short letters", "middling letters", "long letters"), "letters")
 
 
 def fit_thresholds(doubt: Array, wrong: Array, groups: Array) -> dict[str, list[float]]:
@@ -29,17 +27,15 @@ def fit_thresholds(doubt: Array, wrong: Array, groups: Array) -> dict[str, list[
     usual = _fit_curve(doubt[groups != ""], wrong[groups != ""], _AS_IT_SAYS)[0], _LIKE_THE_REST
     thresholds = {}
     for name in sorted(set(groups.tolist()) - {""}):
-        alike, aim = kin == _KIN.get(name, name), _SAFETY_FACTOR_IN_CELLS if name in _KIN else _SAFETY_FACTOR
-        thresholds[name] = most_doubts(doubt[alike], wrong[alike], groups[alike] == name, usual, aim)
+        alike = kin == _KIN.get(name, name)
+        thresholds[name] = most_doubts(doubt[alike], wrong[alike], groups[alike] == name, usual)
     return thresholds
 
 
-def most_doubts(
-    doubt: Array, wrong: Array, own: Array | None = None, prior: _Gaussian = _AS_IT_SAYS, aim: float = _SAFETY_FACTOR
-) -> list[float]:
+def most_doubts(doubt: Array, wrong: Array, own: Array | None = None, prior: _Gaussian = _AS_IT_SAYS) -> list[float]:
     """For each risk, the most doubt at which a field of the group `own` may be accepted.
 
-    That is as far as an upper bound on the error to be expected stays within the share `aim` of the risk. One group has
+    That is as far as an upper bound on the error to be expected stays within its share of the risk. One group has
     too few errors among its surest fields to show that, so what a doubt comes to is fitted on all the fields given,
     which are its kin. Even they have few, and one writer's can tilt the curve, hence the `prior`. A group may also lie
     off that curve, so its own errors up to each doubt correct what the curve expects there.
@@ -54,7 +50,9 @@ def most_doubts(
     shares = gammaincinv(_CURVE_WORTH + np.arange(wrong[members].sum() + 1), rng.random((len(curves), 1)))
     expected *= shares[:, np.cumsum(wrong[members])] / (_CURVE_WORTH + expected)
     bound = np.quantile(expected, _ASSURANCE, axis=0) / np.arange(1, len(ordered) + 1)
-    allowed = [min(0.5, _MOST_DOUBT * r, ordered[bound <= aim * r].max(initial=r / _MOST_DOUBT)) for r in RISKS]
+    allowed = [
+        min(0.5, _MOST_DOUBT * r, ordered[bound <= _SAFETY_FACTOR * r].max(initial=r / _MOST_DOUBT)) for r in RISKS
+    ]
     return [float(f"{each:.3g}") for each in np.maximum.accumulate(allowed)]
 
 

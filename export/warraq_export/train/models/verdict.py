@@ -42,6 +42,7 @@ from warraq_export.train.request import Request
 
 _FIELDS, _FURTHER_FIELDS = 50_000, 3000
 _BATCH = 500  # fields that are read, and kept against a kill, together
+_FADED_COUNTED = 5  # one in so many counts towards a risk: the model needs more erased sheets than an office gets
 _LIKE_THE_PARENT = np.array([50.0, 3.0])  # the precision with which the slope and level of its log-odds hold at a site
 _NOTES = "Logistic regressions over each character's evidence and each field's, with each risk's thresholds."
 _read_batch: Callable[[int], list[Case]]  # for forked workers, which cannot be handed a reader
@@ -112,6 +113,7 @@ def fit(cases: list[Case], calibration: dict[str, Any], request: Request) -> Non
     sure = [1 if it.characters is None else (1 - character_doubts(it.characters, weights)).prod() for it in cases]
     doubt, groups = 1 - unseen[:, classes.index(RIGHT)] * sure, np.array([case.group for case in cases])
     wrong = np.array([case.is_wrong for case in cases])
+    groups[(labels == "faded") & (np.arange(len(cases)) % _FADED_COUNTED > 0)] = ""
     thresholds = fit_thresholds(doubt, wrong, groups)
     for name, allowed in thresholds.items():
         taken = (groups == name) & (doubt <= allowed[RISKS.index(DEFAULT_RISK)])

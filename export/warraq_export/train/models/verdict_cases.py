@@ -27,7 +27,7 @@ _KINDS = {"digits": 30, "date": 9, "letters": 18, "code": 7, "free digits": 4, "
 _KINDS |= {"checkbox": 4, "choice": 5, "signature": 3}
 # Shares of fields.
 _HABITS, _EMPTY, _NOT_A_NAME = 0.2, 0.06, 0.08
-_LISTED, _OPEN, _UNLISTED, _WORDED, _CHECKED, _REGISTERED = 0.35, 0.4, 0.12, 0.5, 0.15, 0.25
+_LISTED, _OPEN, _UNLISTED, _WORDED, _CHECKED, _REGISTERED = 0.35, 0.4, 0.12, 0.5, 0.25, 0.2
 _HABITS_COUNTED = 0.2  # the model needs many to learn from, but towards a risk they count as one field in twenty
 
 
@@ -112,8 +112,8 @@ class Cases:
             return training_sample(context, spec, _HABITS, rng)
         if rng.random() < _EMPTY:
             return context.sample(spec, None)
-        if is_number or spec.lexicon is self._numbers:
-            value = rng.choice(self._numbers.entries) if spec.lexicon else str(rng.randrange(10 ** rng.randint(1, 8)))
+        if is_number:
+            value = str(rng.randrange(10 ** rng.randint(1, 8)))
         else:
             value = str(valid_value(spec, context.person.words.names, rng))
         if (spec.lexicon and rng.random() < _UNLISTED) or (spec.checksum and rng.random() < _UNLISTED / 4):
