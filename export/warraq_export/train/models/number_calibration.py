@@ -15,13 +15,14 @@ from warraq_export.train.models.number_data import NumberData, cut_out
 from warraq_export.train.networks.number import NumberNetwork, number_graph
 from warraq_export.train.onnx.graph import draft
 
-_COMPOSED, _GLANCE = 600, 120
+_COMPOSED, _FEWEST, _GLANCE = 600, 10, 120
 _SHARPNESSES = (0.8, 0.9, 1.0, 1.1, 1.2, 1.35)
 
 
 class HeldOutNumbers:
-    def __init__(self, data: NumberData) -> None:
-        composed = [data.strangers.handwritten() for _ in range(_COMPOSED * data.has_strangers)]
+    def __init__(self, data: NumberData, steps: int) -> None:
+        count = min(_COMPOSED, _FEWEST + 2 * steps)  # a network that has learnt nothing yet is very slow to decode
+        composed = [data.strangers.handwritten() for _ in range(count * data.has_strangers)]
         real = {"cheques": data.held_cheques, "yours": data.held_own}
         self._sets = {"composed": [(cut_out(picture.grey), picture.text) for picture in composed]}
         self._sets |= {name: [(cut_out(s.image), to_display(s.text)) for s in each] for name, each in real.items()}

@@ -45,10 +45,11 @@ def train(request: Request) -> None:
         features = number_strip.NAME, number_strip.VERSION
         card = Card("numbers", "numbers", *features, LABELS, 0.9, used, {"hands": data.hands()}, notes=_NOTES)
         steps, rate = _STEPS, _RATE
+    steps = request.steps or steps
     trainer = Trainer(network, rate, request.checkpoint, data.rng, decay=0.0 if request.start_from else 0.08)
-    trained, held, batches = cast(NumberNetwork, trainer.average), HeldOutNumbers(data), data.batches()
+    trained, held, batches = cast(NumberNetwork, trainer.average), HeldOutNumbers(data, steps), data.batches()
     trainer.run(
-        request.steps or steps,
+        steps,
         lambda: _loss(network, next(batches)),
         lambda: held.summary(draft(number_graph(trained), card)),
     )
