@@ -37,6 +37,11 @@ class Traces:
     unexplained: float  # the most in a slot that was read as empty
     faintest: float  # the least in a slot that was not
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether there is no ink at all, in the box or near it."""
+        return not any((self.written, self.beside, self.above_or_below, self.spoiling, self.spoiling_near))
+
 
 def extract(family: str, support: Support, traces: Traces, sheet_doubt: float) -> Array:
     """Each value appears twice: for all fields, and for its family alone, so that a linear model can share them."""

@@ -110,7 +110,7 @@ class Verdict:
     def _is_within(self, found: Finding, risk: float, whole: float, characters: float) -> bool:
         """Given the chances that the field is right as a whole, and that its characters are."""
         # A group's threshold is an average, in which a rare correction above the box would go unnoticed.
-        is_apart = found.group == "empty" or found.hypothesis.family in BY_CHARACTER
+        is_apart = (found.group == "empty" and not found.traces.is_bare) or found.hypothesis.family in BY_CHARACTER
         is_explained = not is_apart or 1 - whole <= REVIEW.unexplained * risk
         return is_explained and 1 - whole * characters <= self.most_doubt(found.group, risk)
 
