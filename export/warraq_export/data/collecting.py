@@ -105,11 +105,11 @@ def _cells(writing: FieldInk, prompt: tuple[str, ...], reader: FieldReader) -> I
         meant = np.array([known == label or (":" in known and label in known) for known in scores.labels])
         chance = max(scores.first[at, meant].sum(), scores.second[at, meant].sum())
         faults = {
-            "empty": picture is None or scores.empty[at] > 0.5,
+            "empty": scores.empty[at] > 0.5,
             "struck out": scores.spoiled[at] > 1 - 10 * _RULED_OUT,
             "another character": chance < _RULED_OUT,
         }
-        shown = np.full((8, 8), 255, np.uint8) if picture is None else picture
+        shown = writing.as_seen(writing.view.slots[at]) if picture is None else picture
         part = "codes" if writing.view.spec.read_as == "code" else "cells"
         yield Cutout(part, f"{writing.view.spec.name}-{at}", shown, label, next(filter(faults.get, faults), ""))
 

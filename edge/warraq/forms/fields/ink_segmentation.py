@@ -118,6 +118,12 @@ class FieldInk:
             pictures.append(255 - self._kept(mask, wide)[_joined(rows, down), _joined(columns, across)])
         return pictures
 
+    def as_seen(self, slot: Rect) -> Grey:
+        """All that is dark within a cell's border, for a dot so small that `ink` has left it as a speck."""
+        dark, inside = np.zeros_like(self.tensors.dark), self._window(slot.grown(-0.15 * slot.width))
+        dark[inside] = self.tensors.dark[inside]
+        return 255 - dark[self._window(slot)]
+
     def areas(self) -> InkAreas:
         area, box = self._stats[:, 4], self.view.spec.box
         written = float(area[self._is_own].sum())
