@@ -7,6 +7,7 @@ from warraq.inference.library import SHIPPED, Library
 NAMES = [
     "cells",
     "characters",
+    "codes",
     "directional-mlp",
     "frames-mlp",
     "gradient-mlp",
@@ -37,14 +38,14 @@ def test_every_model_ships_with_its_terms_and_they_fit(tmp_path):
     for name in NAMES:
         card = library.load(name).card
         assert (card.name, all(card.training_data.values())) == (name, True)
-        assert card.calibration or name in ("ink", "lines", "marks")  # which give no confidence of their own
+        assert card.calibration or name in ("codes", "ink", "lines", "marks")  # which give no confidence of their own
     assert sum(file.stat().st_size for file in SHIPPED.glob("*.onnx")) <= 30e6
 
 
 def test_the_models_that_were_fitted_to_others_ship_with_those_very_ones(tmp_path):
     library = Library(tmp_path)
     fitted_to = library.load("verdict").card.calibration["fitted_to"]
-    assert {"cells", "characters", "ink", "marks", "numbers", "text"} <= fitted_to.keys()
+    assert {"cells", "characters", "codes", "ink", "marks", "numbers", "text"} <= fitted_to.keys()
     assert fitted_to == {name: library.load(name).version for name in fitted_to}
     assert library.load("print").card.calibration["behind"] == library.load("text").version
 

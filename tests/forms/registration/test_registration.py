@@ -78,7 +78,7 @@ def test_an_offices_blank_is_followed(blanks, name, condition):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_grid_stretched_by_a_cell_or_more_is_right_or_flagged(blanks, seed):
     grid = blanks("close_grid")
-    shot = paper.scanned(filled(grid), Random(seed), sample=7)
+    shot = paper.scanned(filled(grid), Random(seed), slip=7)
     try:
         _, pose = register(shot.grey, [grid])
     except SheetError:
