@@ -1,5 +1,6 @@
 from math import prod
 
+import cv2
 import numpy as np
 import pytest
 
@@ -85,7 +86,11 @@ def test_light_pencil_is_read(written):
     assert written(Pen(0.4, 0.2, 0.15, pressure=0.15), number="4786914578")["number"].value == "4786914578"
 
 
-NEARLY_ALL_LOST = pytest.mark.xfail(strict=True, reason="in training, a fax that erases so much also erases print")
+NEARLY_ALL_LOST = pytest.mark.xfail(
+    not cv2.__version__.startswith("4."),  # it is so close a call that with OpenCV 4 it is reviewed
+    strict=True,
+    reason="in training, a fax that erases so much also erases print",
+)
 
 
 @pytest.mark.parametrize(
