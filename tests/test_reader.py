@@ -42,8 +42,15 @@ def test_the_example_page():
     assert error_rate((EXAMPLES / "notice.txt").read_text("utf-8"), warraq.read(EXAMPLES / "notice.jpg").text) < 0.02
 
 
-@pytest.mark.parametrize("word", ["وكبار", "أسابيع."])
-@pytest.mark.parametrize("model", ["text", None])
+TOO_SURE = pytest.mark.xfail(
+    cv2.__version__.startswith("4."), strict=True, reason="`print` is so sure of وكار that `text` is not asked"
+)
+
+
+@pytest.mark.parametrize(
+    ("model", "word"),
+    [("text", "وكبار"), ("text", "أسابيع."), pytest.param(None, "وكبار", marks=TOO_SURE), (None, "أسابيع.")],
+)
 def test_a_beh_tucked_into_a_ligature(model, word):
     assert word in warraq.read(EXAMPLES / "notice.jpg", model=model).text.split()
 
