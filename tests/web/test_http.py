@@ -202,3 +202,12 @@ def test_deleting_an_undelivered_record_warns(running, caplog):
         assert kiosk.operator.get(f"{path}/delivery").json() == {"undelivered": True}
         assert "before it had all been sent" in kiosk.operator.delete(path).headers["Warning"]
     assert "record 1 was deleted before" in caplog.text
+
+
+def test_a_correction_without_a_revision_is_answered_with_the_record_alone(kiosk, upload):
+    path = "/v1/records/" + kiosk.anyone.post("/v1/records", content=upload["doubtful"]).json()["id"]
+    plain = kiosk.operator.post(f"{path}/corrections", json={"name": "زيد"}).json()
+    assert plain == kiosk.operator.get(path).json()
+    assert kiosk.operator.post(f"{path}/corrections?revision={plain['revision']}", json={"name": "سعد"}).json()[
+        "change"
+    ]

@@ -39,10 +39,10 @@ class RecordRoutes:
         # A program that holds the secret may enter what is really on the paper. The operator's screen asks first.
         operators_rules = Rules.ALL if query.get("strict") else Rules.SET_ASIDE if query.get("keep") else Rules.NONE
         rules = Rules.of_visitor(query.get("unlisted")) if by == VISITOR else operators_rules
-        saved = await run_in_threadpool(
-            self._kiosk.review.correct, record["id"], values, by, rules, revision_of(request)
-        )
-        return self._kiosk.saved(saved, by)
+        revision = revision_of(request)
+        saved = await run_in_threadpool(self._kiosk.review.correct, record["id"], values, by, rules, revision)
+        # A program that knows nothing of revisions expects the record, just as GET gives it.
+        return self._kiosk.saved(saved._replace(change="") if revision is None else saved, by)
 
     def _withdraw(self, request: Request) -> Response:
         record, by = self._kiosk.own_record(request)
