@@ -16,8 +16,6 @@ from warraq_export.synth.pages.prose import prose_page
 from warraq_export.synth.text.fonts import TEST_FAMILIES, VALIDATION_FAMILIES, Font, find_fonts, latin_fonts
 from warraq_export.synth.text.phrases import Phrases
 
-Row = tuple[str, str]
-
 
 @dataclass
 class Material:
